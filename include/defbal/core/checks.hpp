@@ -1,0 +1,65 @@
+#pragma once
+
+#include <cmath>
+#include <cstdio>
+#include <stdexcept>
+#include <string>
+
+#include "defbal/core/types.hpp"
+
+// Argument checks. They throw also under NDEBUG, and allocate only when they fail.
+namespace defbal::detail {
+
+[[noreturn]] inline void reject(const std::string& message) {
+  throw std::invalid_argument("defbal: " + message);
+}
+
+/// Throws "<name> must be <expectation>, but is <value>" unless the condition holds.
+inline void require(bool condition, const char* name, const char* expectation, double value) {
+  if (condition) return;
+  char text[32];
+  std::snprintf(text, sizeof text, "%g", value);
+  reject(std::string(name) + " must be " + expectation + ", but is " + text);
+}
+
+inline void require_positive(const char* name, double value) {
+  require(std::isfinite(value) && value > 0, name, "positive and finite", value);
+}
+
+inline void require_non_negative(const char* name, double value) {
+  require(std::isfinite(value) && value >= 0, name, "non-negative and finite", value);
+}
+
+/// Throws "<name> is <size>, but <expected_name> is <expected>" unless the two agree.
+inline void require_size(const char* name, Index size, const char* expected_name, Index expected) {
+  if (size == expected || size == any_size || expected == any_size) return;
+  reject(std::string(name) + " is " + std::to_string(size) + ", but " + expected_name + " is " +
+         std::to_string(expected));
+}
+
+[[noreturn]] inline void reject_entry(const char* name, Index row, Index column) {
+  reject(std::string(name) + " has a NaN or an infinity in row " + std::to_string(row) +
+         ", column " + std::to_string(column));
+}
+
+template <DenseMatrix Dense>
+void require_finite(const char* name, const Dense& matrix) {
+  // A finite sum proves every entry finite, at the speed of memory.
+  if (std::isfinite(matrix.sum())) return;
+  for (Index j = 0; j < matrix.cols(); ++j) {
+    for (Index i = 0; i < matrix.rows(); ++i) {
+      if (!std::isfinite(matrix(i, j))) reject_entry(name, i, j);
+    }
+  }
+}
+
+template <SparseMatrix Sparse>
+void require_finite(const char* name, const Sparse& matrix) {
+  for (Index outer = 0; outer < matrix.outerSize(); ++outer) {
+    for (typename Sparse::InnerIterator entry(matrix, outer); entry; ++entry) {
+      if (!std::isfinite(entry.value())) reject_entry(name, entry.row(), entry.col());
+    }
+  }
+}
+
+}  // namespace defbal::detail

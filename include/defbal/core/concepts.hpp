@@ -1,0 +1,86 @@
+#pragma once
+
+#include <concepts>
+
+#include "defbal/core/types.hpp"
+
+// What a function or a linear map may offer. docs/extending.md says what each member unlocks.
+// Members need not be const: a solver works on its own copy, so they may keep work space.
+namespace defbal {
+
+/// out = argmin f(x) + |x - v|^2 / (2 step).
+template <class F, class Scalar>
+concept HasProx = requires(F& f, VectorIn<Scalar> v, Scalar step, VectorOut<Scalar> out) {
+  f.prox(v, step, out);
+};
+
+/// out = argmin f(x) + c/2 |Mx - v|^2, for the M of the problem.
+template <class F, class Scalar>
+concept HasArgmin = requires(F& f, VectorIn<Scalar> v, Scalar c, VectorOut<Scalar> out) {
+  f.argmin(v, c, out);
+};
+
+/// f(x), which is infinite outside the domain.
+template <class F, class Scalar>
+concept HasValue = requires(F& f, VectorIn<Scalar> x) {
+  { f.value(x) } -> std::convertible_to<Scalar>;
+};
+
+/// The gradient of a function that is finite and differentiable everywhere.
+template <class F, class Scalar>
+concept HasGradient = requires(F& f, VectorIn<Scalar> x, VectorOut<Scalar> out) {
+  f.gradient(x, out);
+};
+
+/// The Hessian at x: an Eigen dense, sparse or diagonal matrix, or a LinearMap.
+template <class F, class Scalar>
+concept HasHessian = HasGradient<F, Scalar> && requires(F& f, VectorIn<Scalar> x) {
+  f.hessian(x);
+};
+
+/// out = J direction, for a generalised Jacobian J of the prox at v.
+template <class F, class Scalar>
+concept HasProxDerivative = requires(F& f, VectorIn<Scalar> v, Scalar step,
+                                     VectorIn<Scalar> direction, VectorOut<Scalar> out) {
+  f.prox_derivative(v, step, direction, out);
+};
+
+/// A sum of one term per entry, with the prox of term i and the derivative of that prox.
+template <class F, class Scalar>
+concept Separable = requires(const F& f, Index i, Scalar v, Scalar step) {
+  { f.entry_prox(i, v, step) } -> std::convertible_to<Scalar>;
+  { f.entry_prox_derivative(i, v, step) } -> std::convertible_to<Scalar>;
+};
+
+/// A matrix known by its products: out = Mx and out = M'y.
+template <class M, class Scalar>
+concept LinearMap = requires(M& m, VectorIn<Scalar> v, VectorOut<Scalar> out) {
+  { m.rows() } -> std::convertible_to<Index>;
+  { m.cols() } -> std::convertible_to<Index>;
+  m.apply(v, out);
+  m.apply_adjoint(v, out);
+};
+
+namespace detail {
+
+/// A map that can also give its entries, as an Eigen dense or sparse matrix.
+template <class M>
+concept ExplicitMap = requires(const M& m) {
+  { m.matrix() } -> EigenMatrix;
+};
+
+template <class T>
+concept DeclaresScalar = std::floating_point<typename std::remove_cvref_t<T>::Scalar>;
+
+/// The length of the vectors that a function takes.
+template <std::destructible F>
+Index size_of(const F& f) {
+  if constexpr (requires { Index{f.size()}; }) {
+    return f.size();
+  } else {
+    return any_size;
+  }
+}
+
+}  // namespace detail
+}  // namespace defbal

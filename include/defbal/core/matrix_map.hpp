@@ -1,0 +1,132 @@
+#pragma once
+
+#include <memory>
+#include <type_traits>
+#include <utility>
+
+#include "defbal/core/checks.hpp"
+#include "defbal/core/concepts.hpp"
+
+// Eigen matrices as linear maps. A named matrix or a Map is viewed; whatever could die before the
+// solve (a temporary, a block or transpose of one, an expression) is owned. Copies share the data.
+namespace defbal::detail {
+
+template <class T>
+inline constexpr bool is_eigen_map = false;
+template <class Plain, int Alignment, class Stride>
+inline constexpr bool is_eigen_map<Eigen::Map<Plain, Alignment, Stride>> = true;
+
+template <class T>
+concept OutlivesTheCall = std::is_lvalue_reference_v<T> || is_eigen_map<std::remove_cvref_t<T>>;
+
+template <std::floating_point Real, int Order>
+class DenseMap {
+ public:
+  using Scalar = Real;
+  using Plain = Eigen::Matrix<Scalar, Eigen::Dynamic, Eigen::Dynamic, Order>;
+  using View = Eigen::Map<const Plain, Eigen::Unaligned, Eigen::OuterStride<>>;
+
+  template <DenseMatrix Source>
+  explicit DenseMap(Source&& source) {  // NOLINT(bugprone-forwarding-reference-overload)
+    if constexpr (OutlivesTheCall<Source> &&
+                  (std::remove_cvref_t<Source>::Flags & Eigen::DirectAccessBit) != 0) {
+      if (source.innerStride() == 1) {
+        point_at(source);
+        return;
+      }
+    }
+    owned_ = std::make_shared<const Plain>(std::forward<Source>(source));
+    point_at(*owned_);
+  }
+
+  Index rows() const { return rows_; }
+  Index cols() const { return cols_; }
+  View matrix() const { return View(data_, rows_, cols_, Eigen::OuterStride<>(stride_)); }
+
+  void apply(VectorIn<Scalar> x, VectorOut<Scalar> out) const { out.noalias() = matrix() * x; }
+  void apply_adjoint(VectorIn<Scalar> y, VectorOut<Scalar> out) const {
+    out.noalias() = matrix().transpose() * y;
+  }
+
+ private:
+  template <DenseMatrix Source>
+  void point_at(const Source& source) {
+    data_ = source.data();
+    rows_ = source.rows();
+    cols_ = source.cols();
+    stride_ = source.outerStride();
+  }
+
+  std::shared_ptr<const Plain> owned_;
+  const Scalar* data_ = nullptr;
+  Index rows_ = 0;
+  Index cols_ = 0;
+  Index stride_ = 0;
+};
+
+template <SparseMatrix PlainSparse>
+class SparseMap {
+ public:
+  using Scalar = typename PlainSparse::Scalar;
+  using Plain = PlainSparse;
+  using View = Eigen::Map<const Plain>;
+
+  template <SparseMatrix Source>
+  explicit SparseMap(Source&& source) {  // NOLINT(bugprone-forwarding-reference-overload)
+    using Bare = std::remove_cvref_t<Source>;
+    if constexpr (OutlivesTheCall<Source> && (std::same_as<Bare, Plain> || is_eigen_map<Bare>)) {
+      point_at(source);
+    } else {
+      owned_ = std::make_shared<const Plain>(std::forward<Source>(source));
+      point_at(*owned_);
+    }
+  }
+
+  Index rows() const { return view_->rows(); }
+  Index cols() const { return view_->cols(); }
+  const View& matrix() const { return *view_; }
+
+  void apply(VectorIn<Scalar> x, VectorOut<Scalar> out) const { out.noalias() = matrix() * x; }
+  void apply_adjoint(VectorIn<Scalar> y, VectorOut<Scalar> out) const {
+    out.noalias() = matrix().transpose() * y;
+  }
+
+ private:
+  template <SparseMatrix Source>
+  void point_at(const Source& source) {
+    view_ = std::make_shared<const View>(source.rows(), source.cols(), source.nonZeros(),
+                                         source.outerIndexPtr(), source.innerIndexPtr(),
+                                         source.valuePtr(), source.innerNonZeroPtr());
+  }
+
+  std::shared_ptr<const Plain> owned_;
+  std::shared_ptr<const View> view_;
+};
+
+template <class T>
+struct MapType {
+  using type = T;
+};
+template <DenseMatrix T>
+struct MapType<T> {
+  using type = DenseMap<typename T::Scalar, T::IsRowMajor ? Eigen::RowMajor : Eigen::ColMajor>;
+};
+template <SparseMatrix T>
+struct MapType<T> {
+  using type = SparseMap<typename T::PlainObject>;
+};
+
+/// The type that holds an argument as a linear map. A user's own map is held as it is.
+template <class T>
+using MapOf = typename MapType<std::remove_cvref_t<T>>::type;
+
+/// Holds an argument as a linear map, after checking the entries of a matrix.
+template <class Source>
+requires std::constructible_from<MapOf<Source>, Source> MapOf<Source> as_map(const char* name,
+                                                                             Source&& source) {
+  MapOf<Source> map(std::forward<Source>(source));
+  if constexpr (EigenMatrix<Source>) require_finite(name, map.matrix());
+  return map;
+}
+
+}  // namespace defbal::detail

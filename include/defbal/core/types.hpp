@@ -1,0 +1,59 @@
+#pragma once
+
+#include <Eigen/Core>
+#include <concepts>
+#include <limits>
+#include <type_traits>
+
+static_assert(EIGEN_VERSION_AT_LEAST(3, 4, 0), "defbal needs Eigen 3.4 or later");
+
+namespace defbal {
+
+using Index = Eigen::Index;
+
+template <std::floating_point Scalar>
+using Vector = Eigen::Matrix<Scalar, Eigen::Dynamic, 1>;
+
+/// A vector that a function reads.
+template <std::floating_point Scalar>
+using VectorIn = Eigen::Ref<const Vector<Scalar>>;
+
+/// A vector that a function fills. It has its size already, and never aliases an input.
+template <std::floating_point Scalar>
+using VectorOut = Eigen::Ref<Vector<Scalar>>;
+
+/// What `size()` returns when a function takes vectors of every length.
+inline constexpr Index any_size = -1;
+
+namespace detail {
+
+template <std::floating_point Scalar>
+using Matrix = Eigen::Matrix<Scalar, Eigen::Dynamic, Eigen::Dynamic>;
+
+template <std::floating_point Scalar>
+inline constexpr Scalar epsilon = std::numeric_limits<Scalar>::epsilon();
+
+template <std::floating_point Scalar>
+inline constexpr Scalar infinity = std::numeric_limits<Scalar>::infinity();
+
+template <class T>
+concept Number = std::is_arithmetic_v<T>;
+
+/// The scalar type that a number stands for in a deduction guide: `L1Norm{1}` works in double.
+template <Number T>
+using RealOf = std::conditional_t<std::floating_point<T>, T, double>;
+
+template <class T>
+concept DenseMatrix = std::same_as<typename std::remove_cvref_t<T>::StorageKind, Eigen::Dense>;
+
+// Recognised by a member, so that the core need not include <Eigen/SparseCore>.
+template <class T>
+concept SparseMatrix = requires(const std::remove_cvref_t<T>& matrix) {
+  matrix.pruned();
+};
+
+template <class T>
+concept EigenMatrix = DenseMatrix<T> || SparseMatrix<T>;
+
+}  // namespace detail
+}  // namespace defbal

@@ -1,0 +1,26 @@
+find_package(Catch2 QUIET)
+if(NOT Catch2_FOUND)
+  message(STATUS "defbal: Catch2 was not found, so the tests are left out")
+  return()
+endif()
+
+add_library(test_support OBJECT support/allocations.cpp)
+target_include_directories(test_support PUBLIC .)
+target_link_libraries(test_support PUBLIC defbal::defbal defbal_warnings)
+if(Catch2_VERSION VERSION_LESS 3)
+  target_sources(test_support PRIVATE support/main.cpp)
+  target_link_libraries(test_support PUBLIC Catch2::Catch2)
+else()
+  target_link_libraries(test_support PUBLIC Catch2::Catch2WithMain)
+endif()
+
+# defbal_add_test(<name> <folder>...): one program from the *_test.cpp files of the folders. They
+# are compiled as one unit, so that they share their template instantiations.
+function(defbal_add_test name)
+  list(TRANSFORM ARGN APPEND /*_test.cpp OUTPUT_VARIABLE patterns)
+  file(GLOB sources CONFIGURE_DEPENDS ${patterns})
+  add_executable(test_${name} ${sources})
+  target_link_libraries(test_${name} PRIVATE test_support)
+  set_target_properties(test_${name} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+  add_test(NAME ${name} COMMAND test_${name})
+endfunction()
