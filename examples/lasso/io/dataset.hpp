@@ -1,0 +1,46 @@
+#pragma once
+
+#include <Eigen/Core>
+#include <Eigen/SparseCore>
+#include <string>
+#include <string_view>
+#include <variant>
+#include <vector>
+
+#include "io/input_error.hpp"
+#include "io/read_options.hpp"
+#include "io/schema.hpp"
+
+namespace lasso::io {
+
+/// At least one row and one feature; every number is finite, and no weight is negative.
+struct Dataset {
+  std::variant<Eigen::MatrixXd, Eigen::SparseMatrix<double>> features;  ///< Sparse for svmlight.
+  Eigen::VectorXd response;
+  Eigen::VectorXd weights;         ///< Empty if there are none.
+  std::vector<std::string> names;  ///< UTF-8, one per feature; empty without a header.
+  std::string target_name;         ///< Empty without a header.
+  std::vector<std::string> notes;  ///< What was assumed or skipped, for standard error.
+  Schema schema;
+};
+
+/// The content of a file, held in memory.
+struct Bytes {
+  std::string_view content;
+  std::string name = "input";  ///< Stands for the path in messages.
+};
+
+/// Reads a table or an svmlight file by the rules of docs/files.md. The path "-" is standard
+/// input. Throws InputError.
+Dataset read_dataset(const std::string& path, const ReadOptions& options = {});
+Dataset read_dataset(const Bytes& bytes, const ReadOptions& options = {});
+
+/// Reads rows to predict on. The result has the features of `training`, in their order, and
+/// neither response nor weights. Columns are matched by name if both files have names, and
+/// otherwise by position. Roles come from `training`, not from `options`.
+Dataset read_for_prediction(const std::string& path, const Dataset& training,
+                            const ReadOptions& options = {});
+Dataset read_for_prediction(const Bytes& bytes, const Dataset& training,
+                            const ReadOptions& options = {});
+
+}  // namespace lasso::io

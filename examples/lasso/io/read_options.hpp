@@ -1,0 +1,35 @@
+#pragma once
+
+#include <cstddef>
+#include <functional>
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace lasso::io {
+
+/// Sizes beyond which input is refused.
+struct Limits {
+  std::size_t file_bytes = 64'000'000'000;
+  std::size_t line_bytes = 256'000'000;
+  std::size_t columns = 50'000'000;    ///< Also the largest svmlight index.
+  std::size_t values = 2'000'000'000;  ///< Numbers kept. Must fit Eigen's sparse index, an int.
+};
+
+/// A column is given by its name or by its number in the file, from 1.
+struct ReadOptions {
+  std::string target;               ///< Empty: the first column that has no other role.
+  std::vector<std::string> ignore;  ///< Columns that may hold anything.
+  std::string weights;              ///< Empty: no weights.
+
+  // Recognised from the content unless set. Messages name these flags as the way out of a doubt.
+  std::string encoding;              ///< --encoding NAME, any that iconv knows
+  std::optional<char> separator;     ///< --separator CHARACTER; ' ' is any run of blanks
+  std::optional<char> decimal_mark;  ///< --decimal point|comma, as '.' or ','
+  std::optional<bool> header;        ///< --header yes|no
+
+  Limits limits;
+  std::function<void(double fraction)> progress;  ///< Not called for a pipe, which has no size.
+};
+
+}  // namespace lasso::io

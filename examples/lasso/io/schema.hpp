@@ -1,0 +1,18 @@
+#pragma once
+
+#include <cstddef>
+#include <optional>
+#include <vector>
+
+namespace lasso::io {
+
+enum class Role : char { feature, target, weight, ignored };
+
+/// How a training file was laid out, which tells how to read a file to predict on.
+struct Schema {
+  std::vector<Role> roles;                ///< Of each column of a table; empty for svmlight.
+  std::optional<char> decimal_mark;       ///< If the table showed one.
+  std::optional<std::size_t> index_base;  ///< 0 or 1 for svmlight.
+};
+
+}  // namespace lasso::io
