@@ -1,0 +1,51 @@
+#pragma once
+
+#include <utility>
+
+#include "defbal/functions/detail/rule.hpp"
+#include "defbal/linear/detail/parts.hpp"
+
+namespace defbal {
+
+/// f*(y) = sup_x <x, y> - f(x), known by its prox alone. That is Moreau's identity:
+/// v - step prox_(f / step)(v / step).
+///
+///     Conjugate support_function{Box{lower, upper}};
+template <std::move_constructible F, std::floating_point Scalar = detail::ScalarOfParts<F>>
+requires HasProx<F, Scalar>
+class Conjugate : public detail::Rule<F, Scalar> {
+ public:
+  explicit Conjugate(F f) : detail::Rule<F, Scalar>(std::move(f)) {}
+
+  void prox(VectorIn<Scalar> v, Scalar step, VectorOut<Scalar> out) {
+    scaled_ = v / step;
+    f_.prox(scaled_, 1 / step, out);
+    out = step * (scaled_ - out);
+  }
+
+  void prox_derivative(VectorIn<Scalar> v, Scalar step, VectorIn<Scalar> direction,
+                       VectorOut<Scalar> out) requires HasProxDerivative<F, Scalar> {
+    scaled_ = v / step;
+    f_.prox_derivative(scaled_, 1 / step, direction, out);
+    out = direction - out;
+  }
+
+  Scalar entry_prox(Index i, Scalar v, Scalar step) const requires Separable<F, Scalar> {
+    return step * (v / step - f_.entry_prox(i, v / step, 1 / step));
+  }
+
+  Scalar entry_prox_derivative(Index i, Scalar v, Scalar step) const requires Separable<F, Scalar> {
+    return 1 - f_.entry_prox_derivative(i, v / step, 1 / step);
+  }
+
+ private:
+  using detail::Rule<F, Scalar>::f_;
+
+  Vector<Scalar> scaled_;
+};
+
+// Without this guide, Conjugate{Conjugate{f}} would be a copy.
+template <class F, std::floating_point Scalar>
+Conjugate(Conjugate<F, Scalar>) -> Conjugate<Conjugate<F, Scalar>, Scalar>;
+
+}  // namespace defbal

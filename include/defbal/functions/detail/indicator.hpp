@@ -1,0 +1,20 @@
+#pragma once
+
+#include <cmath>
+#include <limits>
+
+#include "defbal/core/types.hpp"
+
+namespace defbal::detail {
+
+/// The value of an indicator at a point that breaks its constraint by `violation`. It forgives the
+/// rounding error of a sum of `terms` numbers whose magnitudes add up to `scale`.
+template <std::floating_point Scalar>
+Scalar indicator(Scalar violation, Scalar scale, Index terms) {
+  if (std::isnan(violation)) return violation;
+  const Scalar slack = static_cast<Scalar>(8 + 2 * terms) * epsilon<Scalar> * scale +
+                       std::numeric_limits<Scalar>::min();
+  return violation <= slack && violation < infinity<Scalar> ? 0 : infinity<Scalar>;
+}
+
+}  // namespace defbal::detail

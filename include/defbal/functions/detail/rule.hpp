@@ -1,0 +1,33 @@
+#pragma once
+
+#include <concepts>
+#include <utility>
+
+#include "defbal/core/concepts.hpp"
+
+namespace defbal::detail {
+
+template <class F>
+concept HasSize = requires(const F& f) {
+  Index{f.size()};
+};
+
+/// What the rules that wrap one function share.
+template <std::move_constructible F, std::floating_point Real>
+class Rule {
+ public:
+  using Scalar = Real;
+
+  /// The wrapped function, for changing its weights between solves.
+  F& function() { return f_; }
+  const F& function() const { return f_; }
+
+  Index size() const requires HasSize<F> { return f_.size(); }
+
+ protected:
+  explicit Rule(F f) : f_(std::move(f)) {}
+
+  F f_;
+};
+
+}  // namespace defbal::detail

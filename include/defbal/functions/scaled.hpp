@@ -1,0 +1,61 @@
+#pragma once
+
+#include <utility>
+
+#include "defbal/core/checks.hpp"
+#include "defbal/functions/detail/hessians.hpp"
+#include "defbal/functions/detail/rule.hpp"
+
+namespace defbal {
+
+/// factor f(x), for a positive factor.
+///
+///     Scaled mean_loss{Logistic{labels}, 1.0 / samples};
+template <std::move_constructible F, std::floating_point Scalar = detail::ScalarOfParts<F>>
+class Scaled : public detail::Rule<F, Scalar> {
+ public:
+  template <detail::Number Factor>
+  Scaled(F f, Factor factor) : detail::Rule<F, Scalar>(std::move(f)) {
+    set_factor(static_cast<Scalar>(factor));
+  }
+
+  void set_factor(Scalar factor) {
+    detail::require_positive("the factor of Scaled", factor);
+    factor_ = factor;
+  }
+
+  Scalar value(VectorIn<Scalar> x) requires HasValue<F, Scalar> { return factor_ * f_.value(x); }
+
+  void gradient(VectorIn<Scalar> x, VectorOut<Scalar> out) requires HasGradient<F, Scalar> {
+    f_.gradient(x, out);
+    out *= factor_;
+  }
+
+  auto hessian(VectorIn<Scalar> x) requires HasHessian<F, Scalar> {
+    return detail::scaled_hessian(factor_, f_.hessian(x));
+  }
+
+  void prox(VectorIn<Scalar> v, Scalar step, VectorOut<Scalar> out) requires HasProx<F, Scalar> {
+    f_.prox(v, factor_ * step, out);
+  }
+
+  void prox_derivative(VectorIn<Scalar> v, Scalar step, VectorIn<Scalar> direction,
+                       VectorOut<Scalar> out) requires HasProxDerivative<F, Scalar> {
+    f_.prox_derivative(v, factor_ * step, direction, out);
+  }
+
+  Scalar entry_prox(Index i, Scalar v, Scalar step) const requires Separable<F, Scalar> {
+    return f_.entry_prox(i, v, factor_ * step);
+  }
+
+  Scalar entry_prox_derivative(Index i, Scalar v, Scalar step) const requires Separable<F, Scalar> {
+    return f_.entry_prox_derivative(i, v, factor_ * step);
+  }
+
+ private:
+  using detail::Rule<F, Scalar>::f_;
+
+  Scalar factor_ = 1;
+};
+
+}  // namespace defbal

@@ -1,0 +1,93 @@
+#pragma once
+
+#include <utility>
+
+#include "defbal/functions/detail/arguments.hpp"
+#include "defbal/functions/detail/indicator.hpp"
+#include "defbal/functions/detail/norm.hpp"
+#include "defbal/functions/detail/rule.hpp"
+#include "defbal/linear/detail/parts.hpp"
+
+namespace defbal {
+
+/// f(x - shift), where the shift is a number or a vector.
+///
+///     Translated loss{Huber{1.0}, b};
+template <std::move_constructible F, std::floating_point Scalar = detail::ScalarOfParts<F>>
+class Translated : public detail::Rule<F, Scalar> {
+ public:
+  Translated(F f, detail::Parameter<Scalar> shift) : detail::Rule<F, Scalar>(std::move(f)) {
+    set_shift(std::move(shift));
+  }
+
+  void set_shift(detail::Parameter<Scalar> shift) {
+    detail::require_size("the size of the shift of Translated", shift.size(),
+                         "that of the function", detail::size_of(f_));
+    shift_ = std::move(shift).checked("the shift of Translated", detail::require_finite_number);
+  }
+  Index size() const { return shift_.size() == any_size ? detail::size_of(f_) : shift_.size(); }
+
+  Scalar value(VectorIn<Scalar> x) requires HasValue<F, Scalar> {
+    const Scalar result = f_.value(shifted(x));
+    if constexpr (HasProx<F, Scalar>) {
+      if (result == detail::infinity<Scalar>) return value_within_rounding(x);
+    }
+    return result;
+  }
+
+  void gradient(VectorIn<Scalar> x, VectorOut<Scalar> out) requires HasGradient<F, Scalar> {
+    f_.gradient(shifted(x), out);
+  }
+
+  decltype(auto) hessian(VectorIn<Scalar> x) requires HasHessian<F, Scalar> {
+    return f_.hessian(shifted(x));
+  }
+
+  void prox(VectorIn<Scalar> v, Scalar step, VectorOut<Scalar> out) requires HasProx<F, Scalar> {
+    f_.prox(shifted(v), step, out);
+    for (Index i = 0; i < out.size(); ++i) out[i] += shift_[i];
+  }
+
+  void prox_derivative(VectorIn<Scalar> v, Scalar step, VectorIn<Scalar> direction,
+                       VectorOut<Scalar> out) requires HasProxDerivative<F, Scalar> {
+    f_.prox_derivative(shifted(v), step, direction, out);
+  }
+
+  Scalar entry_prox(Index i, Scalar v, Scalar step) const requires Separable<F, Scalar> {
+    return f_.entry_prox(i, v - shift_[i], step) + shift_[i];
+  }
+
+  Scalar entry_prox_derivative(Index i, Scalar v, Scalar step) const requires Separable<F, Scalar> {
+    return f_.entry_prox_derivative(i, v - shift_[i], step);
+  }
+
+ private:
+  using detail::Rule<F, Scalar>::f_;
+
+  const Vector<Scalar>& shifted(const VectorIn<Scalar>& x) {
+    detail::require_argument_size(x.size(), size());
+    shifted_.resize(x.size());
+    nearest_.resize(x.size());
+    for (Index i = 0; i < x.size(); ++i) shifted_[i] = x[i] - shift_[i];
+    return shifted_;
+  }
+
+  /// Adding a large shift and taking it off again can push a point out of the domain of f, by more
+  /// than f would forgive. The prox with a vanishing step finds the nearest point of that domain.
+  Scalar value_within_rounding(const VectorIn<Scalar>& x) {
+    VectorOut<Scalar> nearest = nearest_;
+    f_.prox(shifted_, detail::epsilon<Scalar> * detail::epsilon<Scalar>, nearest);
+    shifted_ -= nearest_;
+    return detail::indicator(detail::safe_norm(shifted_), detail::safe_norm(x), 0) +
+           f_.value(nearest_);
+  }
+
+  detail::Parameter<Scalar> shift_ = 0;
+  Vector<Scalar> shifted_;
+  Vector<Scalar> nearest_;
+};
+
+template <class F, class Shift>
+Translated(F, Shift) -> Translated<F, detail::ScalarOfParts<F, Shift>>;
+
+}  // namespace defbal

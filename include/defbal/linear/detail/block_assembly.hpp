@@ -1,0 +1,54 @@
+#pragma once
+
+#include <Eigen/SparseCore>
+#include <concepts>
+#include <type_traits>
+#include <vector>
+
+#include "defbal/core/concepts.hpp"
+
+namespace defbal::detail {
+
+template <class T>
+concept DiagonalMatrix =
+    std::derived_from<std::remove_cvref_t<T>, Eigen::DiagonalBase<std::remove_cvref_t<T>>>;
+
+/// Whatever can give its entries.
+template <class T>
+concept HasEntries = DiagonalMatrix<T> || EigenMatrix<T> || ExplicitMap<std::remove_cvref_t<T>>;
+
+/// Builds a sparse matrix from blocks.
+template <std::floating_point Scalar>
+class BlockAssembly {
+ public:
+  /// Puts the first entry of `block` at (top, left).
+  template <HasEntries Block>
+  void add(Index top, Index left, const Block& block) {
+    if constexpr (DiagonalMatrix<Block>) {
+      for (Index i = 0; i < block.rows(); ++i) {
+        entries_.emplace_back(top + i, left + i, block.diagonal()[i]);
+      }
+    } else if constexpr (SparseMatrix<Block>) {
+      for (Index outer = 0; outer < block.outerSize(); ++outer) {
+        for (Eigen::InnerIterator<Block> entry(block, outer); entry; ++entry) {
+          entries_.emplace_back(top + entry.row(), left + entry.col(), entry.value());
+        }
+      }
+    } else if constexpr (DenseMatrix<Block>) {
+      add(top, left, Eigen::SparseMatrix<Scalar>(block.sparseView()));
+    } else {
+      add(top, left, block.matrix());
+    }
+  }
+
+  Eigen::SparseMatrix<Scalar> matrix(Index rows, Index cols) const {
+    Eigen::SparseMatrix<Scalar> result(rows, cols);
+    result.setFromTriplets(entries_.begin(), entries_.end());
+    return result;
+  }
+
+ private:
+  std::vector<Eigen::Triplet<Scalar, Index>> entries_;
+};
+
+}  // namespace defbal::detail

@@ -1,0 +1,112 @@
+#pragma once
+
+#include <array>
+#include <concepts>
+#include <cstddef>
+#include <string>
+#include <tuple>
+#include <utility>
+
+#include "defbal/core/identity.hpp"
+#include "defbal/core/matrix_map.hpp"
+#include "defbal/linear/detail/block_assembly.hpp"
+#include "defbal/linear/detail/parts.hpp"
+#include "defbal/linear/detail/product_sizes.hpp"
+
+namespace defbal {
+
+namespace detail {
+
+template <class M>
+concept ExplicitOrIdentity = ExplicitMap<M> || std::same_as<M, Identity>;
+
+template <class M>
+concept GivesDenseMatrix = requires(const M& m) {
+  { m.matrix() } -> DenseMatrix;
+};
+
+}  // namespace detail
+
+/// Maps on top of one another: x -> (M_1 x, ..., M_k x). A part is an Eigen matrix, Identity or any
+/// LinearMap. A named matrix is viewed, so it must outlive the stack.
+///
+///     Stack M{A, Identity{}, Differences1D{n}};
+template <class... Maps>
+requires(sizeof...(Maps) > 0 &&
+         (LinearMap<Maps, detail::ScalarOfParts<Maps...>> && ...)) class Stack {
+ public:
+  using Scalar = detail::ScalarOfParts<Maps...>;
+
+  template <class... Sources>
+  requires std::same_as<std::tuple<detail::MapOf<Sources>...>, std::tuple<Maps...>>
+  explicit Stack(Sources&&... sources)
+      : parts_(detail::as_map("a part of Stack", std::forward<Sources>(sources))...) {
+    detail::for_each_part(parts_, [this](auto& part, std::size_t k) {
+      const std::string name = "the number of columns of part " + std::to_string(k) + " of Stack";
+      detail::require_size(name.c_str(), part.cols(), "that of the parts above", cols_);
+      if (cols_ == any_size) cols_ = part.cols();
+    });
+    if (cols_ == any_size) detail::reject("no part of Stack has a size: write Identity{n}");
+    detail::for_each_part(parts_, [this](auto& part, std::size_t k) {
+      tops_[k + 1] = tops_[k] + (part.rows() == any_size ? cols_ : part.rows());
+    });
+    term_.resize(cols_);
+  }
+
+  Index rows() const { return tops_.back(); }
+  Index cols() const { return cols_; }
+
+  void apply(VectorIn<Scalar> x, VectorOut<Scalar> out) {
+    detail::require_product_sizes(rows(), cols(), x.size(), out.size());
+    detail::for_each_part(parts_, [&](auto& part, std::size_t k) {
+      VectorOut<Scalar> block = out.segment(tops_[k], height(k));
+      part.apply(x, block);
+    });
+  }
+
+  void apply_adjoint(VectorIn<Scalar> y, VectorOut<Scalar> out) {
+    detail::require_product_sizes(rows(), cols(), out.size(), y.size());
+    VectorOut<Scalar> term = term_;
+    detail::for_each_part(parts_, [&](auto& part, std::size_t k) {
+      const VectorIn<Scalar> block = y.segment(tops_[k], height(k));
+      part.apply_adjoint(block, k == 0 ? out : term);
+      if (k > 0) out += term;
+    });
+  }
+
+  /// Built anew by each call: dense if a part is dense, and otherwise sparse.
+  auto matrix() const requires(detail::ExplicitOrIdentity<Maps>&&...) {
+    if constexpr ((detail::GivesDenseMatrix<Maps> || ...)) {
+      detail::Matrix<Scalar> result(rows(), cols());
+      detail::for_each_part(parts_, [&](const auto& part, std::size_t k) {
+        result.middleRows(tops_[k], height(k)) = entries(part);
+      });
+      return result;
+    } else {
+      detail::BlockAssembly<Scalar> assembly;
+      detail::for_each_part(parts_, [&](const auto& part, std::size_t k) {
+        assembly.add(tops_[k], 0, entries(part));
+      });
+      return assembly.matrix(rows(), cols());
+    }
+  }
+
+ private:
+  Index height(std::size_t k) const { return tops_[k + 1] - tops_[k]; }
+
+  template <detail::ExplicitMap Part>
+  decltype(auto) entries(const Part& part) const {
+    return part.matrix();
+  }
+  auto entries(const Identity& /*part*/) const { return Vector<Scalar>::Ones(cols_).asDiagonal(); }
+
+  std::tuple<Maps...> parts_;
+  std::array<Index, sizeof...(Maps) + 1> tops_{};
+  Index cols_ = any_size;
+  Vector<Scalar> term_;
+};
+
+template <class... Sources>
+Stack(Sources&&...) -> Stack<detail::MapOf<Sources>...>;
+
+}  // namespace defbal
