@@ -1,72 +1,127 @@
 #include "io/dataset.hpp"
 
 #include <algorithm>
-#include <fstream>
-#include <iostream>
-#include <sstream>
+#include <new>
+#include <numeric>
+#include <optional>
+#include <utility>
+
+#include "io/byte_source.hpp"
+#include "io/format.hpp"
+#include "io/lines.hpp"
+#include "io/report.hpp"
+#include "io/svmlight.hpp"
+#include "io/table.hpp"
 
 namespace lasso::io {
 namespace {
 
-Dataset read_svmlight(std::istream& in) {
-  std::vector<Eigen::Triplet<double>> entries;
-  std::vector<double> labels;
-  int width = 0;
-  for (std::string line; std::getline(in, line);) {
-    std::istringstream cells(line);
-    double value = 0;
-    if (!(cells >> value)) continue;
-    labels.push_back(value);
-    char colon = 0;
-    for (int index = 0; cells >> index >> colon >> value; width = std::max(width, index)) {
-      entries.emplace_back(static_cast<int>(labels.size()) - 1, index - 1, value);
-    }
-  }
+using Eigen::Index;
+
+Dataset assemble(Table table) {
+  const Selection& selection = table.selection;
+  const auto rows = static_cast<Index>(table.rows.rows());
+  const auto width = static_cast<Index>(table.rows.width());
+  const Index features = std::ssize(selection.features);
   Dataset data;
-  data.response = Eigen::VectorXd::Map(labels.data(), std::ssize(labels));
-  auto& matrix = data.features.emplace<1>(std::ssize(labels), width);
-  matrix.setFromTriplets(entries.begin(), entries.end());
+  auto& matrix = data.features.emplace<Eigen::MatrixXd>(rows, features);
+  if (selection.target) data.response.resize(rows);
+  if (selection.weight) data.weights.resize(rows);
+  for (Index row = 0; row < rows;) {
+    const std::vector<double> values = table.rows.take_block();
+    const Index count = std::ssize(values) / width;
+    const auto block = Eigen::MatrixXd::Map(values.data(), width, count).transpose();
+    matrix.middleRows(row, count) = block.leftCols(features);
+    if (selection.target) data.response.segment(row, count) = block.col(features);
+    if (selection.weight) data.weights.segment(row, count) = block.col(width - 1);
+    row += count;
+  }
+  if (!table.names.empty()) {
+    for (const std::size_t column : selection.features) {
+      data.names.push_back(std::move(table.names[column]));
+    }
+    if (selection.target) data.target_name = table.names[*selection.target];
+  }
+  data.schema = std::move(table.schema);
   return data;
 }
 
-Dataset read_csv(std::istream& in, const std::string& name) {
-  std::vector<double> values;
-  Eigen::Index rows = 0;
-  for (std::string line; std::getline(in, line); ++rows) {
-    std::replace(line.begin(), line.end(), ',', ' ');
-    std::istringstream cells(line);
-    for (double value = 0; cells >> value;) values.push_back(value);
-    if (!cells.eof()) throw InputError(name + ": not a number");
-  }
-  if (values.empty()) throw InputError(name + ": no data");
-  const auto table = Eigen::MatrixXd::Map(values.data(), std::ssize(values) / rows, rows);
+/// A counting sort straight into Eigen's arrays; setFromTriplets would hold two more copies.
+Dataset assemble(SparseRows rows) {
   Dataset data;
-  data.response = table.row(0);
-  data.features.emplace<0>(table.bottomRows(table.rows() - 1).transpose());
+  data.schema.index_base = rows.index_base;
+  data.response.resize(std::ssize(rows.labels));
+  std::copy(rows.labels.begin(), rows.labels.end(), data.response.data());
+  rows.labels.clear();
+
+  const auto columns = static_cast<Index>(rows.columns);
+  const auto base = static_cast<int>(rows.index_base);
+  auto& matrix =
+      data.features.emplace<Eigen::SparseMatrix<double>>(std::ssize(rows.row_sizes), columns);
+  matrix.resizeNonZeros(std::ssize(rows.values));
+  // Each column fills from its end, last row first, which leaves `starts` at its start.
+  int* const starts = matrix.outerIndexPtr();
+  for (const int index : rows.indices) ++starts[index - base];
+  std::partial_sum(starts, starts + columns + 1, starts);
+  for (auto row = static_cast<int>(matrix.rows()); row-- > 0; rows.row_sizes.pop_back()) {
+    for (int left = rows.row_sizes.back(); left > 0; --left) {
+      const int position = --starts[rows.indices.back() - base];
+      matrix.innerIndexPtr()[position] = row;
+      matrix.valuePtr()[position] = rows.values.back();
+      rows.indices.pop_back();
+      rows.values.pop_back();
+    }
+  }
   return data;
+}
+
+Dataset read(ByteSource source, const ReadOptions& options, const Dataset* model, Report& report) {
+  std::optional<Training> training;
+  if (model != nullptr) {
+    const Index features = std::visit([](const auto& a) { return a.cols(); }, model->features);
+    training.emplace(Training{static_cast<std::size_t>(features), model->names, model->schema});
+  }
+  try {
+    Lines lines(source, options, report);
+    Dataset data = !options.separator && looks_like_svmlight(lines)
+                       ? assemble(read_svmlight(lines, options, training, report))
+                       : assemble(read_table(lines, options, training, report));
+    if (model != nullptr) data.names = model->names;
+    data.notes = report.take_notes();
+    return data;
+  } catch (const std::bad_alloc&) {
+    report.fail({}, "there is not enough memory to read it");
+  }
+}
+
+Dataset read(const std::string& path, const ReadOptions& options, const Dataset* model) {
+  Report report(path == "-" ? "standard input" : path);
+  return read(ByteSource::open(path, options, report), options, model, report);
+}
+
+Dataset read(const Bytes& bytes, const ReadOptions& options, const Dataset* model) {
+  Report report(bytes.name);
+  return read(ByteSource(bytes.content, options, report), options, model, report);
 }
 
 }  // namespace
 
-Dataset read_dataset(const Bytes& bytes, const ReadOptions&) {
-  std::istringstream in{std::string(bytes.content)};
-  return bytes.content.find(':') == std::string::npos ? read_csv(in, bytes.name)
-                                                      : read_svmlight(in);
-}
-
 Dataset read_dataset(const std::string& path, const ReadOptions& options) {
-  std::ifstream file(path);
-  std::ostringstream text;
-  text << (path == "-" ? std::cin.rdbuf() : file.rdbuf());
-  return read_dataset(Bytes{text.str(), path}, options);
+  return read(path, options, nullptr);
 }
 
-Dataset read_for_prediction(const std::string& path, const Dataset&, const ReadOptions& options) {
-  return read_dataset(path, options);
+Dataset read_dataset(const Bytes& bytes, const ReadOptions& options) {
+  return read(bytes, options, nullptr);
 }
 
-Dataset read_for_prediction(const Bytes& bytes, const Dataset&, const ReadOptions& options) {
-  return read_dataset(bytes, options);
+Dataset read_for_prediction(const std::string& path, const Dataset& training,
+                            const ReadOptions& options) {
+  return read(path, options, &training);
+}
+
+Dataset read_for_prediction(const Bytes& bytes, const Dataset& training,
+                            const ReadOptions& options) {
+  return read(bytes, options, &training);
 }
 
 }  // namespace lasso::io

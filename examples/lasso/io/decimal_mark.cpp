@@ -1,0 +1,59 @@
+#include "io/decimal_mark.hpp"
+
+namespace lasso::io {
+namespace {
+
+std::string name_of(char mark) { return mark == '.' ? "point" : "comma"; }
+char other_than(char mark) { return mark == '.' ? ',' : '.'; }
+
+}  // namespace
+
+void DecimalMark::observe(std::string_view cell, Place place) {
+  if (mark_ || cell.find_first_of(".,") == cell.npos) return;
+  const bool with_point = parse_number(cell, '.').has_value();
+  if (with_point == parse_number(cell, ',').has_value()) return;
+  mark_ = with_point ? '.' : ',';
+  proof_ = Witness{std::string(cell), place, *mark_};
+  if (doubt_ && doubt_->mark != *mark_) refuse(*doubt_);
+}
+
+std::optional<double> DecimalMark::read(std::string_view cell, Place place) {
+  observe(cell, place);
+  const char own_mark = cell.find(',') == cell.npos ? '.' : ',';
+  const char mark = mark_.value_or(own_mark);
+  const auto number = parse_number(cell, mark);
+  if (!number) {
+    if (!parse_number(cell, other_than(mark))) return std::nullopt;
+    const std::string source =
+        proof_ ? excerpt(proof_->cell) + " at " + describe(proof_->place) : "--decimal";
+    report_.fail(place,
+                 excerpt(cell) + " does not fit the decimal " + name_of(mark) + " of " + source);
+  }
+  if (!mark_ && cell.find(mark) != cell.npos) {
+    if (!doubt_) doubt_ = Witness{std::string(cell), place, mark};
+    if (doubt_->mark != mark) refuse(*doubt_);
+  }
+  if (number->grouped && !grouping_noted_) {
+    grouping_noted_ = true;
+    report_.note(place, excerpt(cell) + " and its like are read as having thousands separators");
+  }
+  return number->value;
+}
+
+void DecimalMark::finish(std::optional<char> customary, bool note_doubt) {
+  if (mark_ || !doubt_) return;
+  if (doubt_->mark != customary) refuse(*doubt_);
+  mark_ = customary;
+  if (note_doubt) {
+    report_.note(doubt_->place, excerpt(doubt_->cell) + " is read as a fraction; if it is in the " +
+                                    "thousands, pass --decimal " + name_of(other_than(*mark_)));
+  }
+}
+
+void DecimalMark::refuse(const Witness& doubt) const {
+  report_.fail(doubt.place, "the " + name_of(doubt.mark) + " in " + excerpt(doubt.cell) +
+                                " may mark decimals or thousands; pass --decimal point or "
+                                "--decimal comma");
+}
+
+}  // namespace lasso::io

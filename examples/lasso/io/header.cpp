@@ -1,0 +1,78 @@
+#include "io/header.hpp"
+
+namespace lasso::io {
+namespace {
+
+bool is_title(const RowShape& row, const Sample& sample) {
+  return row.width() < sample.width && row.count(CellKind::word) == 1 &&
+         row.count(CellKind::empty) == row.width() - 1;
+}
+
+bool is_data(const RowShape& row, const Sample& sample) {
+  return !sample.numeric_columns.empty() && row.width() >= sample.width &&
+         sample.count(row, CellKind::number) == sample.numeric_columns.size();
+}
+
+/// Words where the rows below have numbers.
+bool is_text(const RowShape& row, const Sample& sample) {
+  if (sample.numeric_columns.empty()) return row.count(CellKind::word) > 0;
+  return sample.count(row, CellKind::number) == 0 && sample.count(row, CellKind::word) > 0;
+}
+
+/// Whether the row has a cell above every column of numbers but the first, which R and pandas leave
+/// unnamed. Split at blanks, any sentence is long enough, so there the widths must agree.
+bool spans_table(const RowShape& row, const Sample& sample, char separator) {
+  if (separator == ' ' ? row.width() != sample.width : row.width() < sample.width) return false;
+  for (const std::size_t column : sample.numeric_columns) {
+    if (column > 0 && row.kind(column) == CellKind::empty) return false;
+  }
+  return true;
+}
+
+/// Of adjacent candidates the first is taken, so that the next is refused as data, not dropped.
+std::optional<std::size_t> find_header(const Sample& sample, char separator) {
+  std::optional<std::size_t> spanning;
+  std::optional<std::size_t> partial;
+  for (std::size_t i = 0; i < sample.rows.size(); ++i) {
+    const RowShape& row = sample.rows[i];
+    const bool spans = spans_table(row, sample, separator);
+    if (spans && row.has_known_names)
+      return spanning && row.count(CellKind::number) > 0 ? spanning : i;
+    if (is_data(row, sample)) break;
+    if (!is_text(row, sample) || is_title(row, sample)) continue;
+    const bool follows_gap = i > 0 && sample.rows[i - 1].next_line != row.line;
+    if (spans && (!spanning || follows_gap)) spanning = i;
+    partial = i;
+  }
+  return spanning ? spanning : partial;
+}
+
+/// pandas names columns 0, 1, 2 by default, and years make names too. In a narrow table
+/// such a row is as likely to be chance.
+void question_counting_row(const Sample& sample, std::size_t index, Report& report) {
+  const RowShape& row = sample.rows[index];
+  if (!row.counts_up || index + 1 == sample.rows.size()) return;
+  const RowShape& next = sample.rows[index + 1];
+  if (next.counts_up) return;
+  if (row.count(CellKind::number) >= 5) {
+    report.fail({row.line},
+                "the numbers count up by one, so they may be column names or data; "
+                "pass --header yes or --header no");
+  }
+  report.note({row.line}, "read as data; if these numbers are column names, pass --header yes");
+}
+
+}  // namespace
+
+TableStart find_start(const Sample& sample, char separator, std::optional<bool> has_header,
+                      Report& report) {
+  if (has_header.value_or(true)) {
+    if (const auto header = find_header(sample, separator)) return {*header, true};
+  }
+  std::size_t first = 0;
+  while (first + 1 < sample.rows.size() && is_title(sample.rows[first], sample)) ++first;
+  if (!has_header) question_counting_row(sample, first, report);
+  return {first, has_header.value_or(false)};
+}
+
+}  // namespace lasso::io

@@ -1,0 +1,87 @@
+#include "io/lines.hpp"
+
+#include <cstring>
+
+#include "io/text.hpp"
+
+namespace lasso::io {
+
+Lines::Lines(ByteSource& source, const ReadOptions& options, const Report& report)
+    : decoder_(source, options.encoding, report), limits_(options.limits), report_(report) {}
+
+std::optional<std::string_view> Lines::next() {
+  std::size_t length = 0;
+  // One byte beyond the line end must be in sight, to tell CR from CRLF.
+  do {
+    length += std::strcspn(buffer_.c_str() + cursor_.offset + length, "\r\n");
+    check_length(length, number() + 1);
+    if (cursor_.offset + length == buffer_.size()) continue;
+    const char end = buffer_[cursor_.offset + length];
+    if (end == '\0') {
+      report_.fail({number() + 1}, "a zero byte: this is not text, or it needs --encoding");
+    }
+    if (end == '\n' || cursor_.offset + length + 1 < buffer_.size()) break;
+  } while (read_more());
+
+  std::string_view rest = std::string_view(buffer_).substr(cursor_.offset);
+  if (rest.empty()) return std::nullopt;
+  const std::string_view line = rest.substr(0, length);
+  rest.remove_prefix(length);
+  take_prefix(rest, "\r");
+  take_prefix(rest, "\n");
+  cursor_.offset = buffer_.size() - rest.size();
+  ++cursor_.number;
+  return line;
+}
+
+std::optional<std::string_view> Lines::next_in_sample() {
+  // Of a wide table, a few rows are enough; comments do not count, as there may be pages of them.
+  constexpr std::size_t most_lines = 200;
+  constexpr std::size_t far_offset = 1 << 17;
+  constexpr std::size_t most_far_lines = 3;
+  if (cursor_.sampled_lines == most_lines || cursor_.sampled_far_lines == most_far_lines) {
+    return std::nullopt;
+  }
+  while (cursor_.offset / 4 <= limits_.line_bytes) {
+    const bool is_far = cursor_.offset > far_offset;
+    const auto line = next();
+    if (!line) return std::nullopt;
+    if (trim(*line).empty()) continue;
+    if (!trim(*line).starts_with("# ")) {
+      ++cursor_.sampled_lines;
+      if (is_far) ++cursor_.sampled_far_lines;
+    }
+    return line;
+  }
+  return std::nullopt;
+}
+
+void Lines::rewind(std::size_t number) {
+  cursor_ = {};
+  for (std::size_t skipped = 1; skipped < number; ++skipped) next();
+}
+
+void Lines::stream_from(std::size_t number) {
+  rewind(number);
+  streaming_ = true;
+}
+
+void Lines::check_length(std::size_t bytes, std::size_t line) const {
+  if (bytes > limits_.line_bytes) {
+    report_.fail({line}, "longer than the limit of " + counted(limits_.line_bytes, "byte"));
+  }
+}
+
+bool Lines::read_more() {
+  if (streaming_) {
+    buffer_.erase(0, cursor_.offset);
+    cursor_.offset = 0;
+  }
+  const Decoder::State state = decoder_.append_to(buffer_);
+  if (state == Decoder::State::invalid) {
+    report_.fail({number() + 1}, "not valid " + printable(decoder_.encoding()));
+  }
+  return state == Decoder::State::more;
+}
+
+}  // namespace lasso::io

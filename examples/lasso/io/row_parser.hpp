@@ -1,0 +1,46 @@
+#pragma once
+
+#include <cstddef>
+#include <span>
+#include <string_view>
+#include <vector>
+
+#include "io/columns.hpp"
+#include "io/decimal_mark.hpp"
+#include "io/layout.hpp"
+#include "io/record.hpp"
+#include "io/report.hpp"
+
+namespace lasso::io {
+
+/// Turns a row of a table into numbers: the features, then the target and the weight if selected.
+class RowParser {
+ public:
+  RowParser(const Layout& layout, const Selection& selection, DecimalMark& mark,
+            const Report& report);
+
+  /// The quick way, for a line of bare numbers. False if the line needs `parse`.
+  bool scan(std::string_view line);
+
+  /// Reads any row, or fails with the reason.
+  void parse(const Record& record);
+
+  /// Lets the row's cells settle the decimal mark.
+  void observe(const Record& record);
+
+  std::span<const double> values() const { return values_; }
+
+ private:
+  static constexpr std::size_t unused = static_cast<std::size_t>(-1);
+
+  void check_width(const Record& record) const;
+  [[noreturn]] void refuse_cell(const Record& record, std::size_t column) const;
+
+  const Layout& layout_;
+  DecimalMark& mark_;
+  const Report& report_;
+  std::vector<std::size_t> slots_;  ///< For each column, its place in `values_`.
+  std::vector<double> values_;
+};
+
+}  // namespace lasso::io

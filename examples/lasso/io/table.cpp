@@ -1,0 +1,116 @@
+#include "io/table.hpp"
+
+#include <algorithm>
+#include <array>
+#include <utility>
+
+#include "io/decimal_mark.hpp"
+#include "io/format.hpp"
+#include "io/layout.hpp"
+#include "io/record.hpp"
+#include "io/row_parser.hpp"
+#include "io/text.hpp"
+
+namespace lasso::io {
+namespace {
+
+/// Spreadsheets often end in a row of sums, whose label an ignored column would hide.
+bool is_summary(std::string_view line, char separator) {
+  constexpr std::array<std::string_view, 6> labels{"total", "totals",  "grand total",
+                                                   "sum",   "average", "mean"};
+  std::string label = ascii_lowercase(trim(line.substr(0, line.find(separator))));
+  std::erase_if(label, [](char c) { return c == '"' || c == ':'; });
+  return std::find(labels.begin(), labels.end(), label) != labels.end();
+}
+
+/// Oddities among the rows that are legal, but might hide a mistake.
+struct Oddities {
+  std::size_t comments = 0;
+  std::size_t first_comment = 0;
+  std::size_t first_long_row = 0;
+  std::size_t summary = 0;
+
+  void tell(Report& report) const {
+    if (comments > 0) report.note({first_comment}, "skipped " + counted(comments, "comment line"));
+    if (first_long_row > 0) report.note({first_long_row}, "a quoted cell runs over several lines");
+    if (summary > 0) report.note({summary}, "read as data; if it sums up other rows, remove it");
+  }
+};
+
+RowBlocks read_rows(Lines& lines, const Layout& layout, const Selection& selection,
+                    DecimalMark& mark, const Limits& limits, Report& report) {
+  RowParser parser(layout, selection, mark, report);
+  Record record(layout.separator, limits, report);
+
+  // A look ahead, so that "1.234" in the first row is understood from "5,6" in the second.
+  lines.rewind(layout.data_line);
+  while (const auto line = mark.known() ? std::nullopt : lines.next_in_sample()) {
+    if (is_comment(*line, layout.separator)) continue;
+    record.read(*line, lines);
+    parser.observe(record);
+  }
+
+  const bool has_labels = selection.roles(layout.columns).front() == Role::ignored;
+  RowBlocks rows(parser.values().size());
+  Oddities oddities;
+  bool has_positive_weight = false;
+  lines.stream_from(layout.data_line);
+  while (const auto line = lines.next()) {
+    const std::size_t number = lines.number();
+    if (is_comment(*line, layout.separator)) {
+      if (oddities.comments++ == 0) oddities.first_comment = number;
+      continue;
+    }
+    if (has_labels && is_summary(*line, layout.separator)) oddities.summary = number;
+    if (!parser.scan(*line)) {
+      record.read(*line, lines);
+      if (record.width() == 0) continue;
+      if (lines.number() != number && oddities.first_long_row == 0)
+        oddities.first_long_row = number;
+      parser.parse(record);
+    }
+    if (selection.weight) {
+      const double weight = parser.values().back();
+      if (weight < 0) report.fail({number, *selection.weight + 1}, "the weight is negative");
+      if (weight > 0) has_positive_weight = true;
+    }
+    if ((rows.rows() + 1) * rows.width() > limits.values) {
+      report.fail({number}, "more than the limit of " + counted(limits.values, "number"));
+    }
+    rows.append(parser.values());
+  }
+  if (rows.rows() == 0)
+    report.fail({layout.model_line}, "there are no rows of data below the header");
+  if (selection.weight && !has_positive_weight) report.fail({}, "all weights are zero");
+  oddities.tell(report);
+  return rows;
+}
+
+/// Semicolons are the sign of a place where points may mark thousands.
+std::optional<char> customary_mark(char separator, const std::optional<Training>& training) {
+  if (training && training->schema.decimal_mark) return training->schema.decimal_mark;
+  return separator == ';' ? std::nullopt : std::optional('.');
+}
+
+}  // namespace
+
+Table read_table(Lines& lines, const ReadOptions& options, const std::optional<Training>& training,
+                 Report& report) {
+  // In a lone column, "1,5" is one number and not two.
+  const bool comma_is_mark = training && training->features == 1 &&
+                             (training->schema.decimal_mark == ',' || options.decimal_mark == ',');
+  const char separator = find_separator(lines, comma_is_mark ? "\t;| " : "\t;|, ", options, report);
+  Layout layout = training ? find_layout(lines, separator, training->names, options, report)
+                           : find_layout(lines, separator, names_in(options), options, report);
+  Selection selection = training ? select_for_prediction(layout, *training, report)
+                                 : select_for_training(layout, options, report);
+
+  DecimalMark mark(options.decimal_mark, report);
+  RowBlocks rows = read_rows(lines, layout, selection, mark, options.limits, report);
+  mark.finish(customary_mark(separator, training), /*note_doubt=*/separator != ',');
+
+  Schema schema{selection.roles(layout.columns), mark.known(), std::nullopt};
+  return {std::move(rows), std::move(selection), std::move(layout.names), std::move(schema)};
+}
+
+}  // namespace lasso::io
