@@ -23,7 +23,10 @@ class PlusLinear : public detail::Rule<F, Scalar> {
                          detail::size_of(f_));
     q_ = std::move(q).checked("q of PlusLinear", detail::require_finite_number);
   }
-  Index size() const { return q_.size() == any_size ? detail::size_of(f_) : q_.size(); }
+  Index size() const {
+    return detail::common_size("the size of q of PlusLinear", q_.size(), "that of the function",
+                               detail::size_of(f_));
+  }
 
   Scalar value(VectorIn<Scalar> x) requires HasValue<F, Scalar> {
     detail::require_argument_size(x.size(), size());

@@ -50,17 +50,27 @@ requires(sizeof...(Functions) > 0) class SeparableSum {
     return std::get<K>(terms_);
   }
 
-  Index size() const { return starts_.back(); }
+  /// Throws if a setter has since given a function another size than its block has.
+  Index size() const {
+    detail::for_each_part(terms_, [this](const auto& f, std::size_t k) {
+      detail::require_size("the size of a function of SeparableSum", detail::size_of(f),
+                           "that of its block", starts_[k + 1] - starts_[k]);
+    });
+    return starts_.back();
+  }
 
   Scalar value(VectorIn<Scalar> x) requires(HasValue<Functions, Scalar>&&...) {
     Scalar sum = 0;
-    for_each_block(x, [&](auto& f, std::size_t k) { sum += f.value(block(x, k)); });
+    detail::require_argument_size(x.size(), size());
+    detail::for_each_part(terms_, [&](auto& f, std::size_t k) { sum += f.value(block(x, k)); });
     return sum;
   }
 
   void gradient(VectorIn<Scalar> x,
                 VectorOut<Scalar> out) requires(HasGradient<Functions, Scalar>&&...) {
-    for_each_block(x, [&](auto& f, std::size_t k) { f.gradient(block(x, k), block(out, k)); });
+    detail::require_sizes(size(), x, out);
+    detail::for_each_part(terms_,
+                          [&](auto& f, std::size_t k) { f.gradient(block(x, k), block(out, k)); });
   }
 
   /// Diagonal if every block is; sparse if every block has entries; otherwise a LinearMap.
@@ -71,12 +81,15 @@ requires(sizeof...(Functions) > 0) class SeparableSum {
 
   void prox(VectorIn<Scalar> v, Scalar step,
             VectorOut<Scalar> out) requires(HasProx<Functions, Scalar>&&...) {
-    for_each_block(v, [&](auto& f, std::size_t k) { f.prox(block(v, k), step, block(out, k)); });
+    detail::require_sizes(size(), v, out);
+    detail::for_each_part(
+        terms_, [&](auto& f, std::size_t k) { f.prox(block(v, k), step, block(out, k)); });
   }
 
   void prox_derivative(VectorIn<Scalar> v, Scalar step, VectorIn<Scalar> direction,
                        VectorOut<Scalar> out) requires(HasProxDerivative<Functions, Scalar>&&...) {
-    for_each_block(v, [&](auto& f, std::size_t k) {
+    detail::require_sizes(size(), v, direction, out);
+    detail::for_each_part(terms_, [&](auto& f, std::size_t k) {
       f.prox_derivative(block(v, k), step, block(direction, k), block(out, k));
     });
   }
@@ -96,12 +109,6 @@ requires(sizeof...(Functions) > 0) class SeparableSum {
   template <detail::DenseMatrix View>
   View block(View& x, std::size_t k) const {
     return x.segment(starts_[k], starts_[k + 1] - starts_[k]);
-  }
-
-  template <std::copy_constructible Visitor>
-  void for_each_block(const VectorIn<Scalar>& x, Visitor visit) {
-    detail::require_argument_size(x.size(), size());
-    detail::for_each_part(terms_, visit);
   }
 
   /// evaluate(f, j), where entry i of x is entry j of the block of f.

@@ -25,7 +25,10 @@ class Translated : public detail::Rule<F, Scalar> {
                          "that of the function", detail::size_of(f_));
     shift_ = std::move(shift).checked("the shift of Translated", detail::require_finite_number);
   }
-  Index size() const { return shift_.size() == any_size ? detail::size_of(f_) : shift_.size(); }
+  Index size() const {
+    return detail::common_size("the size of the shift of Translated", shift_.size(),
+                               "that of the function", detail::size_of(f_));
+  }
 
   Scalar value(VectorIn<Scalar> x) requires HasValue<F, Scalar> {
     const Scalar result = f_.value(shifted(x));

@@ -18,4 +18,11 @@ Scalar positive_part(Scalar v) {
   return std::max(v, Scalar{0});
 }
 
+/// The slope of positive_part between a and b, and its slope from the left where they are equal.
+template <std::floating_point Scalar>
+Scalar positive_part_slope(Scalar a, Scalar b) {
+  if ((a > 0) == (b > 0)) return a > 0 ? 1 : 0;
+  return (positive_part(a) - positive_part(b)) / (a - b);
+}
+
 }  // namespace defbal::detail

@@ -1,7 +1,8 @@
 #pragma once
 
-#include "defbal/core/checks.hpp"
 #include "defbal/core/concepts.hpp"
+#include "defbal/functions/detail/sizes.hpp"
+#include "defbal/functions/detail/wide.hpp"
 
 namespace defbal::detail {
 
@@ -13,20 +14,20 @@ class Entrywise {
   using Scalar = Real;
 
   Scalar value(VectorIn<Scalar> x) const {
-    check_size(x);
-    Scalar sum = 0;
+    require_argument_size(x.size(), size_of(self()));
+    Wide<Scalar> sum = 0;
     for (Index i = 0; i < x.size(); ++i) sum += self().entry_value(i, x[i]);
-    return sum;
+    return static_cast<Scalar>(sum);
   }
 
   void prox(VectorIn<Scalar> v, Scalar step, VectorOut<Scalar> out) const {
-    check_size(v);
+    require_sizes(size_of(self()), v, out);
     for (Index i = 0; i < v.size(); ++i) out[i] = self().entry_prox(i, v[i], step);
   }
 
   void prox_derivative(VectorIn<Scalar> v, Scalar step, VectorIn<Scalar> direction,
                        VectorOut<Scalar> out) const {
-    check_size(v);
+    require_sizes(size_of(self()), v, direction, out);
     for (Index i = 0; i < v.size(); ++i) {
       out[i] = self().entry_prox_derivative(i, v[i], step) * direction[i];
     }
@@ -34,10 +35,6 @@ class Entrywise {
 
  private:
   const Function& self() const { return static_cast<const Function&>(*this); }
-
-  void check_size(const VectorIn<Scalar>& x) const {
-    require_size("the size of the argument", x.size(), "that of the function", size_of(self()));
-  }
 };
 
 }  // namespace defbal::detail

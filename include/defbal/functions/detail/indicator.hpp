@@ -17,4 +17,8 @@ Scalar indicator(Scalar violation, Scalar scale, Index terms) {
   return violation <= slack && violation < infinity<Scalar> ? 0 : infinity<Scalar>;
 }
 
+/// A projection errs in proportion to the distance it covers, so one that lands near 0 from far
+/// away is repeated. Each pass gains nearly all the digits, and this many span every exponent.
+inline constexpr int most_projection_passes = 64;
+
 }  // namespace defbal::detail

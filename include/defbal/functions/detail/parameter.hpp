@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "defbal/core/checks.hpp"
+#include "defbal/functions/detail/sizes.hpp"
 
 namespace defbal::detail {
 
@@ -13,7 +14,8 @@ class Parameter {
   template <Number T>
   Parameter(T value) : common_(static_cast<Scalar>(value)) {}
   template <DenseMatrix T>
-  Parameter(const T& values) : values_(values), size_(values_.size()) {}
+  Parameter(const T& values)
+      : values_(as_vector<Scalar>("a parameter", values)), size_(values_.size()) {}
 
   Scalar operator[](Index i) const { return size_ == any_size ? common_ : values_[i]; }
   Index size() const { return size_; }

@@ -12,6 +12,7 @@ class SmoothEntrywise : public Entrywise<Function, Scalar> {
  public:
   void gradient(VectorIn<Scalar> x, VectorOut<Scalar> out) const {
     const Function& f = function_for(x);
+    require_sizes(any_size, x, out);
     for (Index i = 0; i < x.size(); ++i) out[i] = f.entry_slope(i, x[i]);
   }
 

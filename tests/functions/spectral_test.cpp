@@ -1,0 +1,59 @@
+#include "defbal/functions/nuclear_norm.hpp"
+#include "defbal/functions/psd_cone.hpp"
+#include "functions/examples.hpp"
+#include "functions/harness.hpp"
+
+namespace defbal::test {
+
+TEMPLATE_TEST_CASE("The functions of a matrix pass the harness", "[functions]", float, double) {
+  using T = TestType;
+  SECTION("NuclearNorm") {
+    check_function(NuclearNorm{T(0.7), 3, 3}, 9, {.allocates = true});
+    check_function(NuclearNorm{T(0.7), 5, 2}, 10, {.allocates = true});
+    check_function(NuclearNorm{T(0.7), 3, 4}, 12, {.allocates = true});
+    check_function(NuclearNorm{T(0.7), 1, 3}, 3, {.allocates = true});
+    check_function(NuclearNorm{T(0), 2, 2}, 4, {.allocates = true});
+  }
+  SECTION("PsdCone") {
+    for (const Index n : {1, 2, 4})
+      check_function(PsdCone<T>{n}, n * n, {.indicator = true, .allocates = true});
+  }
+}
+
+TEST_CASE("The functions of a matrix match their formulas", "[functions]") {
+  // The singular values are 4 and 3.
+  const Vector<double> tall = column({0, 3, 0, 0, 0, -4});
+  NuclearNorm norm{1, 3, 2};
+  CHECK(norm.value(tall) == Approx(7));
+  norm.set_weight(3.5);
+  CHECK(agree(prox_of(norm, tall), column({0, 0, 0, 0, 0, -0.5})));
+
+  // The symmetric part has the eigenvalues 3 and -1.
+  PsdCone cone{2};
+  CHECK(agree(prox_of(cone, column({1, 4, 0, 1})), column({1.5, 1.5, 1.5, 1.5})));
+  CHECK(cone.value(column({2, 1, 1, 2})) == 0);
+  CHECK(cone.value(column({1, 2, 2, 1})) == no_bound);
+  CHECK(cone.value(column({2, 1, 0, 2})) == no_bound);
+}
+
+// From 16 columns on, Eigen's SVD divides and conquers, and treats equal singular values apart.
+TEST_CASE("NuclearNorm shrinks a large matrix with repeated and zero singular values",
+          "[functions]") {
+  const Index rows = 45;
+  const Index cols = 36;
+  Vector<double> blocks = Vector<double>::Zero(rows * cols);
+  for (Index j = 0; j < cols; ++j) blocks.segment(j * rows + j / 4 * 4, 4).setOnes();
+  NuclearNorm norm{1, rows, cols};
+  CHECK(norm.value(blocks) == Approx(36));
+  CHECK(agree(prox_of(norm, blocks), 0.75 * blocks));
+}
+
+TEST_CASE("The functions of a matrix reject bad arguments", "[functions]") {
+  CHECK_REJECTS("weight of NuclearNorm", NuclearNorm{-1, 2, 2});
+  CHECK_REJECTS("rows of NuclearNorm", NuclearNorm{1, 0, 2});
+  CHECK_REJECTS("cols of NuclearNorm", NuclearNorm{1, 2, -2});
+  CHECK_REJECTS("n of PsdCone must be positive", PsdCone{0});
+  CHECK_REJECTS("n of PsdCone must be small enough", PsdCone{Index{1} << 40});
+}
+
+}  // namespace defbal::test

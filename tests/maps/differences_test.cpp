@@ -1,0 +1,30 @@
+#include "defbal/linear/differences_1d.hpp"
+#include "defbal/linear/differences_2d.hpp"
+#include "maps/map_checks.hpp"
+
+namespace defbal::test {
+
+TEMPLATE_TEST_CASE("Differences1D equals its matrix", "[maps]", float, double) {
+  for (const Index n : {2, 3, 17}) {
+    CAPTURE(n);
+    check_map(Differences1D<TestType>{n}, differences_1d_matrix(n));
+  }
+}
+
+TEMPLATE_TEST_CASE("Differences2D equals its matrix", "[maps]", float, double) {
+  for (const Index rows : {1, 2, 5}) {
+    for (const Index cols : {1, 2, 4}) {
+      CAPTURE(rows, cols);
+      check_map(Differences2D<TestType>{rows, cols}, differences_2d_matrix(rows, cols));
+    }
+  }
+}
+
+TEST_CASE("The differences reject bad sizes", "[maps]") {
+  CHECK(mentions(rejection([] { Differences1D{1}; }), "n of Differences1D"));
+  CHECK(mentions(rejection([] { Differences2D{0, 3}; }), "rows of Differences2D"));
+  CHECK(mentions(rejection([] { Differences2D{3, -1}; }), "cols of Differences2D"));
+  CHECK(mentions(rejection([] { Differences2D{Index{1} << 31, Index{1} << 31}; }), "rows * cols"));
+}
+
+}  // namespace defbal::test

@@ -1,0 +1,76 @@
+#pragma once
+
+#include <cmath>
+#include <concepts>
+
+#include "defbal/core/concepts.hpp"
+#include "support/allocations.hpp"
+#include "support/catch.hpp"
+#include "support/random.hpp"
+
+namespace defbal::test {
+
+/// Checks both products of a map against a matrix and against each other, and that they do not
+/// allocate.
+template <std::copy_constructible Map>
+void check_map(Map map, const Eigen::MatrixXd& expected) {
+  using Scalar = typename Map::Scalar;
+  STATIC_REQUIRE(LinearMap<Map, Scalar>);
+  REQUIRE(map.rows() == expected.rows());
+  REQUIRE(map.cols() == expected.cols());
+
+  Random random(11);
+  const Eigen::VectorXd exact_x = random.vector(map.cols());
+  const Eigen::VectorXd exact_y = random.vector(map.rows());
+  const Vector<Scalar> x = exact_x.cast<Scalar>();
+  const Vector<Scalar> y = exact_y.cast<Scalar>();
+  Vector<Scalar> image = y;
+  Vector<Scalar> adjoint_image = x;
+
+  const long before = allocations();
+  map.apply(x, image);
+  map.apply_adjoint(y, adjoint_image);
+  const long made = allocations() - before;
+  CHECK(made == 0);
+
+  const double rounding = 20 * detail::epsilon<Scalar> * expected.norm();
+  CHECK((image.template cast<double>() - expected * exact_x).norm() <= rounding);
+  CHECK((adjoint_image.template cast<double>() - expected.transpose() * exact_y).norm() <=
+        rounding);
+  CHECK(std::abs(image.dot(y) - x.dot(adjoint_image)) <= rounding);
+
+  if constexpr (detail::ExplicitMap<Map>) {
+    const detail::Matrix<Scalar> entries = map.matrix();
+    CHECK((entries.template cast<double>() - expected).norm() <= rounding);
+  }
+
+  Vector<Scalar> too_long = Vector<Scalar>::Zero(map.cols() + 1);
+  CHECK(mentions(rejection([&] { map.apply(too_long, image); }), "the size of x"));
+  CHECK(mentions(rejection([&] { map.apply_adjoint(y, too_long); }), "the size of x"));
+}
+
+inline Eigen::MatrixXd differences_1d_matrix(Index n) {
+  Eigen::MatrixXd result = Eigen::MatrixXd::Zero(n - 1, n);
+  for (Index i = 0; i + 1 < n; ++i) {
+    result(i, i) = -1;
+    result(i, i + 1) = 1;
+  }
+  return result;
+}
+
+inline Eigen::MatrixXd differences_2d_matrix(Index rows, Index cols) {
+  Eigen::MatrixXd result = Eigen::MatrixXd::Zero(2 * rows * cols, rows * cols);
+  for (Index k = 0; k < rows * cols; ++k) {
+    if (k % rows + 1 < rows) {
+      result(2 * k, k) = -1;
+      result(2 * k, k + 1) = 1;
+    }
+    if (k / rows + 1 < cols) {
+      result(2 * k + 1, k) = -1;
+      result(2 * k + 1, k + rows) = 1;
+    }
+  }
+  return result;
+}
+
+}  // namespace defbal::test
