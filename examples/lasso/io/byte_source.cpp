@@ -45,11 +45,17 @@ std::string_view ByteSource::next_piece() {
   check_size(bytes_read_);
 
   constexpr std::size_t progress_step = 16 * piece_bytes;
-  if (options_.progress && size_ && !piece.empty() && bytes_read_ <= *size_ &&
-      (bytes_read_ % progress_step == 0 || bytes_read_ == *size_)) {
-    options_.progress(static_cast<double>(bytes_read_) / static_cast<double>(*size_));
+  const auto fraction = fraction_read();
+  if (options_.progress && fraction && !piece.empty() &&
+      (bytes_read_ % progress_step == 0 || bytes_read_ == size_)) {
+    options_.progress(*fraction);
   }
   return piece;
+}
+
+std::optional<double> ByteSource::fraction_read() const {
+  if (!size_ || *size_ == 0 || bytes_read_ > *size_) return std::nullopt;
+  return static_cast<double>(bytes_read_) / static_cast<double>(*size_);
 }
 
 void ByteSource::check_size(std::size_t bytes) const {

@@ -24,6 +24,9 @@ class ByteSource {
   /// Valid until the next call. Only the last piece is short; after it they are empty.
   std::string_view next_piece();
 
+  /// Unknown for a pipe.
+  std::optional<double> fraction_read() const;
+
  private:
   struct Closer {
     void operator()(std::FILE* file) const {

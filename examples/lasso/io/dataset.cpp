@@ -18,34 +18,6 @@ namespace {
 
 using Eigen::Index;
 
-Dataset assemble(Table table) {
-  const Selection& selection = table.selection;
-  const auto rows = static_cast<Index>(table.rows.rows());
-  const auto width = static_cast<Index>(table.rows.width());
-  const Index features = std::ssize(selection.features);
-  Dataset data;
-  auto& matrix = data.features.emplace<Eigen::MatrixXd>(rows, features);
-  if (selection.target) data.response.resize(rows);
-  if (selection.weight) data.weights.resize(rows);
-  for (Index row = 0; row < rows;) {
-    const std::vector<double> values = table.rows.take_block();
-    const Index count = std::ssize(values) / width;
-    const auto block = Eigen::MatrixXd::Map(values.data(), width, count).transpose();
-    matrix.middleRows(row, count) = block.leftCols(features);
-    if (selection.target) data.response.segment(row, count) = block.col(features);
-    if (selection.weight) data.weights.segment(row, count) = block.col(width - 1);
-    row += count;
-  }
-  if (!table.names.empty()) {
-    for (const std::size_t column : selection.features) {
-      data.names.push_back(std::move(table.names[column]));
-    }
-    if (selection.target) data.target_name = table.names[*selection.target];
-  }
-  data.schema = std::move(table.schema);
-  return data;
-}
-
 /// A counting sort straight into Eigen's arrays; setFromTriplets would hold two more copies.
 Dataset assemble(SparseRows rows) {
   Dataset data;
@@ -85,7 +57,7 @@ Dataset read(ByteSource source, const ReadOptions& options, const Dataset* model
     Lines lines(source, options, report);
     Dataset data = !options.separator && looks_like_svmlight(lines)
                        ? assemble(read_svmlight(lines, options, training, report))
-                       : assemble(read_table(lines, options, training, report));
+                       : read_table(lines, options, training, report);
     if (model != nullptr) data.names = model->names;
     data.notes = report.take_notes();
     return data;

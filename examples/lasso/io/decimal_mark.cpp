@@ -1,5 +1,8 @@
 #include "io/decimal_mark.hpp"
 
+#include "io/number.hpp"
+#include "io/text.hpp"
+
 namespace lasso::io {
 namespace {
 

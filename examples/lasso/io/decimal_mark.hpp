@@ -4,7 +4,6 @@
 #include <string>
 #include <string_view>
 
-#include "io/number.hpp"
 #include "io/report.hpp"
 
 namespace lasso::io {
@@ -30,7 +29,7 @@ class DecimalMark {
   struct Witness {
     std::string cell;
     Place place;
-    char mark = no_mark;
+    char mark = '.';
   };
 
   [[noreturn]] void refuse(const Witness& doubt) const;

@@ -1,5 +1,9 @@
 #include "io/header.hpp"
 
+#include <algorithm>
+#include <functional>
+#include <span>
+
 namespace lasso::io {
 namespace {
 
@@ -36,8 +40,9 @@ std::optional<std::size_t> find_header(const Sample& sample, char separator) {
   for (std::size_t i = 0; i < sample.rows.size(); ++i) {
     const RowShape& row = sample.rows[i];
     const bool spans = spans_table(row, sample, separator);
-    if (spans && row.has_known_names)
-      return spanning && row.count(CellKind::number) > 0 ? spanning : i;
+    // Below a header, a row with numbers is data, even if its label is one of the names.
+    const bool is_labelled_row = spanning && row.count(CellKind::number) > 0;
+    if (spans && row.has_known_names && !is_labelled_row) return i;
     if (is_data(row, sample)) break;
     if (!is_text(row, sample) || is_title(row, sample)) continue;
     const bool follows_gap = i > 0 && sample.rows[i - 1].next_line != row.line;
@@ -47,16 +52,17 @@ std::optional<std::size_t> find_header(const Sample& sample, char separator) {
   return spanning ? spanning : partial;
 }
 
-/// pandas names columns 0, 1, 2 by default, and years make names too. In a narrow table
-/// such a row is as likely to be chance.
+/// pandas names columns 0, 1, 2 by default; years and wavelengths make names too. A short row of
+/// the kind may be chance, unless it is the only one without fractions.
 void question_counting_row(const Sample& sample, std::size_t index, Report& report) {
   const RowShape& row = sample.rows[index];
-  if (!row.counts_up || index + 1 == sample.rows.size()) return;
-  const RowShape& next = sample.rows[index + 1];
-  if (next.counts_up) return;
-  if (row.count(CellKind::number) >= 5) {
+  const auto below = std::span(sample.rows).subspan(index + 1);
+  if (!row.counts_up || below.empty() || below.front().counts_up) return;
+  const bool stands_out = below.size() >= 5 && std::all_of(below.begin(), below.end(),
+                                                           std::mem_fn(&RowShape::has_fraction));
+  if (stands_out || row.count(CellKind::number) >= 5) {
     report.fail({row.line},
-                "the numbers count up by one, so they may be column names or data; "
+                "the numbers rise in even steps, so they may be column names or data; "
                 "pass --header yes or --header no");
   }
   report.note({row.line}, "read as data; if these numbers are column names, pass --header yes");

@@ -7,7 +7,10 @@
 namespace lasso::io {
 
 Lines::Lines(ByteSource& source, const ReadOptions& options, const Report& report)
-    : decoder_(source, options.encoding, report), limits_(options.limits), report_(report) {}
+    : source_(source),
+      decoder_(source, options.encoding, report),
+      limits_(options.limits),
+      report_(report) {}
 
 std::optional<std::string_view> Lines::next() {
   std::size_t length = 0;
@@ -27,8 +30,8 @@ std::optional<std::string_view> Lines::next() {
   if (rest.empty()) return std::nullopt;
   const std::string_view line = rest.substr(0, length);
   rest.remove_prefix(length);
-  take_prefix(rest, "\r");
-  take_prefix(rest, "\n");
+  if (rest.starts_with('\r')) rest.remove_prefix(1);
+  if (rest.starts_with('\n')) rest.remove_prefix(1);
   cursor_.offset = buffer_.size() - rest.size();
   ++cursor_.number;
   return line;
@@ -66,6 +69,13 @@ void Lines::stream_from(std::size_t number) {
   streaming_ = true;
 }
 
+std::optional<double> Lines::fraction_read() const {
+  const auto fetched = source_.fraction_read();
+  if (!fetched) return std::nullopt;
+  return *fetched * static_cast<double>(dropped_bytes_ + cursor_.offset) /
+         static_cast<double>(dropped_bytes_ + buffer_.size());
+}
+
 void Lines::check_length(std::size_t bytes, std::size_t line) const {
   if (bytes > limits_.line_bytes) {
     report_.fail({line}, "longer than the limit of " + counted(limits_.line_bytes, "byte"));
@@ -74,6 +84,7 @@ void Lines::check_length(std::size_t bytes, std::size_t line) const {
 
 bool Lines::read_more() {
   if (streaming_) {
+    dropped_bytes_ += cursor_.offset;
     buffer_.erase(0, cursor_.offset);
     cursor_.offset = 0;
   }

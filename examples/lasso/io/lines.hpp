@@ -33,6 +33,12 @@ class Lines {
   /// Of the line last returned.
   std::size_t number() const { return cursor_.number; }
 
+  /// How many bytes follow the line last returned in memory, at the least.
+  std::size_t bytes_after() const { return buffer_.size() - cursor_.offset; }
+
+  /// The share of the text up to here, if its size is known; an estimate if it is being decoded.
+  std::optional<double> fraction_read() const;
+
   /// Refuses a line, or a row of several lines, that is beyond the limit.
   void check_length(std::size_t bytes, std::size_t line) const;
 
@@ -46,10 +52,12 @@ class Lines {
 
   bool read_more();
 
+  const ByteSource& source_;
   Decoder decoder_;
   const Limits& limits_;
   const Report& report_;
   std::string buffer_;
+  std::size_t dropped_bytes_ = 0;
   Cursor cursor_;
   bool streaming_ = false;
 };

@@ -1,6 +1,11 @@
 #include "io/number.hpp"
 
 #include <algorithm>
+#include <array>
+#include <charconv>
+
+#include "io/scan_number.hpp"
+#include "io/text.hpp"
 
 namespace lasso::io {
 namespace {

@@ -6,6 +6,7 @@
 namespace lasso::io {
 
 bool is_comment(std::string_view line, char separator) {
+  if (line.empty() || is_digit(line.front())) return false;
   if (line.starts_with("```")) return line.find(separator) == line.npos;
   if (separator == '\t' && line.starts_with('\t')) return false;
   line = trim(line);

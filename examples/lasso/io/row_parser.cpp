@@ -4,49 +4,60 @@
 #include <string>
 
 #include "io/number.hpp"
+#include "io/scan_number.hpp"
+#include "io/short_number.hpp"
 #include "io/text.hpp"
 
 namespace lasso::io {
+namespace {
+
+/// The end of an ignored cell; null if it is absent, as blanks cannot enclose an empty one.
+const char* skip_plain_text(const char* at, const char* end, char separator) {
+  if (at == end && separator == ' ') return nullptr;
+  return std::find_if(at, end, [=](char c) { return c == separator || c == '"' || c == '\t'; });
+}
+
+}  // namespace
 
 RowParser::RowParser(const Layout& layout, const Selection& selection, DecimalMark& mark,
                      const Report& report)
     : layout_(layout), mark_(mark), report_(report), slots_(layout.columns, unused) {
-  std::size_t used = 0;
-  for (const std::size_t column : selection.features) slots_[column] = used++;
-  if (selection.target) slots_[*selection.target] = used++;
-  if (selection.weight) slots_[*selection.weight] = used++;
-  values_.resize(used);
+  for (const std::size_t column : selection.features) slots_[column] = value_count_++;
+  if (selection.target) slots_[*selection.target] = value_count_++;
+  if (selection.weight) slots_[*selection.weight] = value_count_++;
 }
 
-bool RowParser::scan(std::string_view line) {
+bool RowParser::scan(std::string_view line, std::size_t bytes_after, RowView values) const {
+  // Now and then a line ends too near the end of what has been read.
+  if (bytes_after < short_number_bytes) return false;
   const char separator = layout_.separator;
   const char mark = mark_.known() == separator ? no_mark : mark_.known().value_or(no_mark);
   const char* at = line.data();
   const char* const end = at + line.size();
-  double* const values = values_.data();
-  bool separated = true;
+  ShortNumbers::Batch batch;
+  ShortNumbers short_numbers(mark, separator, *end, batch);
   for (const std::size_t slot : slots_) {
-    if (!separated) return false;
-    while (at != end && *at == ' ') ++at;
-    if (slot != unused) {
-      at = scan_number(at, end, mark, values[slot]);
-      if (at == nullptr) return false;
-    } else {
-      while (at != end && *at != separator && *at != '"' && *at != '\t') ++at;
+    if (at > end) return false;
+    const char* stop = slot == unused ? nullptr : short_numbers.scan(at, values[slot]);
+    if (stop == nullptr) [[unlikely]] {
+      while (*at == ' ') ++at;
+      stop = slot == unused ? skip_plain_text(at, end, separator)
+                            : scan_number(at, end, mark, values[slot]);
+      if (stop == nullptr || (stop != end && *stop != separator)) return false;
     }
-    separated = at != end;
-    if (separated && *at++ != separator) return false;
+    at = stop + 1;
   }
-  return at == end;
+  short_numbers.flush();
+  return at >= end;
 }
 
-void RowParser::parse(const Record& record) {
+void RowParser::parse(const Record& record, RowView values) {
   check_width(record);
   for (std::size_t column = 0; column < slots_.size(); ++column) {
     if (slots_[column] == unused) continue;
     const auto value = mark_.read(record[column], {record.line(), column + 1});
     if (!value) refuse_cell(record, column);
-    values_[slots_[column]] = *value;
+    values[slots_[column]] = *value;
   }
 }
 

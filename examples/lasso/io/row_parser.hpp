@@ -1,7 +1,6 @@
 #pragma once
 
 #include <cstddef>
-#include <span>
 #include <string_view>
 #include <vector>
 
@@ -10,6 +9,7 @@
 #include "io/layout.hpp"
 #include "io/record.hpp"
 #include "io/report.hpp"
+#include "io/row_view.hpp"
 
 namespace lasso::io {
 
@@ -20,15 +20,16 @@ class RowParser {
             const Report& report);
 
   /// The quick way, for a line of bare numbers. False if the line needs `parse`.
-  bool scan(std::string_view line);
+  /// At least `bytes_after` bytes beyond the line may be looked at.
+  bool scan(std::string_view line, std::size_t bytes_after, RowView values) const;
 
   /// Reads any row, or fails with the reason.
-  void parse(const Record& record);
+  void parse(const Record& record, RowView values);
 
   /// Lets the row's cells settle the decimal mark.
   void observe(const Record& record);
 
-  std::span<const double> values() const { return values_; }
+  std::size_t value_count() const { return value_count_; }
 
  private:
   static constexpr std::size_t unused = static_cast<std::size_t>(-1);
@@ -39,8 +40,8 @@ class RowParser {
   const Layout& layout_;
   DecimalMark& mark_;
   const Report& report_;
-  std::vector<std::size_t> slots_;  ///< For each column, its place in `values_`.
-  std::vector<double> values_;
+  std::vector<std::size_t> slots_;  ///< For each column, its place among the values.
+  std::size_t value_count_ = 0;
 };
 
 }  // namespace lasso::io

@@ -7,6 +7,7 @@
 #include <unordered_set>
 
 #include "io/format.hpp"
+#include "io/text.hpp"
 
 namespace lasso::io {
 namespace {
@@ -34,7 +35,8 @@ RowShape shape_of(const Record& record, const Lines& lines) {
   row.starts_quoted = record.starts_quoted();
   row.kinds.resize(record.width());
   std::size_t numbers = 0;
-  std::size_t steps_of_one = 0;
+  bool is_even = true;
+  double step = 0;
   double previous = 0;
   for (std::size_t column = 0; column < row.width(); ++column) {
     row.kinds[column] = kind_of(record[column]);
@@ -42,10 +44,12 @@ RowShape shape_of(const Record& record, const Lines& lines) {
     const auto with_point = parse_number(record[column], '.');
     const double value = (with_point ? with_point : parse_number(record[column], ','))->value;
 
-    if (numbers++ > 0 && value - previous == 1 && value == std::floor(value)) ++steps_of_one;
+    if (value != std::floor(value)) row.has_fraction = true;
+    if (++numbers > 2 && value - previous != step) is_even = false;
+    step = value - previous;
     previous = value;
   }
-  row.counts_up = numbers >= 3 && steps_of_one == numbers - 1;
+  row.counts_up = numbers >= 3 && is_even && step > 0 && !row.has_fraction;
   return row;
 }
 

@@ -17,7 +17,8 @@ struct RowShape {
   std::vector<CellKind> kinds;  ///< Up to the last cell that is not empty.
   std::size_t cells = 0;        ///< Empty ones at the end included.
   bool starts_quoted = false;
-  bool counts_up = false;        ///< Its numbers are three or more, and go like 0, 1, 2.
+  bool counts_up = false;        ///< Its numbers are three or more, whole, and rise in even steps.
+  bool has_fraction = false;     ///< One of its numbers is not whole.
   bool has_known_names = false;  ///< It holds a name that the header is expected to have.
 
   std::size_t width() const { return kinds.size(); }

@@ -9,6 +9,7 @@
 
 #include "io/number.hpp"
 #include "io/record.hpp"
+#include "io/scan_number.hpp"
 #include "io/text.hpp"
 
 namespace lasso::io {
@@ -54,6 +55,9 @@ class SvmlightParser {
       report_.fail(*first_zero_, "index 0, but the training file's indices start at 1");
     }
     if (first_zero_) report_.note(*first_zero_, "index 0, so the file is read as zero-based");
+    if (training_ && !known_base() && !first_zero_) {
+      report_.note({}, "index 1 is taken as the model's first feature");
+    }
     if (first_unknown_) {
       report_.note(*first_unknown_, "features beyond those of the training file are left out");
     }
@@ -90,7 +94,8 @@ class SvmlightParser {
       report_.fail(place, "the index in " + excerpt(word) + " is above the limit of " +
                               std::to_string(index_limit_));
     }
-    const double value = number_in({colon + 1, end}, place);
+    double value = 0;
+    if (scan_number(colon + 1, end, '.', value) != end) value = number_in({colon + 1, end}, place);
     seen_.emplace_back(index, place.column);
     if (index == 0 && !first_zero_) first_zero_ = place;
     // A feature that was zero in all of the training file has the coefficient zero.

@@ -6,6 +6,7 @@
 
 #include "io/decimal_mark.hpp"
 #include "io/format.hpp"
+#include "io/growing_matrix.hpp"
 #include "io/layout.hpp"
 #include "io/record.hpp"
 #include "io/row_parser.hpp"
@@ -29,16 +30,18 @@ struct Oddities {
   std::size_t first_comment = 0;
   std::size_t first_long_row = 0;
   std::size_t summary = 0;
+  std::size_t first_gap = 0;  ///< In a lone column, a blank row may be an empty cell.
 
   void tell(Report& report) const {
     if (comments > 0) report.note({first_comment}, "skipped " + counted(comments, "comment line"));
     if (first_long_row > 0) report.note({first_long_row}, "a quoted cell runs over several lines");
+    if (first_gap > 0) report.note({first_gap}, "skipped a blank row, which gets no prediction");
     if (summary > 0) report.note({summary}, "read as data; if it sums up other rows, remove it");
   }
 };
 
-RowBlocks read_rows(Lines& lines, const Layout& layout, const Selection& selection,
-                    DecimalMark& mark, const Limits& limits, Report& report) {
+GrowingMatrix read_rows(Lines& lines, const Layout& layout, const Selection& selection,
+                        DecimalMark& mark, const Limits& limits, Report& report) {
   RowParser parser(layout, selection, mark, report);
   Record record(layout.separator, limits, report);
 
@@ -51,8 +54,9 @@ RowBlocks read_rows(Lines& lines, const Layout& layout, const Selection& selecti
   }
 
   const bool has_labels = selection.roles(layout.columns).front() == Role::ignored;
-  RowBlocks rows(parser.values().size());
+  GrowingMatrix rows(static_cast<Eigen::Index>(parser.value_count()));
   Oddities oddities;
+  std::size_t blank_line = 0;
   bool has_positive_weight = false;
   lines.stream_from(layout.data_line);
   while (const auto line = lines.next()) {
@@ -62,22 +66,28 @@ RowBlocks read_rows(Lines& lines, const Layout& layout, const Selection& selecti
       continue;
     }
     if (has_labels && is_summary(*line, layout.separator)) oddities.summary = number;
-    if (!parser.scan(*line)) {
+    if (rows.is_full()) rows.grow(lines.fraction_read());
+    const RowView row = rows.next_row();
+    if (!parser.scan(*line, lines.bytes_after(), row)) {
       record.read(*line, lines);
-      if (record.width() == 0) continue;
+      if (record.width() == 0) {
+        if (layout.columns == 1 && rows.rows() > 0) blank_line = number;
+        continue;
+      }
       if (lines.number() != number && oddities.first_long_row == 0)
         oddities.first_long_row = number;
-      parser.parse(record);
+      parser.parse(record, row);
     }
     if (selection.weight) {
-      const double weight = parser.values().back();
+      const double weight = row[parser.value_count() - 1];
       if (weight < 0) report.fail({number, *selection.weight + 1}, "the weight is negative");
       if (weight > 0) has_positive_weight = true;
     }
-    if ((rows.rows() + 1) * rows.width() > limits.values) {
+    if ((rows.rows() + 1) * parser.value_count() > limits.values) {
       report.fail({number}, "more than the limit of " + counted(limits.values, "number"));
     }
-    rows.append(parser.values());
+    if (oddities.first_gap == 0) oddities.first_gap = blank_line;
+    rows.keep_next_row();
   }
   if (rows.rows() == 0)
     report.fail({layout.model_line}, "there are no rows of data below the header");
@@ -94,23 +104,32 @@ std::optional<char> customary_mark(char separator, const std::optional<Training>
 
 }  // namespace
 
-Table read_table(Lines& lines, const ReadOptions& options, const std::optional<Training>& training,
-                 Report& report) {
+Dataset read_table(Lines& lines, const ReadOptions& options,
+                   const std::optional<Training>& training, Report& report) {
   // In a lone column, "1,5" is one number and not two.
   const bool comma_is_mark = training && training->features == 1 &&
                              (training->schema.decimal_mark == ',' || options.decimal_mark == ',');
   const char separator = find_separator(lines, comma_is_mark ? "\t;| " : "\t;|, ", options, report);
   Layout layout = training ? find_layout(lines, separator, training->names, options, report)
                            : find_layout(lines, separator, names_in(options), options, report);
-  Selection selection = training ? select_for_prediction(layout, *training, report)
-                                 : select_for_training(layout, options, report);
+  const Selection selection = training ? select_for_prediction(layout, *training, report)
+                                       : select_for_training(layout, options, report);
 
   DecimalMark mark(options.decimal_mark, report);
-  RowBlocks rows = read_rows(lines, layout, selection, mark, options.limits, report);
+  GrowingMatrix rows = read_rows(lines, layout, selection, mark, options.limits, report);
   mark.finish(customary_mark(separator, training), /*note_doubt=*/separator != ',');
 
-  Schema schema{selection.roles(layout.columns), mark.known(), std::nullopt};
-  return {std::move(rows), std::move(selection), std::move(layout.names), std::move(schema)};
+  Dataset data;
+  if (selection.weight) data.weights = rows.take_last_column();
+  if (selection.target) data.response = rows.take_last_column();
+  data.features = std::move(rows).finish();
+  if (!layout.names.empty()) {
+    for (const std::size_t column : selection.features)
+      data.names.push_back(std::move(layout.names[column]));
+    if (selection.target) data.target_name = layout.names[*selection.target];
+  }
+  data.schema = {selection.roles(layout.columns), mark.known(), std::nullopt};
+  return data;
 }
 
 }  // namespace lasso::io
