@@ -1,3 +1,5 @@
+#include <cmath>
+
 #include "defbal/functions/nuclear_norm.hpp"
 #include "defbal/functions/psd_cone.hpp"
 #include "functions/examples.hpp"
@@ -36,16 +38,21 @@ TEST_CASE("The functions of a matrix match their formulas", "[functions]") {
   CHECK(cone.value(column({2, 1, 0, 2})) == no_bound);
 }
 
-// From 16 columns on, Eigen's SVD divides and conquers, and treats equal singular values apart.
-TEST_CASE("NuclearNorm shrinks a large matrix with repeated and zero singular values",
-          "[functions]") {
-  const Index rows = 45;
-  const Index cols = 36;
-  Vector<double> blocks = Vector<double>::Zero(rows * cols);
-  for (Index j = 0; j < cols; ++j) blocks.segment(j * rows + j / 4 * 4, 4).setOnes();
-  NuclearNorm norm{1, rows, cols};
-  CHECK(norm.value(blocks) == Approx(36));
-  CHECK(agree(prox_of(norm, blocks), 0.75 * blocks));
+TEST_CASE("NuclearNorm is right for stripes, whose singular values repeat", "[functions]") {
+  const Index rows = 36;
+  for (const Index cols : {24, 36, 48}) {
+    for (const Index period : {2, 3, 4, 6}) {
+      CAPTURE(cols, period);
+      Vector<double> stripes(rows * cols);
+      for (Index k = 0; k < stripes.size(); ++k)
+        stripes[k] = (k % rows + k / rows) % period == 0 ? 1 : 0;
+      // The rank is the period.
+      const double sigma = std::sqrt(rows * cols) / static_cast<double>(period);
+      NuclearNorm norm{1, rows, cols};
+      CHECK(norm.value(stripes) == Approx(std::sqrt(rows * cols)));
+      CHECK(agree(prox_of(norm, stripes), (1 - 1 / sigma) * stripes));
+    }
+  }
 }
 
 TEST_CASE("The functions of a matrix reject bad arguments", "[functions]") {

@@ -99,7 +99,7 @@ class AffineSet {
                     static_cast<Wide>(size()) * detail::epsilon<Wide>);
     const Index rank = qr.rank();
     detail::Matrix<Wide> q = detail::Matrix<Wide>::Identity(size(), rank);
-    if (rank > 0) q.applyOnTheLeft(qr.householderQ().setLength(rank));
+    if (rank > 0) q.applyOnTheLeft(qr.householderQ());
     basis_ = q.template cast<Scalar>();
     triangle_ = qr.matrixQR().topLeftCorner(rank, rank);
     independent_rows_ = qr.colsPermutation().indices().head(rank);

@@ -76,7 +76,8 @@ class NuclearNorm {
   bool decompose(const VectorIn<Scalar>& x) {
     if (decomposed_.size() == size_ && decomposed_ == x) return true;
     if (!x.allFinite()) return false;
-    const Eigen::BDCSVD<Matrix> svd(as_matrix(x), Eigen::ComputeThinU | Eigen::ComputeThinV);
+    // Eigen 3.4.0's faster BDCSVD returns wrong factors for some matrices with repeated entries.
+    const Eigen::JacobiSVD<Matrix> svd(as_matrix(x), Eigen::ComputeThinU | Eigen::ComputeThinV);
     if (svd.info() != Eigen::Success) return false;
     u_ = svd.matrixU();
     sigma_ = svd.singularValues();
