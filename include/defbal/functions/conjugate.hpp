@@ -44,8 +44,10 @@ class Conjugate : public detail::Rule<F, Scalar> {
   Vector<Scalar> scaled_;
 };
 
-// Without this guide, Conjugate{Conjugate{f}} would be a copy.
-template <class F, std::floating_point Scalar>
-Conjugate(Conjugate<F, Scalar>) -> Conjugate<Conjugate<F, Scalar>, Scalar>;
+// Without this guide, Conjugate{Conjugate{f}} would be a copy. It repeats the constraints of the
+// class, or Clang would prefer the copy as the more constrained.
+template <std::move_constructible F, std::floating_point Scalar>
+requires HasProx<F, Scalar> Conjugate(Conjugate<F, Scalar>)
+->Conjugate<Conjugate<F, Scalar>, Scalar>;
 
 }  // namespace defbal
