@@ -44,7 +44,7 @@ TEST_CASE("characters and line ends may straddle the pieces of a long file") {
 
 TEST_CASE("broken UTF-16 is refused with its line") {
   const std::string good = bytes_of(std::u16string(u"\uFEFF1,2\n3,4\n"), false);
-  for (const std::string& bytes : {good + '5', good + "\x01\xDC" + good}) {
+  for (const std::string& bytes : {good + '5', good + "\x01\xDC\x35\x01"}) {
     CHECK(failure_of([&] { read_dataset(Bytes{bytes}); }) == "input: line 3: not valid UTF-16LE");
   }
 }

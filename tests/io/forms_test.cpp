@@ -73,6 +73,7 @@ TEST_CASE("the message gives the cause") {
   CHECK(mentions(refusal("y,a\n1,NA\n"), "\"NA\" is a missing"));
   CHECK(mentions(refusal("y,a\n1,1e999\n"), "beyond the range"));
   CHECK(mentions(refusal("y,a,remarks\n1,2,checked\n"), "pass --ignore 3"));
+  CHECK(mentions(refusal("y,a\n1,2\u00A0\n"), "invisible character"));
   CHECK(refusal("") == "there are no rows of data");
   CHECK(refusal("y,a\n") == "line 1: there are no rows of data below the header");
   CHECK(mentions(refusal("1\n2\n"), "no feature"));

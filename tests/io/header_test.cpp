@@ -20,6 +20,13 @@ TEST_CASE("a line below the header is never dropped") {
   CHECK_THAT(refusal("y,a\n1,2\ny,a\n3,4\n"), StartsWith("line 3, column 1: "));
 }
 
+TEST_CASE("rows of numbers above a second header are not taken for titles") {
+  for (const std::string above : {"y,a,b\n1,NA,2\n\n", "1,,3\n", "1,2\n\n"}) {
+    CAPTURE(above);
+    CHECK_THAT(refusal(above + "y,a,b\n1,5,3\n4,5,7\n"), StartsWith("line "));
+  }
+}
+
 TEST_CASE("a spoiled first row is neither header nor title") {
   for (const std::string first : {"NA,NA", "1 kg,2 kg", "1.5 2", "7", "oops,2"}) {
     CAPTURE(first);

@@ -42,7 +42,8 @@ TEST_CASE("every number has the bits that strtod gives") {
       if (std::bit_cast<std::uint64_t>(rows[i / width][i % width]) != expected)
         wrong.push_back(cells[i]);
     }
-    CHECK(wrong == Names{});
+    CAPTURE(wrong);
+    CHECK(wrong.empty());
   }
 }
 

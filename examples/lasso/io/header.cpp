@@ -12,9 +12,12 @@ bool is_title(const RowShape& row, const Sample& sample) {
          row.count(CellKind::empty) == row.width() - 1;
 }
 
+/// Gaps and a wrong width included, so that such a row is refused and not skipped as a title.
+/// Details of an export, such as "Rows,5", have a word and are narrow.
 bool is_data(const RowShape& row, const Sample& sample) {
-  return !sample.numeric_columns.empty() && row.width() >= sample.width &&
-         sample.count(row, CellKind::number) == sample.numeric_columns.size();
+  if (sample.count(row, CellKind::number) == 0 || sample.count(row, CellKind::word) > 0)
+    return false;
+  return row.width() >= sample.width || (row.width() > 1 && row.count(CellKind::word) == 0);
 }
 
 /// Words where the rows below have numbers.

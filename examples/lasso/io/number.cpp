@@ -92,6 +92,9 @@ std::string why_not_a_number(std::string_view cell) {
     return excerpt(cell) + " is a missing or non-finite value; fill it in or remove the row";
   }
   if (is_out_of_range(cell)) return excerpt(cell) + " is beyond the range of double precision";
+  if (printable(cell) != to_utf8(cell) && kind_of(printable(cell)) == CellKind::number) {
+    return excerpt(cell) + " is not a number: the cell also holds an invisible character";
+  }
   return excerpt(cell) + " is not a number";
 }
 
