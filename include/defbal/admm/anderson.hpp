@@ -1,0 +1,170 @@
+#pragma once
+
+#include <Eigen/Cholesky>
+#include <algorithm>
+#include <cmath>
+
+#include "defbal/core/solver.hpp"
+#include "defbal/penalty/automatic_penalty.hpp"
+
+namespace defbal {
+namespace detail {
+
+/// ADMM is the fixed-point iteration u <- u + alpha r(u) on u = z + p/c, with r = Mx - z.
+template <AnyProblem P>
+class AndersonStepper {
+ public:
+  using Scalar = typename P::Scalar;
+
+  static constexpr MethodTraits traits{.one_loop = true};
+
+  /// |r|^2, then the inner products of the stored changes of r with r and with the newest change.
+  /// They are reduced along with the step's other sums, and used at the start of the next step.
+  Vector<double> sums;
+
+  AndersonStepper(Index memory, double relaxation)
+      : sums(Vector<double>::Zero(1 + 2 * memory)),
+        memory_(memory),
+        alpha_(static_cast<Scalar>(relaxation)),
+        gram_(memory, memory),
+        system_(memory, memory),
+        weights_(memory) {}
+
+  void begin(Subproblem<P>& sub) {
+    if (!sub.is_first && sub.c == c_) return;
+    // Another c is another fixed-point map.
+    c_ = sub.c;
+    u_ = sub.z + sub.p / c_;
+    r_.resize(u_.size());
+    plain_.resize(u_.size());
+    r_changes_.resize(u_.size(), memory_);
+    plain_changes_.resize(u_.size(), memory_);
+    forget();
+    best_ = infinity<double>;
+    extrapolations_ = 0;
+    started_ = false;
+  }
+
+  void step(Subproblem<P>& sub) {
+    if (started_) advance();
+    started_ = true;
+    sub.prox_g(u_, 1 / c_);
+    sub.p = c_ * (u_ - sub.z);
+    sub.minimize_x(sub.z);
+    sub.p_bar = sub.p;
+    sub.set_s_x(c_ * (sub.z - sub.mx));
+    remember(sub);
+  }
+
+ private:
+  void forget() {
+    changes_ = 0;
+    has_previous_ = false;
+    extrapolated_ = false;
+  }
+
+  Index stored() const { return std::min(changes_, memory_); }
+  Index newest() const { return (changes_ - 1) % memory_; }
+
+  void remember(const Subproblem<P>& sub) {
+    if (has_previous_) {
+      ++changes_;
+      r_changes_.col(newest()) = sub.mx - sub.z - r_;
+      plain_changes_.col(newest()) = u_ + alpha_ * (sub.mx - sub.z) - plain_;
+    }
+    has_previous_ = true;
+    r_ = sub.mx - sub.z;
+    plain_ = u_ + alpha_ * r_;
+    sums[0] = r_.squaredNorm();
+    for (Index k = 0; k < stored(); ++k) {
+      sums[1 + k] = r_changes_.col(k).dot(r_);
+      sums[1 + memory_ + k] = r_changes_.col(k).dot(r_changes_.col(newest()));
+    }
+  }
+
+  void advance() {
+    const double residual = std::sqrt(sums[0]);
+    if (best_ == infinity<double>) first_ = residual;
+    if (extrapolated_ && !is_safe(residual)) {
+      // Take the plain step from the last point that was kept.
+      u_ = plain_ - plain_changes_.col(newest());
+      forget();
+      return;
+    }
+    best_ = std::min(best_, residual);
+    u_ = plain_;
+    extrapolated_ = stored() > 0 && fit_weights();
+    if (!extrapolated_) return;
+    ++extrapolations_;
+    for (Index k = 0; k < stored(); ++k) {
+      u_ -= static_cast<Scalar>(weights_[k]) * plain_changes_.col(k);
+    }
+  }
+
+  /// The second bound is summable, so that either r tends to 0 or plain ADMM takes over.
+  bool is_safe(double residual) const {
+    const double envelope = 1e4 * first_ / std::pow(static_cast<double>(extrapolations_), 1.1);
+    return residual <= 2 * best_ && residual <= envelope;
+  }
+
+  /// The combination of the stored changes that best cancels r.
+  bool fit_weights() {
+    const Index count = stored();
+    gram_.col(newest()).head(count) = sums.segment(1 + memory_, count);
+    gram_.row(newest()).head(count) = sums.segment(1 + memory_, count).transpose();
+    // The part in |r|^2 keeps the step finite where r hardly changes, as on an infeasible problem.
+    const double ridge = 1e-8 * gram_.diagonal().head(count).maxCoeff() + 1e-8 * sums[0];
+    system_.setIdentity();
+    system_.topLeftCorner(count, count) = gram_.topLeftCorner(count, count);
+    system_.diagonal().head(count).array() += ridge;
+    weights_.setZero();
+    weights_.head(count) = sums.segment(1, count);
+    cholesky_.compute(system_);
+    if (cholesky_.info() != Eigen::Success) return false;
+    cholesky_.solveInPlace(weights_);
+    return weights_.allFinite();
+  }
+
+  Index memory_;
+  Scalar alpha_;
+  Scalar c_ = 0;
+  Index changes_ = 0;
+  long extrapolations_ = 0;
+  bool started_ = false;
+  bool has_previous_ = false;
+  bool extrapolated_ = false;
+  double first_ = 0;
+  double best_ = 0;
+  Vector<Scalar> u_, r_, plain_;
+  Matrix<Scalar> r_changes_, plain_changes_;
+  Matrix<double> gram_, system_;
+  Vector<double> weights_;
+  Eigen::LLT<Matrix<double>> cholesky_{memory_};
+};
+
+}  // namespace detail
+
+/// ADMM with safeguarded Anderson acceleration (type II), for any pair of proxes. An extrapolated
+/// point whose residual is too large is dropped, along with the memory.
+///
+///     Solver solver{problem, Anderson{}};
+struct Anderson {
+  Index memory = 10;        ///< Past steps to combine; each costs two vectors of the size of z.
+  double relaxation = 1.6;  ///< Of the underlying ADMM, in (0, 2).
+
+  using Outer = detail::EveryStep;
+  using DefaultPenalty = AutomaticPenalty;
+  static constexpr const char* name = "anderson";
+
+  void validate() const {
+    detail::require_positive("memory", static_cast<double>(memory));
+    detail::require(relaxation > 0 && relaxation < 2, "relaxation", "in (0, 2)", relaxation);
+  }
+
+  template <detail::AnyProblem P>
+  detail::AndersonStepper<P> stepper(const Subproblem<P>& /*sub*/) const {
+    return {memory, relaxation};
+  }
+};
+
+}  // namespace defbal

@@ -1,0 +1,153 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+
+#include "defbal/core/measurements.hpp"
+
+namespace defbal::detail {
+
+/// One residual, with what it is judged against.
+struct Residual {
+  double size = 0;
+  double scale = 0;  ///< The size of the terms that it is the difference of.
+  double floor = 0;  ///< What counts as zero when the scale itself tends to zero.
+  double noise = 0;  ///< Its rounding error.
+
+  double threshold(double tolerance) const { return std::max(tolerance * scale, floor); }
+  /// With the noise, so that an iteration that rounding has frozen does not pass for converged.
+  bool passes(double tolerance) const { return size + noise <= threshold(tolerance); }
+};
+
+struct PenaltyRange {
+  double lowest = 0;
+  double highest = infinity<double>;
+};
+
+/// What is known of a problem's units before it is solved.
+struct ProblemScales {
+  double epsilon = 0;   ///< Of the scalar type.
+  double gain = 1;      ///< The typical length of a row of M.
+  double penalty = 1;   ///< The curvature of f, as a penalty.
+  double gradient = 0;  ///< The length of the gradient of f at 0, if there is one.
+  double start_z = 0;   ///< |z| at the start.
+  double start_p = 0;   ///< |p| at the start.
+};
+
+/// The default stopping test, which no change of units affects; docs/solving.md states it.
+class Accuracy {
+ public:
+  Accuracy(const ProblemScales& scales, double tolerance)
+      : scales_(scales),
+        tolerance_(tolerance),
+        zero_level_(std::min(tolerance, std::pow(scales.epsilon, 0.75))) {
+    require(tolerance > 0 && tolerance < 1, "tolerance", "in (0, 1)", tolerance);
+  }
+
+  /// `shifted` says that z came from a prox at Mx + p/c, where a c far from |p| / |z| loses digits.
+  void observe(const Measurements& now, double c, bool shifted) {
+    now_ = now;
+    largest_primal_ = std::max(largest_primal_, now.primal);
+    largest_dual_ = std::max(largest_dual_, now.dual);
+    const double gain = scales_.gain;
+    const double eps = scales_.epsilon;
+
+    // Where z or p tends to zero, the other one lends it a unit through c. Each unit is capped by
+    // the residuals seen, or an iterate that runs off to infinity would raise its own floor.
+    const double high_c = std::max(c, scales_.penalty);
+    const double low_c = std::min(c, scales_.penalty);
+    const double z_unit =
+        std::min(now.p / high_c, std::max(largest_primal_, scales_.start_p / high_c));
+    const double p_unit = scales_.gradient > 0
+                              ? scales_.gradient
+                              : std::min(low_c * gain * now.z,
+                                         std::max(largest_dual_, low_c * gain * scales_.start_z));
+    // Where both tend to zero, only the start is left to compare with.
+    const double z_remnant = eps * (scales_.start_z + scales_.start_p / high_c);
+
+    primal_ = {.size = now.primal,
+               .scale = now.z,
+               .floor = zero_level_ * std::max({z_unit, gain * now.x, z_remnant}),
+               .noise = eps * (now.z + (shifted ? now.p / c : 0))};
+    dual_ = {.size = now.dual,
+             .scale = gain * now.p,
+             .floor = zero_level_ * std::max({p_unit, gain * now.p, low_c * gain * z_remnant}),
+             .noise = eps * (scales_.gradient + gain * (now.p + (shifted ? c * now.z : 0)))};
+  }
+
+  bool residuals_pass() const { return primal_.passes(tolerance_) && dual_.passes(tolerance_); }
+
+  /// An objective near zero has no relative accuracy: then far smaller residuals do instead.
+  bool objective_passes(double objective) const {
+    const double finer = 1e-5 * tolerance_;
+    return now_.gap <=
+           std::max(tolerance_ * std::abs(objective) / 4,
+                    now_.p * primal_.threshold(finer) + now_.x * dual_.threshold(finer));
+  }
+
+  /// The larger residual, as a multiple of what the test allows.
+  double excess() const {
+    return std::max(relative(primal_, primal_.size + primal_.noise),
+                    relative(dual_, dual_.size + dual_.noise));
+  }
+
+  bool at_noise_level() const {
+    const double noise = std::max(relative(primal_, primal_.noise), relative(dual_, dual_.noise));
+    return excess() <= 100 * noise;
+  }
+
+  /// The penalties whose rounding errors stay well below the present residuals.
+  PenaltyRange usable_penalties() const {
+    const double allowed = 0.01 * excess() / scales_.epsilon;
+    const double primal_room = allowed * primal_.threshold(tolerance_);
+    const double dual_room = allowed * dual_.threshold(tolerance_);
+    PenaltyRange range;
+    if (primal_room > 0) range.lowest = now_.p / primal_room;
+    if (dual_room > 0 && now_.z > 0) range.highest = dual_room / (scales_.gain * now_.z);
+    return range;
+  }
+
+  const ProblemScales& scales() const { return scales_; }
+
+ private:
+  double relative(const Residual& residual, double value) const {
+    return value > 0 ? value / residual.threshold(tolerance_) : 0;
+  }
+
+  ProblemScales scales_;
+  double tolerance_;
+  double zero_level_;
+  double largest_primal_ = 0;
+  double largest_dual_ = 0;
+  Measurements now_;
+  Residual primal_;
+  Residual dual_;
+};
+
+template <AnyProblem P>
+ProblemScales scales_of(Subproblem<P>& sub) {
+  using Scalar = typename P::Scalar;
+  ScaledProblem<P>& problem = Internals::problem(sub);
+  auto& f = problem.original.f;
+  double sums[] = {sub.z.squaredNorm(), sub.p.squaredNorm(), 0, 0, 1};
+  auto& [z, p, gradient, curvature, parts] = sums;
+  if constexpr (HasGradient<FunctionF<P>, Scalar>) {
+    const Vector<Scalar> origin = Vector<Scalar>::Zero(problem.cols());
+    Vector<Scalar> slope(problem.cols());
+    f.gradient(VectorIn<Scalar>(origin), VectorOut<Scalar>(slope));
+    gradient = slope.squaredNorm();
+  }
+  if constexpr (requires { f.curvature(); }) curvature = f.curvature();
+  problem.reduce(sums, std::ssize(sums));
+
+  const double gain = problem.gain();
+  const double penalty = curvature / parts / (gain * gain);
+  return {.epsilon = epsilon<Scalar>,
+          .gain = gain,
+          .penalty = penalty > 0 && std::isfinite(penalty) ? penalty : 1,
+          .gradient = std::isfinite(gradient) ? std::sqrt(gradient) : 0,
+          .start_z = std::sqrt(z),
+          .start_p = std::sqrt(p)};
+}
+
+}  // namespace defbal::detail

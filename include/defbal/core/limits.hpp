@@ -1,0 +1,52 @@
+#pragma once
+
+#include <algorithm>
+#include <chrono>
+#include <cmath>
+#include <optional>
+
+#include "defbal/core/checks.hpp"
+#include "defbal/core/status.hpp"
+
+namespace defbal {
+
+struct Limits {
+  long max_iterations = 100000;                  ///< Inner iterations, over all subproblems.
+  double time_limit = detail::infinity<double>;  ///< Seconds; checked after each inner iteration.
+};
+
+namespace detail {
+
+/// Limits, counted from the construction of this object.
+class Budget {
+ public:
+  explicit Budget(const Limits& limits) : limits_(limits) {
+    require_positive("max_iterations", static_cast<double>(limits.max_iterations));
+    require(limits.time_limit >= 0, "time_limit", "non-negative", limits.time_limit);
+  }
+
+  double seconds() const { return std::chrono::duration<double>(Clock::now() - start_).count(); }
+
+  std::optional<Status> exhausted(long iterations) const {
+    if (iterations >= limits_.max_iterations) return Status::iteration_limit;
+    if (std::isfinite(limits_.time_limit) && seconds() >= limits_.time_limit) {
+      return Status::time_limit;
+    }
+    return std::nullopt;
+  }
+
+  /// What is left after so many iterations, for a nested loop: always at least one step.
+  Limits remaining(long iterations) const {
+    return {.max_iterations = std::max(1L, limits_.max_iterations - iterations),
+            .time_limit = std::max(0.0, limits_.time_limit - seconds())};
+  }
+
+ private:
+  using Clock = std::chrono::steady_clock;
+
+  Limits limits_;
+  Clock::time_point start_ = Clock::now();
+};
+
+}  // namespace detail
+}  // namespace defbal

@@ -1,0 +1,135 @@
+#pragma once
+
+#include <optional>
+#include <utility>
+
+#include "defbal/core/accuracy.hpp"
+#include "defbal/core/divergence.hpp"
+
+namespace defbal::detail {
+
+/// Decides when a solve of f + g(M.) ends, and keeps its best point.
+template <AnyProblem P>
+class Monitor {
+ public:
+  using Scalar = typename P::Scalar;
+
+  /// `patience` is how many steps at the noise level may pass without progress.
+  Monitor(Subproblem<P>& sub, const Options<Scalar>& options, long patience)
+      : sub_(sub),
+        problem_(Internals::problem(sub)),
+        options_(options),
+        accuracy_(scales_of(sub), options.tolerance),
+        divergence_(sub),
+        patience_(patience) {
+    if (options.constraint_tolerance) {
+      require_positive("constraint_tolerance", *options.constraint_tolerance);
+    }
+    if (problem_.is_scaled()) {
+      original_z_.resize(sub.z.size());
+      original_p_.resize(sub.p.size());
+    }
+    keep(Record{{}, infinity<double>, infinity<double>});
+  }
+
+  const Accuracy& accuracy() const { return accuracy_; }
+
+  /// Whether the subproblem's point passes the stopping test. If so it becomes the result.
+  bool accepts(const Progress& at, const Measurements& now, bool shifted) {
+    accuracy_.observe(now, at.penalty, shifted);
+    record_ = {at, problem_.is_scaled() ? violation().norm() : now.primal, now.dual};
+    const bool solved = options_.stopping_test ? options_.stopping_test(iterate()) : is_accurate();
+    if (solved) keep(record_);
+    return solved;
+  }
+
+  std::optional<Status> check(const Progress& at, const Measurements& now, bool shifted) {
+    if (at.penalty != record_.penalty) last_progress_ = at.inner_iterations;
+    const bool solved = accepts(at, now, shifted);
+    if (options_.log) result_.log.push_back(record_);
+    const bool stop = options_.callback && options_.callback(iterate()) == Action::stop;
+    if (solved) return Status::converged;
+
+    const double excess = accuracy_.excess();
+    if (excess < 0.9 * progress_mark_) {
+      progress_mark_ = excess;
+      last_progress_ = at.inner_iterations;
+    }
+    if (excess <= best_excess_) {
+      best_excess_ = excess;
+      keep(record_);
+    }
+    if (stop) return Status::stopped;
+    if (at.inner_iterations - last_progress_ > patience_ * (accuracy_.at_noise_level() ? 1 : 500)) {
+      return Status::stalled;
+    }
+    return divergence_.examine(now, at.inner_iterations);
+  }
+
+  Result<Scalar> finish(const Summary& summary) {
+    static_cast<Summary&>(result_) = summary;
+    problem_.unscale(result_.z);
+    problem_.scale(result_.p);
+    result_.objective = objective(result_.x, result_.z);
+    return std::move(result_);
+  }
+
+ private:
+  void keep(const Record& record) {
+    result_.x = sub_.x;
+    result_.z = sub_.z;
+    result_.p = sub_.p_bar;
+    result_.primal_residual = record.primal_residual;
+    result_.dual_residual = record.dual_residual;
+  }
+
+  /// Mx - z in the user's units.
+  const Vector<Scalar>& violation() {
+    violation_ = sub_.mx - sub_.z;
+    problem_.unscale(violation_);
+    return violation_;
+  }
+
+  Iterate<Scalar> iterate() {
+    if (!problem_.is_scaled()) return {record_, sub_.x, sub_.z, sub_.p_bar, sub_.s_x};
+    original_z_ = sub_.z;
+    original_p_ = sub_.p_bar;
+    problem_.unscale(original_z_);
+    problem_.scale(original_p_);
+    return {record_, sub_.x, original_z_, original_p_, sub_.s_x};
+  }
+
+  std::optional<double> objective(VectorIn<Scalar> x, VectorIn<Scalar> z) {
+    if constexpr (HasValue<FunctionF<P>, Scalar> && HasValue<FunctionG<P>, Scalar>) {
+      return problem_.reduced(problem_.original.f.value(x) + problem_.original.g.value(z));
+    } else {
+      return std::nullopt;
+    }
+  }
+
+  bool is_accurate() {
+    if (!accuracy_.residuals_pass()) return false;
+    if (const std::optional<double> limit = options_.constraint_tolerance) {
+      const bool violated = violation().template lpNorm<Eigen::Infinity>() > *limit;
+      if (problem_.reduced(violated ? 1 : 0) > 0) return false;
+    }
+    const std::optional<double> value = objective(sub_.x, iterate().z);
+    return !value || accuracy_.objective_passes(*value);
+  }
+
+  Subproblem<P>& sub_;
+  ScaledProblem<P>& problem_;
+  const Options<Scalar>& options_;
+  Accuracy accuracy_;
+  DivergenceProbe<P> divergence_;
+  long patience_;
+  long last_progress_ = 0;
+  double progress_mark_ = infinity<double>;
+  double best_excess_ = infinity<double>;
+  Record record_;
+  Result<Scalar> result_;
+  Vector<Scalar> violation_ = Vector<Scalar>(sub_.z.size());
+  Vector<Scalar> original_z_, original_p_;
+};
+
+}  // namespace defbal::detail

@@ -1,0 +1,35 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "defbal/core/options.hpp"
+#include "defbal/core/outer_loop.hpp"
+
+namespace defbal {
+
+/// The solution, or under any other status than `converged` the best point seen.
+template <std::floating_point Scalar = double>
+struct Result : Summary {
+  Vector<Scalar> x;
+  Vector<Scalar> z;  ///< Mx as the prox of g gives it: exactly sparse, or exactly feasible.
+  Vector<Scalar> p;  ///< The multiplier of the constraint Mx = z.
+  std::optional<double> objective;  ///< f(x) + g(z), if both functions have a value.
+  double primal_residual = 0;       ///< |Mx - z|.
+  double dual_residual = 0;         ///< |s|.
+  double seconds = 0;
+  std::string method;  ///< "alm-ar-fista-cd", "anderson", ...
+  std::vector<Record> log;
+};
+
+/// Where a solve starts. What is left empty starts at zero, except that z follows x.
+template <std::floating_point Scalar = double>
+struct WarmStart {
+  Vector<Scalar> x{};
+  Vector<Scalar> z{};
+  Vector<Scalar> p{};
+  std::optional<double> penalty{};  ///< The first c of an automatic penalty.
+};
+
+}  // namespace defbal

@@ -1,0 +1,111 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <utility>
+
+#include "defbal/core/outer_loop.hpp"
+#include "defbal/core/split_process.hpp"
+
+namespace defbal {
+namespace detail {
+
+/// The outer policy of a one-loop method: every step updates the multiplier.
+struct EveryStep {
+  static constexpr const char* name = "";
+  AnchorReset reset{.after = 0, .guarded = false};
+
+  std::optional<double> relaxation(const InnerError& /*error*/, long /*step*/) const { return 1; }
+};
+
+template <class Method>
+concept OneLoopMethod = std::same_as<typename Method::Outer, EveryStep>;
+
+template <std::destructible Policy>
+std::string name_of() {
+  if constexpr (requires { Policy::name; }) {
+    return Policy::name;
+  } else {
+    return "custom";
+  }
+}
+
+}  // namespace detail
+
+/// A problem with a method. It keeps its work space and factorisations between solves, and its own
+/// copy of the problem: use one solver per thread.
+///
+///     Solver solver{problem, AdaptiveRelaxation{}, FistaCd{}};
+///     Solver admm{problem, Admm{}, FixedPenalty{2}};
+///     auto result = solver.solve({.tolerance = 1e-8});
+template <detail::AnyProblem P, OuterPolicy Outer, InnerPolicy<P> Inner, PenaltyRule Penalty>
+class Solver {
+ public:
+  using Scalar = typename P::Scalar;
+
+  Solver(P problem, Outer outer, Inner inner, Penalty penalty = {})
+      : outer_(validated(std::move(outer))),
+        penalty_(validated(std::move(penalty))),
+        sub_(std::move(problem)),
+        stepper_(validated(std::move(inner)).stepper(sub_)) {}
+
+  Solver(P problem, Inner method, Penalty penalty = {}) requires detail::OneLoopMethod<Inner>
+      : Solver(std::move(problem), Outer{}, std::move(method), std::move(penalty)) {}
+
+  /// The functions, to change b, a weight or a bound between solves.
+  detail::FunctionF<P>& f() { return detail::Internals::problem(sub_).original.f; }
+  detail::FunctionG<P>& g() { return detail::Internals::problem(sub_).original.g; }
+
+  Result<Scalar> solve(const Options<Scalar>& options = {}, const WarmStart<Scalar>& start = {}) {
+    const detail::Budget budget({options.max_iterations, options.time_limit});
+    if (start.penalty) detail::require_positive("the warm start's penalty", *start.penalty);
+    detail::Internals::start(sub_, start);
+    detail::SplitProcess<P, Stepper> process(sub_, stepper_, options, start.penalty,
+                                             detail::AdaptivePenalty<Penalty>);
+
+    const bool complete_start = start.x.size() > 0 && start.p.size() > 0;
+    const Summary summary =
+        complete_start && process.starts_solved()
+            ? Summary{.status = Status::converged,
+                      .penalty = start.penalty.value_or(process.natural_penalty())}
+            : augmented_lagrangian(process, outer_, penalty_, budget.remaining(0));
+
+    Result<Scalar> result = process.finish(summary);
+    result.method = method_name();
+    result.seconds = budget.seconds();
+    return result;
+  }
+
+  /// Starts from an earlier result.
+  template <std::same_as<Result<Scalar>> Earlier>
+  Result<Scalar> solve(const Options<Scalar>& options, const Earlier& earlier) {
+    return solve(options, WarmStart<Scalar>{earlier.x, earlier.z, earlier.p, earlier.penalty});
+  }
+
+ private:
+  using Stepper = decltype(std::declval<const Inner&>().stepper(std::declval<Subproblem<P>&>()));
+
+  template <std::move_constructible Policy>
+  static Policy validated(Policy policy) {
+    detail::validate(policy);
+    return policy;
+  }
+
+  static std::string method_name() {
+    const std::string outer = detail::name_of<Outer>();
+    return (outer.empty() ? outer : outer + "-") + detail::name_of<Inner>();
+  }
+
+  Outer outer_;
+  Penalty penalty_;
+  Subproblem<P> sub_;
+  Stepper stepper_;
+};
+
+template <class P, OuterPolicy Outer, class Inner>
+Solver(P, Outer, Inner) -> Solver<P, Outer, Inner, typename Outer::DefaultPenalty>;
+template <class P, detail::OneLoopMethod Method,
+          PenaltyRule Penalty = typename Method::DefaultPenalty>
+Solver(P, Method, Penalty = {}) -> Solver<P, detail::EveryStep, Method, Penalty>;
+
+}  // namespace defbal

@@ -1,0 +1,88 @@
+#pragma once
+
+#include <utility>
+
+#include "defbal/functions/detail/arguments.hpp"
+#include "defbal/linear/convexity.hpp"
+#include "defbal/linear/quadratic_update.hpp"
+#include "defbal/linear/shifted_inverse.hpp"
+
+namespace defbal {
+
+/// 1/2 x'Px + <q, x> + r. P is symmetric (both triangles stored) and positive semidefinite: an
+/// Eigen dense or sparse matrix, or a LinearMap. A named P is viewed, and must stay as it is.
+///
+///     Problem qp{Quadratic{P, q}, Box{lower, upper}, M};
+template <std::floating_point Real, LinearMap<Real> Map>
+class Quadratic {
+ public:
+  using Scalar = Real;
+  template <class P>
+  using XUpdate = detail::QuadraticUpdate<P>;
+
+  template <class Source>
+  requires std::same_as<detail::MapOf<Source>, Map> Quadratic(Source&& P, VectorIn<Scalar> q,
+                                                              double r = 0)
+      : P_(detail::as_map("P", std::forward<Source>(P))), r_(static_cast<Scalar>(r)) {
+    detail::require_size("the number of rows of P", P_.rows(), "that of its columns", P_.cols());
+    detail::require_positive("the size of P", static_cast<double>(P_.rows()));
+    detail::require_finite_number("r of Quadratic", r);
+    set_linear_term(q);
+    if constexpr (detail::Stored<Map>) detail::require_convex("P", detail::entries_of<Scalar>(P_));
+  }
+
+  void set_linear_term(VectorIn<Scalar> q) {
+    detail::require_size("the size of q", q.size(), "that of P", size());
+    detail::require_finite("q", q);
+    q_ = q;
+    work_.resize(size());
+  }
+  Index size() const { return P_.rows(); }
+
+  Scalar value(VectorIn<Scalar> x) {
+    gradient(x, work_);
+    return x.dot(work_ + q_) / 2 + r_;
+  }
+
+  void gradient(VectorIn<Scalar> x, VectorOut<Scalar> out) {
+    detail::require_argument_size(x.size(), size());
+    P_.apply(x, out);
+    out += q_;
+  }
+
+  Map& hessian(VectorIn<Scalar> /*x*/) { return P_; }
+
+  /// The mean eigenvalue of P.
+  Scalar curvature() { return detail::mean_eigenvalue<Scalar>(P_); }
+
+  void prox(VectorIn<Scalar> v, Scalar step, VectorOut<Scalar> out) requires detail::Stored<Map> {
+    detail::require_argument_size(v.size(), size());
+    work_ = v / step - q_;
+    solve(v, step, out);
+  }
+
+  void prox_derivative(VectorIn<Scalar> /*v*/, Scalar step, VectorIn<Scalar> direction,
+                       VectorOut<Scalar> out) requires detail::Stored<Map> {
+    detail::require_argument_size(direction.size(), size());
+    work_ = direction / step;
+    solve(direction, step, out);
+  }
+
+ private:
+  void solve(VectorIn<Scalar> guess, Scalar step, VectorOut<Scalar> out) {
+    solution_ = guess;
+    inverse_.solve(P_, 1 / step, work_, solution_);
+    out = solution_;
+  }
+
+  Map P_;
+  Vector<Scalar> q_;
+  Scalar r_;
+  detail::ShiftedInverse<Scalar, Map> inverse_;
+  Vector<Scalar> work_, solution_;
+};
+
+template <class Source, detail::DenseMatrix Q, class... Constant>
+Quadratic(Source&&, Q, Constant...) -> Quadratic<typename Q::Scalar, detail::MapOf<Source>>;
+
+}  // namespace defbal

@@ -1,0 +1,44 @@
+#pragma once
+
+#include "defbal/inner/detail/dual_stepper.hpp"
+#include "defbal/inner/detail/primal_newton.hpp"
+
+namespace defbal {
+namespace detail {
+
+template <class P>
+concept NewtonProblem = HasHessian < FunctionF<P>,
+typename P::Scalar > &&(Separable<FunctionG<P>, typename P::Scalar> ||
+                        HasProxDerivative<FunctionG<P>, typename P::Scalar>);
+
+}  // namespace detail
+
+/// Minimises over z exactly, and takes semismooth Newton steps with a line search in x. It needs
+/// the Hessian of f and the Jacobian of the prox of g. The systems are factored if g is separable
+/// and the matrices have entries, and otherwise solved by conjugate gradients.
+///
+/// LeastSquares with a separable g and M = I is solved through its dual, whose systems are only as
+/// large as the support of x. There c is relative to unit columns, and is best small.
+///
+///     Solver solver{problem, AdaptiveRelaxation{}, SemismoothNewton{}};
+struct SemismoothNewton {
+  static constexpr const char* name = "newton";
+
+  template <detail::AnyProblem P>
+  auto stepper(const Subproblem<P>& /*sub*/) const {
+    static_assert(HasHessian<detail::FunctionF<P>, typename P::Scalar>,
+                  "defbal: SemismoothNewton needs f to have gradient(x, out) and hessian(x)");
+    static_assert(
+        detail::NewtonProblem<P>,
+        "defbal: SemismoothNewton needs g to have prox_derivative(v, step, direction, out)");
+    static_assert(!detail::ScaledProblem<P>::distributed,
+                  "defbal: a distributed problem takes the first-order methods only");
+    if constexpr (detail::PenalisedLeastSquares<P>) {
+      return detail::DualNewtonStepper<P>();
+    } else {
+      return detail::PrimalNewtonStepper<P>();
+    }
+  }
+};
+
+}  // namespace defbal

@@ -1,0 +1,63 @@
+#pragma once
+
+#include <algorithm>
+
+#include "defbal/core/types.hpp"
+
+namespace defbal::detail {
+
+/// Solves Kx = rhs for a positive semidefinite K, known by `product(v, out)`.
+template <std::floating_point Scalar>
+class ConjugateGradient {
+ public:
+  /// Preconditions by the diagonal of K.
+  void set_diagonal(const Vector<Scalar>& diagonal) {
+    inverse_diagonal_ = (diagonal.array() > 0).select(diagonal.cwiseInverse(), 0);
+    if (!(diagonal.array() > 0).all()) inverse_diagonal_.resize(0);
+  }
+
+  /// Improves x until the residual has fallen by the factor `reduction`.
+  template <std::invocable<const Vector<Scalar>&, Vector<Scalar>&> Product>
+  void solve(Product product, const Vector<Scalar>& rhs, double reduction, Vector<Scalar>& x) {
+    error_.setZero(x.size());
+    image_.resize(x.size());
+    if (!x.isZero(0)) product(x, error_);
+    error_ -= rhs;
+    const double goal = std::max(reduction * error_.norm(), double{epsilon<Scalar>} * rhs.norm());
+
+    direction_.setZero(x.size());
+    Scalar previous = 1;
+    Scalar steepest = 0;
+    for (Index k = 0; k < 100 + 10 * x.size() && error_.norm() > goal; ++k) {
+      const Vector<Scalar>& descent = preconditioned();
+      const Scalar alignment = descent.dot(error_);
+      direction_ = alignment / previous * direction_ - descent;
+      previous = alignment;
+      product(direction_, image_);
+
+      // Along a flat direction the system has no solution: take a long step, and leave the
+      // residual to say so.
+      const Scalar curvature = direction_.dot(image_) / alignment;
+      steepest = std::max(steepest, curvature);
+      const Scalar flat = steepest > 0 ? 100 * epsilon<Scalar> * steepest : 1;
+      const Scalar step = 1 / (curvature > flat ? curvature : std::max(steepest, flat));
+      x += step * direction_;
+      error_ += step * image_;
+      if (!(curvature > flat)) break;
+    }
+  }
+
+  /// Kx - rhs after the last solve.
+  const Vector<Scalar>& error() const { return error_; }
+
+ private:
+  const Vector<Scalar>& preconditioned() {
+    if (inverse_diagonal_.size() == 0) return error_;
+    image_ = inverse_diagonal_.cwiseProduct(error_);
+    return image_;
+  }
+
+  Vector<Scalar> inverse_diagonal_, error_, direction_, image_;
+};
+
+}  // namespace defbal::detail

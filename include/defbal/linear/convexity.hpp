@@ -1,0 +1,49 @@
+#pragma once
+
+#include <cmath>
+#include <string>
+#include <type_traits>
+
+#include "defbal/core/fixed_noise.hpp"
+#include "defbal/linear/entries.hpp"
+#include "defbal/linear/sparse_cholesky.hpp"
+
+namespace defbal::detail {
+
+/// Throws unless the matrix is symmetric and positive semidefinite, up to rounding. Of a sparse
+/// matrix that is too costly to factor, only the symmetry and the diagonal are checked.
+template <EigenMatrix Square>
+void require_convex(const std::string& name, const Square& matrix) {
+  using Scalar = typename Square::Scalar;
+  std::conditional_t<DenseMatrix<Square>, DenseCholesky<Scalar>, SparseCholesky<Scalar>> cholesky;
+  using Entries = typename decltype(cholesky)::Entries;
+
+  Entries entries = matrix;
+  const Scalar slack = std::sqrt(epsilon<Scalar>) * entries.norm();
+  if (slack == 0) return;
+  if (Entries(entries - Entries(entries.transpose())).norm() > slack) {
+    reject(name + " must be symmetric, with both triangles stored");
+  }
+  entries +=
+      Eigen::SparseMatrix<Scalar>(Vector<Scalar>::Constant(matrix.cols(), slack).asDiagonal());
+  const Vector<Scalar> diagonal = entries.diagonal();
+  const Vector<Scalar> row_sums = entries.cwiseAbs() * Vector<Scalar>::Ones(matrix.cols());
+  if ((row_sums.array() <= 2 * diagonal.array()).all()) return;  // Diagonally dominant.
+  if (diagonal.minCoeff() < 0 || (cholesky.analyze(entries) &&
+                                  !cholesky.factor(entries, Vector<Scalar>::Zero(matrix.cols())))) {
+    reject(name + " must be positive semidefinite");
+  }
+}
+
+/// An estimate, from one product.
+template <std::floating_point Scalar, LinearMap<Scalar> Square>
+Scalar mean_eigenvalue(Square& square) {
+  Vector<Scalar> probe(square.cols());
+  Vector<Scalar> image(square.cols());
+  FixedNoise noise;
+  for (Scalar& entry : probe) entry = static_cast<Scalar>(noise());
+  square.apply(VectorIn<Scalar>(probe), VectorOut<Scalar>(image));
+  return probe.dot(image) / probe.squaredNorm();
+}
+
+}  // namespace defbal::detail

@@ -1,0 +1,109 @@
+#pragma once
+
+#include <Eigen/SparseCore>
+#include <algorithm>
+#include <cmath>
+#include <type_traits>
+
+#include "defbal/core/problem.hpp"
+#include "defbal/linear/detail/block_assembly.hpp"
+
+// One way to use a Hessian or a map, whether it is an Eigen matrix, Identity or a LinearMap.
+namespace defbal::detail {
+
+/// In this order, so that a sum is stored as the last of its terms.
+enum class Storage { sparse, dense, none };
+
+template <std::destructible T>
+constexpr Storage storage_of() {
+  if constexpr (IdentityMap<T> || DiagonalMatrix<T> || SparseMatrix<T>) {
+    return Storage::sparse;
+  } else if constexpr (DenseMatrix<T>) {
+    return Storage::dense;
+  } else if constexpr (ExplicitMap<T>) {
+    return storage_of<std::remove_cvref_t<decltype(std::declval<const T&>().matrix())>>();
+  } else {
+    return Storage::none;
+  }
+}
+
+template <class T>
+concept Stored = (storage_of<std::remove_cvref_t<T>>() != Storage::none);
+
+template <std::floating_point Scalar, Stored T>
+decltype(auto) entries_of(const T& operand) {
+  if constexpr (IdentityMap<T>) {
+    return Eigen::SparseMatrix<Scalar>(Vector<Scalar>::Ones(operand.cols()).asDiagonal());
+  } else if constexpr (DiagonalMatrix<T>) {
+    return Eigen::SparseMatrix<Scalar>(operand);
+  } else if constexpr (ExplicitMap<T>) {
+    return operand.matrix();
+  } else {
+    return operand;
+  }
+}
+
+template <std::floating_point Scalar, std::destructible T>
+void multiply(T& operand, VectorIn<Scalar> x, VectorOut<Scalar> out) {
+  if constexpr (LinearMap<T, Scalar>) {
+    operand.apply(x, out);
+  } else {
+    out.noalias() = operand * x;
+  }
+}
+
+/// The diagonal of M' diag(weights) M.
+template <EigenMatrix Rows>
+Vector<typename Rows::Scalar> gram_diagonal(const Rows& matrix,
+                                            const Vector<typename Rows::Scalar>& weights) {
+  Vector<typename Rows::Scalar> diagonal(matrix.cols());
+  if constexpr (DenseMatrix<Rows>) {
+    for (Index j = 0; j < matrix.cols(); ++j) diagonal[j] = matrix.col(j).cwiseAbs2().dot(weights);
+  } else {
+    diagonal.noalias() = matrix.cwiseAbs2().transpose() * weights;
+  }
+  return diagonal;
+}
+
+/// A dense system may always have this many unknowns, and more if its data is as large.
+inline constexpr Index modest_size = 4000;
+
+/// Whether M'M is small enough to form. One long row of a sparse M is enough to fill it.
+template <EigenMatrix Rows>
+bool has_modest_gram(const Rows& matrix) {
+  if constexpr (DenseMatrix<Rows>) {
+    return matrix.cols() <= std::max(modest_size, 2 * matrix.rows());
+  } else {
+    Vector<double> lengths = Vector<double>::Zero(matrix.rows());
+    for (Index outer = 0; outer < matrix.outerSize(); ++outer) {
+      for (Eigen::InnerIterator<Rows> entry(matrix, outer); entry; ++entry) ++lengths[entry.row()];
+    }
+    return lengths.squaredNorm() <= std::max(1e7, 100 * lengths.sum());
+  }
+}
+
+/// The lower triangle of M' diag(weights) M, for a dense M. Rows of weight 0 cost nothing.
+template <DenseMatrix Rows>
+void weighted_gram(const Rows& matrix, const Vector<typename Rows::Scalar>& weights,
+                   Matrix<typename Rows::Scalar>& gram) {
+  gram.setZero(matrix.cols(), matrix.cols());
+  Matrix<typename Rows::Scalar> block(matrix.cols(), std::min<Index>(matrix.rows(), 256));
+  for (Index i = 0, filled = 0; i < matrix.rows(); ++i) {
+    if (weights[i] > 0) block.col(filled++) = std::sqrt(weights[i]) * matrix.row(i).transpose();
+    if (filled == block.cols() || (filled > 0 && i + 1 == matrix.rows())) {
+      gram.template selfadjointView<Eigen::Lower>().rankUpdate(block.leftCols(filled));
+      filled = 0;
+    }
+  }
+}
+
+/// The same for a sparse M. Zero weights leave the pattern as it is.
+template <SparseMatrix Rows, EigenMatrix Result>
+void weighted_gram(const Rows& matrix, const Vector<typename Rows::Scalar>& weights, Result& gram) {
+  using Sparse = Eigen::SparseMatrix<typename Rows::Scalar>;
+  const Sparse transposed = matrix.transpose();
+  const Sparse weighted = weights.asDiagonal() * matrix;
+  gram = Sparse(transposed * weighted);
+}
+
+}  // namespace defbal::detail

@@ -1,0 +1,78 @@
+#pragma once
+
+#include <memory>
+#include <utility>
+
+#include "defbal/linear/entries.hpp"
+
+namespace defbal::detail {
+
+/// A'A, or AA' if `of_rows`, as a map. Its entries are computed when first asked for, and kept.
+template <std::floating_point Real, LinearMap<Real> Map>
+class Gram {
+ public:
+  using Scalar = Real;
+
+  Gram(Map map, bool of_rows) : map_(std::move(map)), of_rows_(of_rows) {}
+
+  Map& factor() const { return map_; }
+  Index rows() const { return of_rows_ ? map_.rows() : map_.cols(); }
+  Index cols() const { return rows(); }
+
+  void apply(VectorIn<Scalar> x, VectorOut<Scalar> out) const {
+    between_.resize(of_rows_ ? map_.cols() : map_.rows());
+    if (of_rows_) {
+      map_.apply_adjoint(x, VectorOut<Scalar>(between_));
+      map_.apply(VectorIn<Scalar>(between_), out);
+    } else {
+      map_.apply(x, VectorOut<Scalar>(between_));
+      map_.apply_adjoint(VectorIn<Scalar>(between_), out);
+    }
+  }
+  void apply_adjoint(VectorIn<Scalar> y, VectorOut<Scalar> out) const { apply(y, out); }
+
+  /// Whether the entries are few enough to form.
+  bool is_modest() const requires Stored<Map> {
+    const auto& A = entries_of<Scalar>(map_);
+    return of_rows_ ? has_modest_gram(A.transpose()) : has_modest_gram(A);
+  }
+
+  Vector<Scalar> diagonal() const requires Stored<Map> {
+    const auto& A = entries_of<Scalar>(map_);
+    return of_rows_ ? gram_diagonal(A.transpose(), Vector<Scalar>::Ones(A.cols()))
+                    : gram_diagonal(A, Vector<Scalar>::Ones(A.rows()));
+  }
+
+  const auto& matrix() const requires Stored<Map> {
+    if (!entries_) {
+      const auto& A = entries_of<Scalar>(map_);
+      entries_ = std::make_shared<const Entries>(of_rows_ ? formed(A.transpose()) : formed(A));
+    }
+    return *entries_;
+  }
+
+ private:
+  using Entries = std::conditional_t<storage_of<Map>() == Storage::dense, Matrix<Scalar>,
+                                     Eigen::SparseMatrix<Scalar>>;
+
+  template <EigenMatrix Rows>
+  static Entries formed(const Rows& A) {
+    Entries gram;
+    if constexpr (DenseMatrix<Rows>) {
+      gram.setZero(A.cols(), A.cols());
+      gram.template selfadjointView<Eigen::Lower>().rankUpdate(A.transpose());
+      gram.template triangularView<Eigen::StrictlyUpper>() = gram.transpose();
+    } else {
+      weighted_gram(A, Vector<Scalar>::Ones(A.rows()), gram);
+    }
+    return gram;
+  }
+
+  // Work space and caches. Each solver has its own copy of a function, so threads share none.
+  mutable Map map_;
+  bool of_rows_;
+  mutable Vector<Scalar> between_;
+  mutable std::shared_ptr<const Entries> entries_;
+};
+
+}  // namespace defbal::detail

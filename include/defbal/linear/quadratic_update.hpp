@@ -1,0 +1,68 @@
+#pragma once
+
+#include <type_traits>
+#include <utility>
+
+#include "defbal/core/scaled_problem.hpp"
+#include "defbal/linear/normal_system.hpp"
+
+namespace defbal::detail {
+
+template <AnyProblem P>
+using HessianOf = std::remove_cvref_t<decltype(std::declval<FunctionF<P>&>().hessian(
+    std::declval<VectorIn<typename P::Scalar>>()))>;
+
+/// x = argmin f(x) + c/2 |Mx - v|^2 for a quadratic f, as (H + c M'M) x = c M'v - gradient(0).
+template <AnyProblem P>
+class QuadraticUpdate {
+ public:
+  using Scalar = typename P::Scalar;
+
+  void restart() { started_ = false; }
+
+  void minimize(ScaledProblem<P>& problem, const Vector<Scalar>& v, Scalar c, Vector<Scalar>& x) {
+    auto&& hessian = problem.original.f.hessian(VectorIn<Scalar>(x));
+    MapM<P>& map = problem.original.map;
+    if (!started_) start(problem, hessian);
+    if (c != c_) system_.factor(hessian, map, c);
+    c_ = c;
+    problem.apply_adjoint(v, rhs_);
+    rhs_ = c * rhs_ - slope_;
+    system_.solve(hessian, map, rhs_, reduction, x);
+  }
+
+  /// What conjugate gradients or a singular system left undone enters s, so that the acceptance
+  /// test and the stopping test stay true.
+  void add_error(Vector<Scalar>& s) const { system_.add_error(s); }
+
+ private:
+  /// Of the residual at the previous x, which itself falls as the solve converges.
+  static constexpr double reduction = 0.05;
+
+  template <std::destructible Hessian>
+  void start(ScaledProblem<P>& problem, Hessian& hessian) {
+    const Index size = problem.cols();
+    slope_.resize(size);
+    rhs_.setZero(size);
+    problem.original.f.gradient(VectorIn<Scalar>(rhs_), VectorOut<Scalar>(slope_));
+
+    // Between solves f may have been replaced. The factor is kept if its Hessian was not.
+    const Vector<Scalar> probe = Vector<Scalar>::LinSpaced(size, 1, 2).cwiseSqrt();
+    multiply<Scalar>(hessian, probe, rhs_);
+    if (fingerprint_.size() == 0 || fingerprint_ != rhs_) {
+      Vector<Scalar> weights = Vector<Scalar>::Ones(problem.rows());
+      problem.scale(weights);
+      system_.set_weights(hessian, problem.original.map, weights.cwiseAbs2());
+      fingerprint_ = rhs_;
+      c_ = 0;
+    }
+    started_ = true;
+  }
+
+  NormalSystem<Scalar, HessianOf<P>, MapM<P>> system_;
+  Scalar c_ = 0;
+  bool started_ = false;
+  Vector<Scalar> slope_, rhs_, fingerprint_;
+};
+
+}  // namespace defbal::detail
