@@ -79,8 +79,10 @@ class Problem {
   Problem(F first, G second) requires detail::IdentityMap<M>
       : Problem(std::move(first), std::move(second), M{}) {}
 
+  // F is not deduced here, or Clang 14 would prefer this to the guide below and take M = Identity.
   template <class Map>
-  requires std::same_as<detail::MapOf<Map>, M> Problem(F first, G second, Map&& linear_map)
+  requires std::same_as<detail::MapOf<Map>, M> Problem(std::type_identity_t<F> first, G second,
+                                                       Map&& linear_map)
       : f(std::move(first)),
         g(std::move(second)),
         map(detail::as_map("M", std::forward<Map>(linear_map))) {
