@@ -5,14 +5,10 @@
 #include <vector>
 
 #include "defbal/core/status.hpp"
+#include "history.hpp"
 #include "method_settings.hpp"
 
 namespace lasso {
-
-struct HistoryPoint {
-  long inner_iterations = 0;
-  double optimality_distance = 0;
-};
 
 struct Outcome {
   defbal::Status status = defbal::Status::iteration_limit;
