@@ -22,8 +22,8 @@ void check_map(Map map, const Eigen::MatrixXd& expected) {
   Random random(11);
   const Eigen::VectorXd exact_x = random.vector(map.cols());
   const Eigen::VectorXd exact_y = random.vector(map.rows());
-  const Vector<Scalar> x = exact_x.cast<Scalar>();
-  const Vector<Scalar> y = exact_y.cast<Scalar>();
+  const Vector<Scalar>& x = exact_x.cast<Scalar>();
+  const Vector<Scalar>& y = exact_y.cast<Scalar>();
   Vector<Scalar> image = y;
   Vector<Scalar> adjoint_image = x;
 

@@ -25,7 +25,7 @@ Eigen::MatrixXd stacked(std::initializer_list<Eigen::MatrixXd> parts) {
 TEMPLATE_TEST_CASE("Stack equals its parts on top of one another", "[maps]", float, double) {
   const Eigen::MatrixXd a = Random(5).matrix(3, 6).cwiseMax(0);
   const Eigen::MatrixXd identity = Eigen::MatrixXd::Identity(6, 6);
-  const detail::Matrix<TestType> dense = a.cast<TestType>();
+  const detail::Matrix<TestType>& dense = a.cast<TestType>();
   const Eigen::SparseMatrix<TestType> sparse = dense.sparseView();
 
   SECTION("with a dense part, its matrix is dense") {
