@@ -17,6 +17,7 @@ struct ActiveSystem {
   Vector<Scalar> shift;
   Vector<Scalar> rhs;
   Vector<Scalar> lag;    ///< Over all columns: rhs is (G lag)_J.
+  Vector<Scalar> point;  ///< Over all columns: the present x.
   double reduction = 0;  ///< What an iterative solve must make of the residual.
 };
 
@@ -98,6 +99,8 @@ class DualNewton {
   const Vector<Scalar>& x() const { return x_new_; }
   /// The gradient of the least-squares term at x().
   const Vector<Scalar>& gradient() const { return gradient_; }
+  /// That at the start, until the first step.
+  const Vector<Scalar>& start_gradient() const { return gradient_u_; }
   /// A subgradient of g at x().
   auto subgradient() const { return (shifted_ - x_new_).cwiseQuotient(steps_); }
 
@@ -125,7 +128,7 @@ class DualNewton {
 
   void evaluate() {
     shifted_ = x_ - steps_.cwiseProduct(gradient_u_);
-    for (Index j = 0; j < x_.size(); ++j) x_new_[j] = g_->entry_prox(j, shifted_[j], steps_[j]);
+    prox(shifted_, x_new_);
     gradient_ = slope_;
     gram_->add_product(x_new_, gradient_);
     system_.lag = u_ - x_new_;
@@ -143,6 +146,7 @@ class DualNewton {
     change_ = gradient_ - gradient_u_;
     system_.shift = direction_(active).cwiseInverse();
     system_.rhs = -change_(active);
+    system_.point = x_new_;
     system_.reduction = 0.1 * std::min(c_, 0.1);
 
     direction_.setZero();
@@ -154,14 +158,16 @@ class DualNewton {
     direction_ -= system_.lag;
   }
 
-  double derivative(double length) const {
+  void prox(const Vector<Scalar>& v, Vector<Scalar>& out) const {
+    for (Index j = 0; j < v.size(); ++j) out[j] = g_->entry_prox(j, v[j], steps_[j]);
+  }
+
+  /// Overwrites the point, which the step's end computes anew.
+  double derivative(double length) {
     const auto t = static_cast<Scalar>(length);
-    double sum = 0;
-    for (Index j = 0; j < x_.size(); ++j) {
-      const Scalar x = g_->entry_prox(j, shifted_[j] - t * steps_[j] * change_[j], steps_[j]);
-      sum += (u_[j] + t * direction_[j] - x) * change_[j];
-    }
-    return sum;
+    system_.point = shifted_ - t * steps_.cwiseProduct(change_);
+    prox(system_.point, x_new_);
+    return (u_ + t * direction_ - x_new_).dot(change_);
   }
 
   Gram* gram_ = nullptr;

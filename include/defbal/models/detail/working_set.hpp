@@ -1,0 +1,112 @@
+#pragma once
+
+#include <algorithm>
+#include <functional>
+#include <utility>
+#include <vector>
+
+#include "defbal/models/detail/model.hpp"
+
+namespace defbal::detail {
+
+/// Chooses the columns to work on, by how near each came to violating its optimality condition.
+template <Design D>
+class WorkingSet {
+ public:
+  explicit WorkingSet(const Model<D>& model)
+      : model_(model), priorities_(model.design.cols()), member_(model.design.cols()) {}
+
+  bool contains(Index j) const { return member_[j]; }
+  void include_all() { member_.assign(member_.size(), true); }
+
+  /// Notes the gradients of consecutive columns at some points, a column of `gradients` for each.
+  /// Calls outside(j) for each violator that is not in the set.
+  template <std::invocable<Index> Visitor>
+  void note(Index first, const Eigen::Ref<const Matrix<double>>& gradients,
+            std::span<const double> nus, Visitor outside) {
+    const Index count = gradients.rows();
+    weights_.resize(count);
+    for (Index k = 0; k < count; ++k) weights_[k] = model_.term(first + k, 1).l1;
+    pulls_.setConstant(count, -infinity<double>);
+    for (Index i = 0; i < gradients.cols(); ++i) {
+      if (model_.options.positive) {
+        pulls_ = pulls_.cwiseMax(-gradients.col(i) - nus[i] * weights_);
+      } else {
+        pulls_ = pulls_.cwiseMax(gradients.col(i).cwiseAbs() - nus[i] * weights_);
+      }
+    }
+    const double* norms = &model_.columns.norms[first];
+    float* priorities = &priorities_[first];
+    for (Index k = 0; k < count; ++k) {
+      priorities[k] = static_cast<float>(pulls_[k] / (norms[k] * model_.b_norm));
+    }
+    if (pulls_.maxCoeff() <= 0) return;
+    for (Index k = 0; k < count; ++k) {
+      if (pulls_[k] > 0 && !member_[first + k] && norms[k] > 0) outside(first + k);
+    }
+  }
+
+  struct Choice {
+    std::vector<Index> columns;  ///< Those that stay are where they were.
+    bool complete = true;        ///< Whether there was room for every violator.
+  };
+
+  /// The support of x and the best of the rest, `size` in all if so many are within `margin` of
+  /// violating. A column leaves only to make room.
+  Choice choose(Columns present, const Vector<double>& x, Index size, double margin) {
+    for (Index k = 0; k < x.size(); ++k) {
+      if (x[k] != 0) priorities_[present[k]] = infinity<float>;
+    }
+    Choice choice{{present.begin(), present.end()}};
+    std::vector<Ranked> best = highest(size, margin);
+    choice.complete = std::ssize(best) < size || best.back().first <= 0;
+
+    std::vector<Ranked> spare;
+    for (Index k = 0; k < x.size(); ++k) spare.emplace_back(priorities_[present[k]], k);
+    std::erase_if(best, [&](const Ranked& column) { return member_[column.second]; });
+    const Index replaced = std::max<Index>(0, std::ssize(best) + x.size() - size);
+    std::nth_element(spare.begin(), spare.begin() + std::min(replaced, x.size()), spare.end());
+    std::sort(best.begin(), best.end(), [](auto a, auto b) { return a.second < b.second; });
+    for (Index k = 0; k < std::ssize(best); ++k) {
+      if (k < replaced) {
+        member_[std::exchange(choice.columns[spare[k].second], best[k].second)] = false;
+      } else {
+        choice.columns.push_back(best[k].second);
+      }
+      member_[best[k].second] = true;
+    }
+    return choice;
+  }
+
+ private:
+  using Ranked = std::pair<float, Index>;
+
+  /// The last of a full list is its lowest.
+  std::vector<Ranked> highest(Index size, double margin) const {
+    std::vector<Ranked> best;
+    best.reserve(2 * size);
+    float bar = -infinity<float>;
+    const auto trim = [&] {
+      std::nth_element(best.begin(), best.begin() + size - 1, best.end(), std::greater<>());
+      best.resize(size);
+      bar = best.back().first;
+    };
+    for (Index j = 0; j < priorities_.size(); ++j) {
+      const float priority = priorities_[j];
+      if (!(priority > bar)) continue;
+      const double norm = model_.columns.norms[j];
+      if (norm == 0 || priority * norm * model_.b_norm < -model_.term(j, margin).l1) continue;
+      best.emplace_back(priority, j);
+      if (std::ssize(best) == 2 * size) trim();
+    }
+    if (std::ssize(best) >= size) trim();
+    return best;
+  }
+
+  const Model<D>& model_;
+  Vector<float> priorities_;  // The pull on a unit column, relative to |b|.
+  std::vector<bool> member_;
+  Vector<double> weights_, pulls_;
+};
+
+}  // namespace defbal::detail

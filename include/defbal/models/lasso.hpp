@@ -1,0 +1,55 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "defbal/models/detail/path_solver.hpp"
+#include "defbal/models/lasso_fit.hpp"
+#include "defbal/models/lasso_options.hpp"
+
+namespace defbal {
+namespace detail {
+
+template <EigenMatrix Source>
+using ResponseOf = VectorIn<typename Source::Scalar>;
+
+template <EigenMatrix Source>
+using OptionsOf = LassoOptions<typename Source::Scalar>;
+
+}  // namespace detail
+
+/// Fits the LASSO, min 1/2 |Ax - b|^2 + nu |x|_1, or the relative that the options describe. A is
+/// an Eigen dense or sparse matrix, and is not copied if it is stored by columns.
+///
+///     auto fit = lasso(A, b, nu, {.intercept = true, .standardize = true});
+template <detail::EigenMatrix Source>
+LassoFit<typename Source::Scalar> lasso(const Source& A, detail::ResponseOf<Source> b, double nu,
+                                        const detail::OptionsOf<Source>& options = {}) {
+  using Scalar = typename Source::Scalar;
+  const detail::Budget budget({options.max_iterations, options.time_limit});
+  detail::validate_model<Scalar>(A.rows(), A.cols(), b, options);
+  detail::require_non_negative("nu", nu);
+
+  LassoFit<Scalar> fit;
+  std::vector<Index> columns;
+  Vector<double> values;
+  {
+    const auto map = detail::by_columns(A);
+    detail::Model<detail::DesignOf<Source>> model(map, b, options, false);
+    detail::PathSolver(model, budget)
+        .solve({&nu, 1},
+               [&](const LassoSummary& summary, detail::Columns set, const Vector<double>& x) {
+                 static_cast<LassoSummary&>(fit) = summary;
+                 columns.assign(set.begin(), set.end());
+                 values = x;
+               });
+  }  // The work space goes before the coefficients come, which lowers the peak of memory.
+  fit.coefficients.setZero(A.cols());
+  for (Index k = 0; k < values.size(); ++k) {
+    if (values[k] != 0) fit.coefficients[columns[k]] = static_cast<Scalar>(values[k]);
+  }
+  fit.seconds = budget.seconds();
+  return fit;
+}
+
+}  // namespace defbal

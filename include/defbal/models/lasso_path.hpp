@@ -1,0 +1,147 @@
+#pragma once
+
+#include <Eigen/SparseCore>
+#include <algorithm>
+#include <cmath>
+#include <utility>
+#include <vector>
+
+#include "defbal/models/lasso.hpp"
+
+namespace defbal {
+
+/// The values of nu for a path.
+struct Grid {
+  /// Fitted in this order, which is fastest from large to small. If empty, `count` values fall
+  /// geometrically from max_nu to min_ratio times that.
+  std::vector<double> nus{};
+  Index count = 100;
+  double min_ratio = 0.01;
+};
+
+template <std::floating_point Scalar = double>
+struct LassoPath {
+  Status status = Status::converged;  ///< The last status of a step that is not `converged`.
+  std::vector<LassoSummary> steps;    ///< One per nu, unless a time limit or a stop came first.
+  Eigen::SparseMatrix<Scalar> coefficients;  ///< A column per step.
+  double seconds = 0;
+
+  LassoFit<Scalar> fit(Index step) const {
+    detail::require(step >= 0 && step < std::ssize(steps), "the step", "one of the path's",
+                    static_cast<double>(step));
+    return {steps[step], coefficients.col(step)};
+  }
+};
+
+namespace detail {
+
+inline void validate_grid(const Grid& grid) {
+  for (const double nu : grid.nus) require_non_negative("each nu of the grid", nu);
+  require_positive("the count of the grid", static_cast<double>(grid.count));
+  require(grid.min_ratio > 0 && grid.min_ratio <= 1, "min_ratio", "in (0, 1]", grid.min_ratio);
+}
+
+/// The gradient where only the unpenalised coefficients have been fitted.
+template <Design D>
+Vector<double> unpenalised_gradient(Model<D>& model, const Budget& budget) {
+  std::vector<Index> free;
+  for (Index j = 0; j < model.options.penalty_weights.size(); ++j) {
+    if (model.options.penalty_weights[j] == 0 && model.columns.norms[j] > 0) free.push_back(j);
+  }
+  Vector<double> gradient = model.columns.slopes;
+  if (free.empty()) return gradient;
+
+  WorkingGram<D> gram(model.design);
+  gram.set_columns(free, model.columns.norms);
+  RestrictedProblem<D> restricted(model, gram);
+  restricted.set_nu(0);
+  restricted.solve(Vector<double>::Zero(std::ssize(free)), 1e-3, false, budget.remaining(0));
+  Matrix<double> residual = -model.b;
+  model.design.add_columns(free, restricted.x(), residual.col(0));
+  model.design.pass(residual, [&](Index first, const Eigen::Ref<const Matrix<double>>& part) {
+    gradient.segment(first, part.rows()) = part.col(0);
+  });
+  return gradient;
+}
+
+template <Design D>
+double max_nu_of(Model<D>& model, const Budget& budget) {
+  const auto& options = model.options;
+  const Vector<double> gradient = unpenalised_gradient(model, budget);
+  double largest = 0;
+  for (Index j = 0; j < gradient.size(); ++j) {
+    // No nu makes ridge regression sparse: it starts where a ratio of 0.001 would.
+    const double ratio = options.l1_ratio > 0 ? options.l1_ratio : 1e-3;
+    const double weight = model.weight(j) * model.scale(j) * ratio;
+    const double pull = Term{.positive = options.positive}.pull(gradient[j]);
+    if (weight > 0 && model.columns.norms[j] > 0) largest = std::max(largest, pull / weight);
+  }
+  return largest;
+}
+
+template <Design D>
+std::vector<double> nus_of(const Grid& grid, Model<D>& model, const Budget& budget) {
+  if (!grid.nus.empty()) return grid.nus;
+  const double largest = max_nu_of(model, budget);
+  std::vector<double> nus(grid.count, largest > 0 ? largest : 1);  // With 0, any grid gives zeros.
+  for (Index k = 1; k < grid.count; ++k) {
+    nus[k] *=
+        std::pow(grid.min_ratio, static_cast<double>(k) / static_cast<double>(grid.count - 1));
+  }
+  return nus;
+}
+
+template <Design D>
+LassoPath<typename D::Scalar> fit_path(Model<D>& model, const std::vector<double>& nus,
+                                       const Budget& budget) {
+  using Scalar = typename D::Scalar;
+  LassoPath<Scalar> path;
+  path.coefficients.resize(model.design.cols(), std::ssize(nus));
+  std::vector<std::pair<Index, Scalar>> entries;
+  PathSolver(model, budget)
+      .solve(nus, [&](const LassoSummary& summary, Columns columns, const Vector<double>& x) {
+        entries.clear();
+        for (Index k = 0; k < x.size(); ++k) {
+          if (x[k] != 0) entries.emplace_back(columns[k], static_cast<Scalar>(x[k]));
+        }
+        std::sort(entries.begin(), entries.end());
+        const auto step = std::ssize(path.steps);
+        path.coefficients.startVec(step);
+        for (const auto& [j, value] : entries) path.coefficients.insertBack(j, step) = value;
+        path.steps.push_back(summary);
+        if (summary.status != Status::converged) path.status = summary.status;
+      });
+  path.coefficients.finalize();
+  path.coefficients.conservativeResize(model.design.cols(), std::ssize(path.steps));
+  path.seconds = budget.seconds();
+  return path;
+}
+
+}  // namespace detail
+
+/// The least nu at which every penalised coefficient is 0; for the plain LASSO, |A'b|_inf.
+template <detail::EigenMatrix Source>
+double max_nu(const Source& A, detail::ResponseOf<Source> b,
+              const detail::OptionsOf<Source>& options = {}) {
+  detail::validate_model<typename Source::Scalar>(A.rows(), A.cols(), b, options);
+  const auto map = detail::by_columns(A);
+  detail::Model<detail::DesignOf<Source>> model(map, b, options, false);
+  return detail::max_nu_of(model, detail::Budget({}));
+}
+
+/// Fits the model of `lasso` for every nu of a grid, each from the last.
+///
+///     auto path = lasso_path(A, b, {.count = 50}, {.intercept = true});
+template <detail::EigenMatrix Source>
+LassoPath<typename Source::Scalar> lasso_path(const Source& A, detail::ResponseOf<Source> b,
+                                              const Grid& grid = {},
+                                              const detail::OptionsOf<Source>& options = {}) {
+  const detail::Budget budget({options.max_iterations, options.time_limit});
+  detail::validate_model<typename Source::Scalar>(A.rows(), A.cols(), b, options);
+  detail::validate_grid(grid);
+  const auto map = detail::by_columns(A);
+  detail::Model<detail::DesignOf<Source>> model(map, b, options, true);
+  return detail::fit_path(model, detail::nus_of(grid, model, budget), budget);
+}
+
+}  // namespace defbal
