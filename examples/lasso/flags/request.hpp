@@ -1,0 +1,57 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "io/read_options.hpp"
+#include "method_settings.hpp"
+
+namespace lasso {
+
+enum class Task { fit, comparison, path, cross_validation };
+
+struct PenaltyWeight {
+  std::string column;
+  double weight = 1;
+};
+
+/// The command line. What was not given is empty, so that a flag with no effect can be refused.
+struct Request {
+  std::string file;  ///< Empty for the built-in problem.
+  io::ReadOptions reading;
+  bool normalize = false;
+  std::optional<double> nu;
+  std::optional<double> nu_ratio;
+
+  std::string method;  ///< "auto", "all" or one of `method_names`.
+  MethodSettings settings;
+
+  bool intercept = false;
+  bool standardize = false;
+  bool positive = false;
+  std::optional<double> l1_ratio;
+  std::vector<PenaltyWeight> penalty_weights;
+
+  bool path = false;
+  std::vector<double> nus;
+  std::optional<long> grid_size;
+  std::optional<double> min_ratio;
+  std::optional<long> folds;
+  std::optional<bool> one_standard_error;
+  std::optional<long> threads;
+  std::optional<long> seed;
+
+  std::string predict;
+  std::string output;  ///< "-" is standard output.
+  std::string plot;
+  bool json = false;
+
+  Task task() const {
+    if (folds) return Task::cross_validation;
+    if (path) return Task::path;
+    return method == "all" ? Task::comparison : Task::fit;
+  }
+};
+
+}  // namespace lasso

@@ -1,0 +1,95 @@
+#include "work/input.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <set>
+#include <stdexcept>
+#include <variant>
+
+#include "io/text.hpp"
+#include "work/seeded_problem.hpp"
+
+namespace lasso {
+namespace {
+
+Subject subject_of(const Request& request, const io::Dataset& data) {
+  std::string source = request.file == "-" ? "standard input" : io::printable(request.file);
+  if (request.file.empty()) {
+    source = "compressed sensing (seed " + std::to_string(request.seed.value_or(0)) + ")";
+  }
+  const Eigen::Index features = std::visit([](const auto& A) { return A.cols(); }, data.features);
+  return {.source = source,
+          .target = data.target_name,
+          .rows = static_cast<std::size_t>(data.response.size()),
+          .features = Labels(static_cast<std::size_t>(features), data.names, data.schema),
+          .is_normalized = request.normalize || request.file.empty()};
+}
+
+Eigen::VectorXd penalty_weights_of(const Request& request, const Labels& features) {
+  if (request.penalty_weights.empty()) return {};
+  Eigen::VectorXd weights = Eigen::VectorXd::Ones(static_cast<Eigen::Index>(features.size()));
+  std::set<std::size_t> seen;
+  for (const auto& [column, weight] : request.penalty_weights) {
+    const std::vector<std::size_t> matches = features.matching(column);
+    const std::string about = "--penalty-weight: " + io::excerpt(column);
+    if (matches.empty()) throw std::invalid_argument(about + " is not a feature");
+    if (matches.size() > 1)
+      throw std::invalid_argument(about + " repeats; give the column's number");
+    if (!seen.insert(matches[0]).second) throw std::invalid_argument(about + " is given twice");
+    weights[static_cast<Eigen::Index>(matches[0])] = weight;
+  }
+  return weights;
+}
+
+}  // namespace
+
+Input load_input(const Request& request, Console& console) {
+  io::ReadOptions reading = request.reading;
+  reading.progress = [&](double fraction) { console.progress("reading", fraction); };
+
+  Input input;
+  io::Dataset& data = input.data;
+  data = request.file.empty() ? seeded_problem(request.seed.value_or(0))
+                              : io::read_dataset(request.file, reading);
+  for (const std::string& note : data.notes) console.say(note);
+  input.subject = subject_of(request, data);
+  input.penalty_weights = penalty_weights_of(request, input.subject.features);
+  if (request.folds.value_or(0) > data.response.size()) {
+    throw std::invalid_argument("--cv " + std::to_string(*request.folds) +
+                                " needs a row for each fold, and there are only " +
+                                io::counted(input.subject.rows, "row"));
+  }
+
+  if (!request.predict.empty()) {
+    input.to_predict = io::read_for_prediction(request.predict, data, reading);
+    for (const std::string& note : input.to_predict->notes) console.say(note);
+  }
+  if (input.subject.is_normalized) {
+    input.scales = std::visit([&](auto& A) { return normalize(A, data.response); }, data.features);
+  }
+  return input;
+}
+
+std::vector<double> predict(const Input& input, const Fit& fit) {
+  const auto predict_rows = [&](const auto& A) {
+    Eigen::VectorXd response = Eigen::VectorXd::Constant(A.rows(), fit.intercept.value_or(0));
+    for (const auto& [feature, coefficient] : fit.terms) {
+      const auto j = static_cast<Eigen::Index>(feature);
+      response += coefficient / (input.scales ? input.scales->columns[j] : 1) * A.col(j);
+    }
+    if (input.scales) response *= input.scales->response;
+    return std::vector<double>(response.begin(), response.end());
+  };
+  std::vector<double> predictions = std::visit(predict_rows, input.to_predict->features);
+
+  const auto overflow = std::find_if_not(predictions.begin(), predictions.end(),
+                                         [](double value) { return std::isfinite(value); });
+  if (overflow != predictions.end() && fit.status == defbal::Status::converged) {
+    throw std::invalid_argument("--predict: the prediction for row " +
+                                std::to_string(overflow - predictions.begin() + 1) +
+                                " is beyond the range of a double");
+  }
+  return predictions;
+}
+
+}  // namespace lasso

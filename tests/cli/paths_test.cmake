@@ -1,0 +1,65 @@
+include(${CMAKE_CURRENT_LIST_DIR}/checks.cmake)
+
+run(0 identity.csv --path --json)
+expect_text(status converged)
+expect_length(path 100)
+expect_number(path.0.nu 3)
+expect_length(path.0.indices 0)
+expect_number(path.99.nu 0.03)
+expect_numbers(path.99.values 2.97 -0.97 0.17)
+
+run(0 identity.svm --path --grid-size 3 --min-ratio 0.25 --json)
+expect_length(path 3)
+expect_number(path.1.nu 1.5)
+expect_numbers(path.2.indices 0 1)
+expect_numbers(path.2.values 2.25 -0.25)
+
+run(0 identity.csv --path --nus 0.5,2,0.5 --output -)
+expect_csv("${out}" nu,a,b 2,1,0 0.5,2.5,-0.5)
+run(0 line.csv --intercept --path --nus 8,4 --output -)
+expect_csv("${out}" "nu,(intercept),u" 8,10,1.5 4,10,1.75)
+
+run(0 identity.csv --path --nus 2,0.5,0)
+expect_match("${out}" "path of 3 values of nu: converged")
+expect_match("${out}" "\n2 +0.5 +1.77 +converged +2 +b\n")
+
+# With nu too large for any feature, a row that is left out is predicted by the mean of the others,
+# which is 16/3 off. With nu = 0 it is predicted exactly.
+run(0 line.csv --intercept --cv 4 --nus 1000,0 --json)
+expect_number(cv.folds 4)
+expect_number(cv.mean_error.0 28.444444)
+field(error cv.mean_error.1)
+expect_between(${error} 0 1e-6)
+expect_number(cv.minimum 1)
+expect_number(nu 0)
+expect_number(intercept 10)
+expect_number(coefficients.0 2)
+
+put(noisy.csv y,u 1,1 3,2 2,3 6,4 4,5 9,6 5,7 7,8 12,9 8,10 10,11 15,12)
+set(cv noisy.csv --intercept --cv 3 --json)
+run(0 ${cv})
+field(errors cv.mean_error)
+field(minimum cv.minimum)
+field(nu path.${minimum}.nu)
+expect_text(nu ${nu})
+
+run(0 ${cv} --choose 1se --threads 2)
+expect_text(cv.mean_error "${errors}")
+field(sparser cv.one_standard_error)
+math(EXPR before_minimum "${minimum} - 1")
+expect_between(${sparser} 0 ${before_minimum})
+field(nu path.${sparser}.nu)
+expect_text(nu ${nu})
+
+run(0 ${cv} --seed 1)
+field(other_errors cv.mean_error)
+string(COMPARE EQUAL "${errors}" "${other_errors}" same)
+expect_equal(${same} 0)
+
+# Running out of time is an outcome, and is reported in full.
+foreach(task "--path" "--cv;3")
+  run(1 ${task} --time-limit 0 --json --plot late.svg)
+  expect_text(status time_limit)
+  run(1 ${task} --time-limit 0)
+  expect_match("${out}" time_limit)
+endforeach()
