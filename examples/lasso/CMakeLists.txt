@@ -1,5 +1,10 @@
 add_subdirectory(io)
 
+# At -O3, GCC 12 imagines overlapping copies in "text" + std::string (GCC bug 105329).
+if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_CXX_COMPILER_VERSION VERSION_LESS 13)
+  add_compile_options(-Wno-restrict)
+endif()
+
 # The solvers are slow to compile, so each kind of matrix instantiates them once, here. Eigen's
 # alignment depends on -march, which all who pass it matrices must therefore share.
 add_library(lasso_methods STATIC methods.cpp methods_sparse.cpp scaling.cpp)

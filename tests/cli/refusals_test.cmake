@@ -18,6 +18,7 @@ endforeach()
 expect_refusal("--unknown" identity.csv --unknown)
 expect_refusal("line.csv" identity.csv line.csv)
 expect_refusal("--nu" identity.csv --nu)
+expect_refusal("--output needs a value" identity.csv --output --json)
 expect_refusal("--nu" identity.csv --nu 1 --nu 2)
 
 # No flag is passed over in silence.

@@ -44,6 +44,7 @@ struct Section {
       for (Text text : texts) {
         try {
           if (text.empty()) throw std::invalid_argument("must not be empty");
+          if (text.starts_with("--")) throw std::invalid_argument("needs a value before " + text);
           take(text);
         } catch (const std::invalid_argument& error) {
           throw std::invalid_argument(name + " " + error.what());

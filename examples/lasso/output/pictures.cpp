@@ -68,6 +68,9 @@ plot::Chart path_chart(const Findings& findings) {
                     .subtitle = caption(findings),
                     .x = nu_axis(findings.path),
                     .y = {.label = "coefficient"}};
+  if (findings.task == Task::fit) {
+    chart.title += " towards nu = " + significant(findings.fits.front().nu, 6);
+  }
   std::vector<std::size_t> features = ranked_features(findings.path);
   if (features.size() > most_curves) {
     chart.title +=
@@ -85,9 +88,6 @@ plot::Chart path_chart(const Findings& findings) {
     plot::Curve zero{"all features"};
     for (const Fit& step : findings.path) zero.points.push_back({step.nu, 0});
     chart.curves.push_back(std::move(zero));
-  }
-  for (const Fit& fit : findings.fits) {
-    chart.marks.push_back({"nu = " + significant(fit.nu, 6), fit.nu});
   }
   return chart;
 }
