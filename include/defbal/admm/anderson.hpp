@@ -1,10 +1,10 @@
 #pragma once
 
-#include <Eigen/Cholesky>
 #include <algorithm>
 #include <cmath>
 
 #include "defbal/core/solver.hpp"
+#include "defbal/linear/small_system.hpp"
 #include "defbal/penalty/automatic_penalty.hpp"
 
 namespace defbal {
@@ -18,15 +18,16 @@ class AndersonStepper {
 
   static constexpr MethodTraits traits{.one_loop = true};
 
-  /// |r|^2, then the inner products of the stored changes of r with r and with the newest change.
-  /// They are reduced along with the step's other sums, and used at the start of the next step.
+  /// |r|^2, the inner products of the stored changes of r with r and with the newest one, and
+  /// |u|^2. They are reduced along with the step's other sums, and used at the start of the next
+  /// step.
   Vector<double> sums;
 
   AndersonStepper(Index memory, double relaxation)
-      : sums(Vector<double>::Zero(1 + 2 * memory)),
+      : sums(Vector<double>::Zero(2 + 2 * memory)),
         memory_(memory),
         alpha_(static_cast<Scalar>(relaxation)),
-        gram_(memory, memory),
+        gram_(Matrix<double>::Zero(memory, memory)),
         system_(memory, memory),
         weights_(memory) {}
 
@@ -75,10 +76,11 @@ class AndersonStepper {
     has_previous_ = true;
     r_ = sub.mx - sub.z;
     plain_ = u_ + alpha_ * r_;
-    sums[0] = r_.squaredNorm();
+    sums[0] = in_double(r_).squaredNorm();
+    sums[1 + 2 * memory_] = in_double(u_).squaredNorm();
     for (Index k = 0; k < stored(); ++k) {
-      sums[1 + k] = r_changes_.col(k).dot(r_);
-      sums[1 + memory_ + k] = r_changes_.col(k).dot(r_changes_.col(newest()));
+      sums[1 + k] = in_double(r_changes_.col(k)).dot(in_double(r_));
+      sums[1 + memory_ + k] = in_double(r_changes_.col(k)).dot(in_double(r_changes_.col(newest())));
     }
   }
 
@@ -110,19 +112,18 @@ class AndersonStepper {
   /// The combination of the stored changes that best cancels r.
   bool fit_weights() {
     const Index count = stored();
-    gram_.col(newest()).head(count) = sums.segment(1 + memory_, count);
-    gram_.row(newest()).head(count) = sums.segment(1 + memory_, count).transpose();
-    // The part in |r|^2 keeps the step finite where r hardly changes, as on an infeasible problem.
-    const double ridge = 1e-8 * gram_.diagonal().head(count).maxCoeff() + 1e-8 * sums[0];
-    system_.setIdentity();
-    system_.topLeftCorner(count, count) = gram_.topLeftCorner(count, count);
-    system_.diagonal().head(count).array() += ridge;
-    weights_.setZero();
-    weights_.head(count) = sums.segment(1, count);
-    cholesky_.compute(system_);
-    if (cholesky_.info() != Eigen::Success) return false;
-    cholesky_.solveInPlace(weights_);
-    return weights_.allFinite();
+    double largest = 0;
+    for (Index k = 0; k < count; ++k) {
+      gram_(k, newest()) = gram_(newest(), k) = sums[1 + memory_ + k];
+      largest = std::max(largest, gram_(k, k));
+      weights_[k] = sums[1 + k];
+    }
+    system_ = gram_;
+    // The parts in |r| keep the step finite where r changes by little or by rounding alone, as on a
+    // problem without a solution.
+    const double rounding = epsilon<Scalar> * std::sqrt(sums[0] * sums[1 + 2 * memory_]);
+    for (Index k = 0; k < count; ++k) system_(k, k) += 1e-8 * (largest + sums[0]) + rounding;
+    return solve_small_system(count, system_, weights_);
   }
 
   Index memory_;
@@ -139,7 +140,6 @@ class AndersonStepper {
   Matrix<Scalar> r_changes_, plain_changes_;
   Matrix<double> gram_, system_;
   Vector<double> weights_;
-  Eigen::LLT<Matrix<double>> cholesky_{memory_};
 };
 
 }  // namespace detail

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "defbal/core/measurements.hpp"
+#include "defbal/core/problem_scales.hpp"
 
 namespace defbal::detail {
 
@@ -24,16 +25,6 @@ struct PenaltyRange {
   double highest = infinity<double>;
 };
 
-/// What is known of a problem's units before it is solved.
-struct ProblemScales {
-  double epsilon = 0;   ///< Of the scalar type.
-  double gain = 1;      ///< The typical length of a row of M.
-  double penalty = 1;   ///< The curvature of f, as a penalty.
-  double gradient = 0;  ///< The length of the gradient of f at 0, if there is one.
-  double start_z = 0;   ///< |z| at the start.
-  double start_p = 0;   ///< |p| at the start.
-};
-
 /// The default stopping test, which no change of units affects; docs/solving.md states it.
 class Accuracy {
  public:
@@ -47,32 +38,46 @@ class Accuracy {
   /// `shifted` says that z came from a prox at Mx + p/c, where a c far from |p| / |z| loses digits.
   void observe(const Measurements& now, double c, bool shifted) {
     now_ = now;
-    largest_primal_ = std::max(largest_primal_, now.primal);
-    largest_dual_ = std::max(largest_dual_, now.dual);
+    if (++observations_ == 1) first_z_ = std::max(now.z, scales_.start_z);
+    if (observations_ <= 10) {
+      early_.primal = std::max(early_.primal, now.primal);
+      early_.dual = std::max(early_.dual, now.dual);
+      early_.x = std::max(early_.x, now.x);
+    }
     const double gain = scales_.gain;
     const double eps = scales_.epsilon;
 
     // Where z or p tends to zero, the other one lends it a unit through c. Each unit is capped by
-    // the residuals seen, or an iterate that runs off to infinity would raise its own floor.
+    // the first steps, or an iterate that runs off to infinity would raise its own floor.
     const double high_c = std::max(c, scales_.penalty);
     const double low_c = std::min(c, scales_.penalty);
+    const double x_unit = std::min(now.x, 30 * early_.x);
     const double z_unit =
-        std::min(now.p / high_c, std::max(largest_primal_, scales_.start_p / high_c));
-    const double p_unit = scales_.gradient > 0
-                              ? scales_.gradient
-                              : std::min(low_c * gain * now.z,
-                                         std::max(largest_dual_, low_c * gain * scales_.start_z));
+        std::min(now.p / high_c, std::max(early_.primal, scales_.start_p / high_c));
+    const double p_unit =
+        scales_.gradient > 0
+            ? scales_.gradient
+            : std::min(low_c * gain * now.z, std::max(early_.dual, low_c * gain * first_z_));
     // Where both tend to zero, only the start is left to compare with.
     const double z_remnant = eps * (scales_.start_z + scales_.start_p / high_c);
+    // A z that is plainly not zero is forgiven no more than rounding.
+    const double unit = std::max({z_unit, gain * x_unit, z_remnant});
+    const double level =
+        now.z <= 100 * zero_level_ * unit ? zero_level_ : std::min(zero_level_, 4 * eps);
 
     primal_ = {.size = now.primal,
                .scale = now.z,
-               .floor = zero_level_ * std::max({z_unit, gain * now.x, z_remnant}),
+               .floor = level * unit,
                .noise = eps * (now.z + (shifted ? now.p / c : 0))};
     dual_ = {.size = now.dual,
              .scale = gain * now.p,
              .floor = zero_level_ * std::max({p_unit, gain * now.p, low_c * gain * z_remnant}),
-             .noise = eps * (scales_.gradient + gain * (now.p + (shifted ? c * now.z : 0)))};
+             .noise = dual_noise(now, shifted ? c : 0)};
+  }
+
+  /// The rounding error of s.
+  double dual_noise(const Measurements& now, double c) const {
+    return scales_.epsilon * (scales_.gradient + scales_.gain * (now.p + c * now.z));
   }
 
   bool residuals_pass() const { return primal_.passes(tolerance_) && dual_.passes(tolerance_); }
@@ -98,7 +103,7 @@ class Accuracy {
 
   /// The penalties whose rounding errors stay well below the present residuals.
   PenaltyRange usable_penalties() const {
-    const double allowed = 0.01 * excess() / scales_.epsilon;
+    const double allowed = std::clamp(0.1, 0.01 * excess(), 0.1 * excess()) / scales_.epsilon;
     const double primal_room = allowed * primal_.threshold(tolerance_);
     const double dual_room = allowed * dual_.threshold(tolerance_);
     PenaltyRange range;
@@ -117,37 +122,12 @@ class Accuracy {
   ProblemScales scales_;
   double tolerance_;
   double zero_level_;
-  double largest_primal_ = 0;
-  double largest_dual_ = 0;
+  long observations_ = 0;
+  double first_z_ = 0;
+  Measurements early_;  // The largest of the first steps.
   Measurements now_;
   Residual primal_;
   Residual dual_;
 };
-
-template <AnyProblem P>
-ProblemScales scales_of(Subproblem<P>& sub) {
-  using Scalar = typename P::Scalar;
-  ScaledProblem<P>& problem = Internals::problem(sub);
-  auto& f = problem.original.f;
-  double sums[] = {sub.z.squaredNorm(), sub.p.squaredNorm(), 0, 0, 1};
-  auto& [z, p, gradient, curvature, parts] = sums;
-  if constexpr (HasGradient<FunctionF<P>, Scalar>) {
-    const Vector<Scalar> origin = Vector<Scalar>::Zero(problem.cols());
-    Vector<Scalar> slope(problem.cols());
-    f.gradient(VectorIn<Scalar>(origin), VectorOut<Scalar>(slope));
-    gradient = slope.squaredNorm();
-  }
-  if constexpr (requires { f.curvature(); }) curvature = f.curvature();
-  problem.reduce(sums, std::ssize(sums));
-
-  const double gain = problem.gain();
-  const double penalty = curvature / parts / (gain * gain);
-  return {.epsilon = epsilon<Scalar>,
-          .gain = gain,
-          .penalty = penalty > 0 && std::isfinite(penalty) ? penalty : 1,
-          .gradient = std::isfinite(gradient) ? std::sqrt(gradient) : 0,
-          .start_z = std::sqrt(z),
-          .start_p = std::sqrt(p)};
-}
 
 }  // namespace defbal::detail

@@ -9,12 +9,13 @@ namespace defbal::detail {
 /// The norms and inner products of an iterate, in the scaled problem.
 struct Measurements {
   double primal = 0;  ///< |Mx - z|
-  double dual = 0;    ///< |s|
+  double dual = 0;    ///< |s|, with its block for z brought into the units of that for x
   double x = 0;       ///< |x|
   double z = 0;       ///< The larger of |Mx| and |z|
   double p = 0;       ///< |p_bar|
   /// |<p, Mx - z>| + |<x, s>|: to first order, how far the residuals let the objective be off.
   double gap = 0;
+  double s_squared = 0;  ///< |s|^2
   double alignment = 0;  ///< |<(x, z) - w, s>|
 };
 
@@ -25,33 +26,36 @@ class Gauge {
   Measurements measure(Subproblem<P>& sub, const Anchor& w_x, const Anchor& w_z,
                        Vector<double>& stepper_sums) {
     sums_.resize(count + stepper_sums.size());
-    sums_[primal] = (sub.mx - sub.z).squaredNorm();
-    sums_[dual] = sub.s_x.squaredNorm() + sub.s_z.squaredNorm();
-    sums_[x] = sub.x.squaredNorm();
-    sums_[mx] = IdentityMap<MapM<P>> ? sums_[x] : sub.mx.squaredNorm();
-    sums_[z] = sub.z.squaredNorm();
-    sums_[p] = sub.p_bar.squaredNorm();
-    sums_[primal_gap] = (sub.mx - sub.z).dot(sub.p_bar);
-    sums_[dual_gap] = sub.x.dot(sub.s_x);
-    sums_[alignment] = (sub.x - w_x).dot(sub.s_x);
-    if (sub.s_z.size() > 0) sums_[alignment] += (sub.z - w_z).dot(sub.s_z);
+    sums_[primal] = in_double(sub.mx - sub.z).squaredNorm();
+    sums_[s_x] = in_double(sub.s_x).squaredNorm();
+    sums_[s_z] = in_double(sub.s_z).squaredNorm();
+    sums_[x] = in_double(sub.x).squaredNorm();
+    sums_[mx] = IdentityMap<MapM<P>> ? sums_[x] : in_double(sub.mx).squaredNorm();
+    sums_[z] = in_double(sub.z).squaredNorm();
+    sums_[p] = in_double(sub.p_bar).squaredNorm();
+    sums_[primal_gap] = in_double(sub.mx - sub.z).dot(in_double(sub.p_bar));
+    sums_[dual_gap] = in_double(sub.x).dot(in_double(sub.s_x));
+    sums_[alignment] = in_double(sub.x - w_x).dot(in_double(sub.s_x));
+    if (sub.s_z.size() > 0) sums_[alignment] += in_double(sub.z - w_z).dot(in_double(sub.s_z));
 
     if constexpr (ScaledProblem<P>::distributed) {
       sums_.tail(stepper_sums.size()) = stepper_sums;
       Internals::problem(sub).reduce(sums_.data(), sums_.size());
       stepper_sums = sums_.tail(stepper_sums.size());
     }
+    const double gain = Internals::problem(sub).gain();
     return {.primal = std::sqrt(sums_[primal]),
-            .dual = std::sqrt(sums_[dual]),
+            .dual = std::sqrt(sums_[s_x] + gain * gain * sums_[s_z]),
             .x = std::sqrt(sums_[x]),
             .z = std::sqrt(std::max(sums_[mx], sums_[z])),
             .p = std::sqrt(sums_[p]),
             .gap = std::abs(sums_[primal_gap]) + std::abs(sums_[dual_gap]),
+            .s_squared = sums_[s_x] + sums_[s_z],
             .alignment = std::abs(sums_[alignment])};
   }
 
  private:
-  enum Sum { primal, dual, x, mx, z, p, primal_gap, dual_gap, alignment, count };
+  enum Sum { primal, s_x, s_z, x, mx, z, p, primal_gap, dual_gap, alignment, count };
 
   Vector<double> sums_;
 };

@@ -90,6 +90,17 @@ class Monitor {
     return violation_;
   }
 
+  /// The same at the x that the user gets, which for a lifted problem is a part of z.
+  const Vector<Scalar>& reported_violation() {
+    if constexpr (requires { MapM<P>::lifted; }) {
+      const Vector<Scalar>& z = iterate().z;
+      problem_.original.map.apply(z.tail(sub_.x.size()), violation_);
+      return violation_ -= z;
+    } else {
+      return violation();
+    }
+  }
+
   Iterate<Scalar> iterate() {
     if (!problem_.is_scaled()) return {record_, sub_.x, sub_.z, sub_.p_bar, sub_.s_x};
     original_z_ = sub_.z;
@@ -110,7 +121,7 @@ class Monitor {
   bool is_accurate() {
     if (!accuracy_.residuals_pass()) return false;
     if (const std::optional<double> limit = options_.constraint_tolerance) {
-      const bool violated = violation().template lpNorm<Eigen::Infinity>() > *limit;
+      const bool violated = reported_violation().template lpNorm<Eigen::Infinity>() > *limit;
       if (problem_.reduced(violated ? 1 : 0) > 0) return false;
     }
     const std::optional<double> value = objective(sub_.x, iterate().z);

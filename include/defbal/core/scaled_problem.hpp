@@ -91,6 +91,10 @@ class ScaledProblem {
     reduce(&sum, 1);
     return sum;
   }
+  double dot(const Vector<Scalar>& a, const Vector<Scalar>& b) {
+    return reduced(in_double(a).dot(in_double(b)));
+  }
+  double norm(const Vector<Scalar>& v) { return std::sqrt(dot(v, v)); }
 
   static constexpr bool distributed = requires(M & map, double* sums) { map.reduce(sums, 1); };
 
@@ -115,7 +119,7 @@ class ScaledProblem {
       for (Scalar& entry : probe) entry = static_cast<Scalar>(noise());
       apply_adjoint(probe, image);
       probed += probe.squaredNorm();
-      imaged += image.squaredNorm();
+      imaged += in_double(image).squaredNorm();
     }
     return imaged > 0 ? std::sqrt(imaged / probed) : 1;
   }

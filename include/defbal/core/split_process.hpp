@@ -56,9 +56,12 @@ class SplitProcess {
     if constexpr (DualStepper<Stepper>) {
       return stepper_.dual_process().error();
     } else {
+      // No step can improve on an s that is all rounding error, so the subproblem counts as solved.
+      exact_ = now_.dual < 4 * monitor_.accuracy().dual_noise(now_, c_);
+      const double S = unit_free_ ? s_weight_ * now_.dual * now_.dual : now_.s_squared;
       return {.U = now_.primal * now_.primal,
-              .S = s_weight_ * now_.dual * now_.dual,
-              .A = now_.alignment / c_};
+              .S = exact_ ? 0 : S,
+              .A = exact_ ? 0 : now_.alignment / c_};
     }
   }
 
@@ -66,9 +69,10 @@ class SplitProcess {
     if constexpr (DualStepper<Stepper>) {
       stepper_.dual_process().update(rho);
     } else {
-      const auto anchor_step = static_cast<Scalar>(rho * c_ * s_weight_);
+      const auto anchor_step = static_cast<Scalar>(exact_ ? 0 : rho * c_ * s_weight_);
       w_x_ -= anchor_step * sub_.s_x;
-      if (sub_.s_z.size() > 0) w_z_ -= anchor_step * sub_.s_z;
+      const auto z_weight = static_cast<Scalar>(unit_free_ ? scales().gain * scales().gain : 1);
+      if (sub_.s_z.size() > 0) w_z_ -= anchor_step * z_weight * sub_.s_z;
       sub_.p = static_cast<Scalar>(1 - rho) * sub_.p + static_cast<Scalar>(rho) * sub_.p_bar;
     }
   }
@@ -86,24 +90,30 @@ class SplitProcess {
     return monitor_.check(at, now_, !DualStepper<Stepper>);
   }
 
-  /// Whether a warm start passes the stopping test as it is. Only a gradient can tell.
+  /// Whether a warm start passes the stopping test as it is.
   bool starts_solved() {
+    // This c loses the fewest digits in z + p/c.
+    const double balance = scales().start_p / scales().start_z;
+    const auto c =
+        static_cast<Scalar>(balance > 0 && std::isfinite(balance) ? balance : scales().penalty);
+    sub_.prox_g(marked_z_ + sub_.p / c, 1 / c);
+    sub_.p_bar = sub_.p + c * (marked_z_ - sub_.z);
     if constexpr (HasGradient<FunctionF<P>, Scalar>) {
       ScaledProblem<P>& problem = Internals::problem(sub_);
-      // This c loses the fewest digits in z + p/c.
-      const double balance = scales().start_p / scales().start_z;
-      const double c = balance > 0 && std::isfinite(balance) ? balance : scales().penalty;
-      const auto penalty = static_cast<Scalar>(c);
-      sub_.prox_g(marked_z_ + sub_.p / penalty, 1 / penalty);
-      sub_.p_bar = sub_.p + penalty * (marked_z_ - sub_.z);
       problem.apply_adjoint(sub_.p_bar, sub_.s_x);
       Vector<Scalar> gradient(sub_.x.size());
       problem.original.f.gradient(VectorIn<Scalar>(sub_.x), VectorOut<Scalar>(gradient));
       sub_.s_x += gradient;
-      measure();
-      if (monitor_.accepts({.penalty = c}, now_, true)) return true;
-      sub_.z = marked_z_;
+    } else {
+      // A short proximal step hardly moves x, and gives an s no longer than the least one at x.
+      sub_.c = 30 * c;
+      const Vector<Scalar> mx = sub_.mx;
+      sub_.minimize_x(mx + (sub_.p - sub_.p_bar) / sub_.c);
+      sub_.set_s_x(sub_.c * (mx - sub_.mx));
     }
+    measure();
+    if (monitor_.accepts({.penalty = start_penalty_.value_or(c)}, now_, false)) return true;
+    sub_.z = marked_z_;
     return false;
   }
 
@@ -124,12 +134,19 @@ class SplitProcess {
     if constexpr (DualStepper<Stepper>) {
       return stepper_.dual_process().usable_penalties();
     } else {
-      return monitor_.accuracy().usable_penalties();
+      PenaltyRange range = monitor_.accuracy().usable_penalties();
+      if (!traits.penalty_factor && now_.z > 0) {
+        // A first-order method only crawls once p / c is a vanishing share of z.
+        const double balance = std::max(now_.p, now_.dual / scales().gain) / now_.z;
+        range.highest = std::min(range.highest, 1e3 * balance);
+      }
+      return range;
     }
   }
 
   Movement take_movement() {
-    double sums[] = {(sub_.z - marked_z_).squaredNorm(), (sub_.p_bar - marked_p_).squaredNorm()};
+    double sums[] = {in_double(sub_.z - marked_z_).squaredNorm(),
+                     in_double(sub_.p_bar - marked_p_).squaredNorm()};
     Internals::problem(sub_).reduce(sums, 2);
     marked_z_ = sub_.z;
     marked_p_ = sub_.p_bar;
@@ -161,6 +178,7 @@ class SplitProcess {
   Measurements now_;
   std::optional<double> start_penalty_;
   bool unit_free_;
+  bool exact_ = false;
   double c_ = 1;
   double s_weight_ = 1;
   Vector<Scalar> w_x_, w_z_;

@@ -46,6 +46,12 @@ using RealOf = std::conditional_t<std::floating_point<T>, T, double>;
 template <class T>
 concept DenseMatrix = std::same_as<typename std::remove_cvref_t<T>::StorageKind, Eigen::Dense>;
 
+/// For sums of squares, which in float overflow and underflow at quite ordinary sizes.
+template <DenseMatrix Expression>
+decltype(auto) in_double(const Expression& v) {
+  return v.template cast<double>();
+}
+
 // Recognised by a member, so that the core need not include <Eigen/SparseCore>.
 template <class T>
 concept SparseMatrix = requires(const std::remove_cvref_t<T>& matrix) {

@@ -14,9 +14,12 @@ typename P::Scalar > || BareOperator<FunctionF<P>, typename P::Scalar>;
 
 /// A quadratic function names the linear solver that minimises it beside any M.
 template <class P>
-concept UpdatesByLinearSolve = !UpdatesByProx<P> && !UpdatesByArgmin<P> && requires {
+concept QuadraticFunction = requires {
   typename FunctionF<P>::template XUpdate<P>;
 };
+
+template <class P>
+concept UpdatesByLinearSolve = !UpdatesByProx<P> && !UpdatesByArgmin<P> && QuadraticFunction<P>;
 
 template <class P>
 concept HasXUpdate = UpdatesByProx<P> || UpdatesByArgmin<P> || UpdatesByLinearSolve<P>;

@@ -19,6 +19,14 @@ struct ProxMember {
   Lambda lambda;
 };
 
+/// (M, I), marked so that the constraints are checked at the x that the user gets.
+template <std::move_constructible M>
+struct LiftedMap : Stack<M, Identity> {
+  static constexpr bool lifted = true;
+
+  LiftedMap(M map, Index cols) : Stack<M, Identity>(std::move(map), Identity(cols)) {}
+};
+
 /// An f that has only a prox cannot be minimised beside M. So it joins g, as in
 /// 0 + (g, f)((M, I) x), and the lower part of z stands for x.
 template <std::floating_point Scalar>
@@ -34,7 +42,7 @@ class Lifting {
     Problem both{Zero<Scalar>{},
                  SeparableSum{Sized{with_member(std::move(problem.g)), rows_},
                               Sized{std::move(problem.f), cols_}},
-                 Stack{std::move(problem.map), Identity(cols_)}};
+                 LiftedMap<MapM<P>>(std::move(problem.map), cols_)};
     both.equilibrate = problem.equilibrate;
     return both;
   }

@@ -23,24 +23,26 @@ class ConjugateGradient {
     image_.resize(x.size());
     if (!x.isZero(0)) product(x, error_);
     error_ -= rhs;
-    const double goal = std::max(reduction * error_.norm(), double{epsilon<Scalar>} * rhs.norm());
+    const double goal =
+        std::max(reduction * in_double(error_).norm(), epsilon<Scalar> * in_double(rhs).norm());
 
     direction_.setZero(x.size());
-    Scalar previous = 1;
-    Scalar steepest = 0;
-    for (Index k = 0; k < 100 + 10 * x.size() && error_.norm() > goal; ++k) {
+    double previous = 1;
+    double steepest = 0;
+    for (Index k = 0; k < 100 + 10 * x.size() && in_double(error_).norm() > goal; ++k) {
       const Vector<Scalar>& descent = preconditioned();
-      const Scalar alignment = descent.dot(error_);
-      direction_ = alignment / previous * direction_ - descent;
+      const double alignment = in_double(descent).dot(in_double(error_));
+      direction_ = static_cast<Scalar>(alignment / previous) * direction_ - descent;
       previous = alignment;
       product(direction_, image_);
 
       // Along a flat direction the system has no solution: take a long step, and leave the
       // residual to say so.
-      const Scalar curvature = direction_.dot(image_) / alignment;
+      const double curvature = in_double(direction_).dot(in_double(image_)) / alignment;
       steepest = std::max(steepest, curvature);
-      const Scalar flat = steepest > 0 ? 100 * epsilon<Scalar> * steepest : 1;
-      const Scalar step = 1 / (curvature > flat ? curvature : std::max(steepest, flat));
+      const double flat = steepest > 0 ? 100 * epsilon<Scalar> * steepest : 1;
+      const auto step =
+          static_cast<Scalar>(1 / (curvature > flat ? curvature : std::max(steepest, flat)));
       x += step * direction_;
       error_ += step * image_;
       if (!(curvature > flat)) break;

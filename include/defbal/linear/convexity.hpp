@@ -24,8 +24,7 @@ void require_convex(const std::string& name, const Square& matrix) {
   if (Entries(entries - Entries(entries.transpose())).norm() > slack) {
     reject(name + " must be symmetric, with both triangles stored");
   }
-  entries +=
-      Eigen::SparseMatrix<Scalar>(Vector<Scalar>::Constant(matrix.cols(), slack).asDiagonal());
+  add_diagonal<Scalar>(Vector<Scalar>::Constant(matrix.cols(), slack), entries);
   const Vector<Scalar> diagonal = entries.diagonal();
   const Vector<Scalar> row_sums = entries.cwiseAbs() * Vector<Scalar>::Ones(matrix.cols());
   if ((row_sums.array() <= 2 * diagonal.array()).all()) return;  // Diagonally dominant.

@@ -52,6 +52,16 @@ void multiply(T& operand, VectorIn<Scalar> x, VectorOut<Scalar> out) {
   }
 }
 
+/// A sparse matrix then stores all of its diagonal.
+template <std::floating_point Scalar, EigenMatrix Square>
+void add_diagonal(const Vector<Scalar>& diagonal, Square& matrix) {
+  if constexpr (DenseMatrix<Square>) {
+    matrix.diagonal() += diagonal;
+  } else {
+    matrix += Square(diagonal.asDiagonal());
+  }
+}
+
 /// The diagonal of M' diag(weights) M.
 template <EigenMatrix Rows>
 Vector<typename Rows::Scalar> gram_diagonal(const Rows& matrix,

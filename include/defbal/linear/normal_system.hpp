@@ -4,7 +4,9 @@
 #include <cmath>
 #include <limits>
 #include <type_traits>
+#include <utility>
 
+#include "defbal/core/fixed_noise.hpp"
 #include "defbal/linear/conjugate_gradient.hpp"
 #include "defbal/linear/dense_cholesky.hpp"
 #include "defbal/linear/entries.hpp"
@@ -15,16 +17,23 @@ namespace defbal::detail {
 /// Systems in K = H + c M' diag(weights) M + ridge I, for a positive semidefinite H. They are
 /// solved by dense Cholesky, by sparse LDL' or, where a term has no entries or the factor would be
 /// too large, by conjugate gradients. The terms are not kept: pass the same ones to every call.
+///
+/// A singular K gets a diagonal shift. It acts as a proximal term about the guess, so that repeated
+/// solves still tend to a solution if there is one.
 template <std::floating_point Scalar, std::destructible Hessian, LinearMap<Scalar> Map>
 class NormalSystem {
  public:
   void set_weights(const Hessian& hessian, const Map& map, const Vector<Scalar>& weights) {
-    if constexpr (storage != Storage::none) {
-      const auto& rows = entries_of<Scalar>(map);
-      if (weights_.size() == 0) direct_ = is_modest(hessian, rows);
-      if (direct_) weighted_gram(rows, weights, gram_);
-    }
+    const bool first = weights_.size() == 0;
     weights_ = weights;
+    if constexpr (storage != Storage::none) {
+      if (first) direct_ = is_modest(hessian);
+      if constexpr (!IdentityMap<Map>) {
+        const auto& rows = map.matrix();
+        if (first && storage_of<Hessian>() != Storage::dense) direct_ &= has_modest_gram(rows);
+        if (direct_) weighted_gram(rows, weights, gram_);
+      }
+    }
   }
 
   void factor(const Hessian& hessian, const Map& map, Scalar c, Scalar ridge = 0) {
@@ -33,38 +42,57 @@ class NormalSystem {
     if constexpr (storage != Storage::none) {
       if (direct_) direct_ = factor_directly(entries_of<Scalar>(hessian));
       if (direct_) return;
-      Vector<Scalar> diagonal = c * gram_diagonal(entries_of<Scalar>(map), weights_);
-      diagonal.array() += diagonal_of(hessian).array() + ridge;
+      Vector<Scalar> diagonal = weights_;
+      if constexpr (!IdentityMap<Map>) diagonal = gram_diagonal(map.matrix(), weights_);
+      diagonal.array() = c * diagonal.array() + diagonal_of(hessian).array() + ridge;
       iteration_.set_diagonal(diagonal);
+      set_shift(diagonal, least_share());
     }
+    // An iteration cannot tell whether K is singular.
+    shifted_ = may_be_singular();
+    shift_is_due_ = shifted_ && storage == Storage::none;
   }
 
   /// Solves Kx = rhs from the guess x. An iteration stops at this reduction of its residual.
   template <std::destructible SameHessian>
   void solve(SameHessian& hessian, Map& map, const Vector<Scalar>& rhs, double reduction,
              Vector<Scalar>& x) {
-    if constexpr (storage != Storage::none) {
-      if (direct_) return solve_directly(rhs, x);
-    }
-    image_.resize(map.rows());
-    term_.resize(map.cols());
     const auto product = [&](const Vector<Scalar>& v, Vector<Scalar>& out) {
+      image_.resize(map.rows());
+      term_.resize(map.cols());
       map.apply(VectorIn<Scalar>(v), VectorOut<Scalar>(image_));
       image_.array() *= weights_.array();
       map.apply_adjoint(VectorIn<Scalar>(image_), VectorOut<Scalar>(term_));
       multiply<Scalar>(hessian, v, out);
       out += c_ * term_ + ridge_ * v;
+      if (shifted_) out += shift_.cwiseProduct(v);
     };
-    iteration_.solve(product, rhs, reduction, x);
+    rhs_ = rhs;
+    if (std::exchange(shift_is_due_, false)) {
+      pull_.resize(x.size());
+      for (FixedNoise noise; Scalar & entry : pull_) entry = static_cast<Scalar>(noise());
+      shift_.setZero(x.size());
+      product(pull_, rhs_);
+      rhs_.setConstant(pull_.dot(rhs_) / pull_.squaredNorm());
+      set_shift(rhs_, least_share());
+    }
+    if (shifted_) {
+      pull_ = shift_.cwiseProduct(x);
+      rhs_ = rhs + pull_;
+    }
+    if (!direct_) {
+      iteration_.solve(product, rhs_, reduction, x);
+    } else if constexpr (storage != Storage::none) {
+      x = rhs_;
+      if (!shifted_ || shift_.allFinite()) cholesky_.solve_in_place(x);
+    }
+    if (shifted_) pull_ -= shift_.cwiseProduct(x);
   }
 
   /// Adds Kx - rhs of the last solve.
   void add_error(Vector<Scalar>& s) const {
-    if (!direct_) {
-      s += iteration_.error();
-    } else if (singular_) {
-      s += term_;
-    }
+    if (!direct_) s += iteration_.error();
+    if (shifted_) s += pull_;
   }
 
  private:
@@ -73,66 +101,82 @@ class NormalSystem {
       std::conditional_t<storage == Storage::sparse, SparseCholesky<Scalar>, DenseCholesky<Scalar>>;
   using Entries = typename Cholesky::Entries;
 
-  template <EigenMatrix Rows>
-  static bool is_modest(const Hessian& hessian, const Rows& rows) {
+  static bool is_modest(const Hessian& hessian) {
     if constexpr (requires { hessian.is_modest(); }) {
-      if (!hessian.is_modest()) return false;
+      return hessian.is_modest();
+    } else {
+      return true;
     }
-    return storage_of<Hessian>() == Storage::dense || has_modest_gram(rows);
   }
 
   static Vector<Scalar> diagonal_of(const Hessian& hessian) {
     if constexpr (requires { hessian.is_modest(); }) {
       return hessian.diagonal();
     } else {
-      return Entries(entries_of<Scalar>(hessian)).diagonal();
+      using Own = std::conditional_t<storage_of<Hessian>() == Storage::dense, Matrix<Scalar>,
+                                     Eigen::SparseMatrix<Scalar>>;
+      const Own entries = entries_of<Scalar>(hessian);
+      return entries.diagonal();
     }
   }
 
-  /// A singular K gets a diagonal shift. It acts as a proximal term about the guess, so that
-  /// repeated solves still tend to a solution if there is one.
+  bool may_be_singular() const { return !IdentityMap<Map> && ridge_ == 0; }
+  static double least_share() { return std::pow(epsilon<Scalar>, 2.0 / 3); }
+
+  void set_shift(const Vector<Scalar>& diagonal, double share) {
+    const Scalar fallback = diagonal.maxCoeff() > 0 ? diagonal.maxCoeff() : c_;
+    shift_ = diagonal;
+    for (Scalar& entry : shift_)
+      entry = static_cast<Scalar>(share) * (entry > 0 ? entry : fallback);
+  }
+
   template <EigenMatrix HessianEntries>
   bool factor_directly(const HessianEntries& hessian) {
-    const Index size = gram_.cols();
+    const Index size = hessian.cols();
     Entries K(hessian);
-    K += c_ * gram_;
-    K += Eigen::SparseMatrix<Scalar>(Vector<Scalar>::Constant(size, ridge_).asDiagonal());
+    shift_.setConstant(size, ridge_);
+    if constexpr (IdentityMap<Map>) {
+      shift_ += c_ * weights_;
+    } else {
+      K += c_ * gram_;
+    }
+    add_diagonal(shift_, K);
     if (!cholesky_.analyze(K)) return false;
 
     shift_.setZero(size);
-    singular_ = !cholesky_.factor(K, shift_);
-    if (!singular_) return true;
-    Vector<Scalar> scale = K.diagonal();
-    scale = (scale.array() > 0).select(scale, scale.maxCoeff() > 0 ? scale.maxCoeff() : c_);
-    for (double share = std::pow(epsilon<Scalar>, 2.0 / 3); share < 0.01; share *= 30) {
-      shift_ = static_cast<Scalar>(share) * scale;
+    const Vector<Scalar> diagonal = K.diagonal();
+    shifted_ = !cholesky_.factor(K, shift_) || (may_be_singular() && hides_null_space(diagonal));
+    if (!shifted_) return true;
+    for (double share = least_share(); share < 0.01; share *= 30) {
+      set_shift(diagonal, share);
       if (cholesky_.factor(K, shift_)) return true;
     }
     shift_.setConstant(std::numeric_limits<Scalar>::quiet_NaN());  // K is indefinite or overflowed.
     return true;
   }
 
-  void solve_directly(const Vector<Scalar>& rhs, Vector<Scalar>& x) {
-    if (!singular_) {
-      x = rhs;
-      return cholesky_.solve_in_place(x);
-    }
-    term_ = shift_.cwiseProduct(x);
-    x = rhs + term_;
-    if (shift_.allFinite()) cholesky_.solve_in_place(x);
-    term_ -= shift_.cwiseProduct(x);
+  /// Rounding can leave a singular K with fair pivots. A step of inverse iteration finds it out.
+  bool hides_null_space(const Vector<Scalar>& diagonal) {
+    FixedNoise noise;
+    Vector<Scalar> probe = diagonal;
+    for (Scalar& entry : probe) entry = std::sqrt(entry) * static_cast<Scalar>(noise());
+    term_ = probe;
+    cholesky_.solve_in_place(term_);
+    probe -= least_pivot<Scalar> * diagonal.cwiseProduct(term_);
+    return !(term_.dot(probe) > 0);
   }
 
   Vector<Scalar> weights_;
   Scalar c_ = 1;
   Scalar ridge_ = 0;
   bool direct_ = false;
-  bool singular_ = false;
+  bool shifted_ = false;
+  bool shift_is_due_ = false;  // Without entries, it takes a product to size the shift.
   Entries gram_;
   Cholesky cholesky_;
   Vector<Scalar> shift_;
   ConjugateGradient<Scalar> iteration_;
-  Vector<Scalar> image_, term_;
+  Vector<Scalar> rhs_, pull_, image_, term_;
 };
 
 }  // namespace defbal::detail

@@ -36,11 +36,12 @@ class OptimalityDistance {
   }
 
   /// As in the paper, the test is made after each multiplier update. It is also made now and then
-  /// within a long subproblem, which need not end once p is optimal.
+  /// within a long subproblem, which need not end once p is optimal, and when little is left to do.
   auto at_most(double tolerance) const {
     detail::require_positive("the tolerance of the optimality distance", tolerance);
     return [distance = *this, tolerance](const Iterate<Scalar>& at) mutable {
-      const bool due = at.rho || at.subproblem_steps % 500 == 0 || at.primal_residual == 0;
+      const bool due = at.rho || at.subproblem_steps % 500 == 0 || at.primal_residual == 0 ||
+                       at.primal_residual + at.dual_residual < 1e-3 * tolerance;
       return due && !distance.surely_exceeds(at.z, tolerance) && distance(at.z) <= tolerance;
     };
   }

@@ -10,9 +10,10 @@
 namespace defbal::detail {
 
 /// Exact subproblems converge the faster the further c goes. A long one gets a review too, in case
-/// rounding is what keeps it from ending.
+/// rounding is what keeps it from ending, and a very long one is made easier.
 inline std::optional<double> newton_advice(const Progress& at, double factor) {
   if (at.rho) return factor;
+  if (at.subproblem_steps % 30 == 0) return 1 / (factor * factor);
   return at.subproblem_steps % 3 == 0 ? std::optional(1.0) : std::nullopt;
 }
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
 
 #include "defbal/core/subproblem.hpp"
 #include "defbal/inner/detail/line_search.hpp"
@@ -93,18 +94,21 @@ class PrimalNewtonStepper {
       f.gradient(VectorIn<Scalar>(trial_), VectorOut<Scalar>(term_));
       return (term_ - gradient_).dot(direction_);
     };
+    bool failed = false;
     const auto g_change = [&](Scalar t) -> double {
       shifted_ = sub.mx + sub.p / sub.c + t * image_;
       problem.prox_g(shifted_, 1 / sub.c, weights_);
+      failed |= weights_.hasNaN();
       return (sub.c * (shifted_ - weights_) - sub.p_bar).dot(image_);
     };
-    constexpr bool quadratic = requires { typename FunctionF<P>::template XUpdate<P>; };
+    constexpr bool quadratic = QuadraticFunction<P>;
     const double curvature = quadratic ? f_change(1) : 0;
-    const auto derivative = [&](double length) {
-      const auto t = static_cast<Scalar>(length);
+    const auto derivative = [&](double way) {
+      const auto t = static_cast<Scalar>(way);
       return slope + (quadratic ? t * curvature : f_change(t)) + g_change(t);
     };
-    return line_search(derivative, slope, 16);
+    const double length = line_search(derivative, slope, 16);
+    return failed ? std::nan("") : length;
   }
 
   std::conditional_t<Separable<FunctionG<P>, Scalar>, NormalSystem<Scalar, HessianOf<P>, MapM<P>>,

@@ -1,0 +1,73 @@
+#pragma once
+
+#include <cmath>
+#include <iterator>
+
+#include "defbal/core/subproblem.hpp"
+
+namespace defbal::detail {
+
+/// What is known of a problem's units before it is solved.
+struct ProblemScales {
+  double epsilon = 0;   ///< Of the scalar type.
+  double gain = 1;      ///< The typical length of a row of M.
+  double penalty = 1;   ///< The curvature of f, as a penalty.
+  double gradient = 0;  ///< The length of the gradient of f at 0, if there is one.
+  double start_z = 0;   ///< |z| at the start.
+  double start_p = 0;   ///< |p| at the start.
+};
+
+/// The length of a z whose entries are as large as the bounds that g sets typically are; NaN if
+/// it sets none but zero.
+template <AnyProblem P>
+double extent_of_g(ScaledProblem<P>& problem) {
+  using Scalar = typename P::Scalar;
+  Vector<Scalar> far(problem.rows());
+  Vector<Scalar> projected(problem.rows());
+  double sums[] = {0, 0, static_cast<double>(problem.rows())};
+  auto& [logarithms, bounds, rows] = sums;
+  for (const double side : {-1e16, 1e16}) {
+    far.setConstant(static_cast<Scalar>(side));
+    problem.prox_g(far, epsilon<Scalar> * epsilon<Scalar>, projected);
+    for (const Scalar entry : projected) {
+      if (entry == 0 || !(std::abs(entry) < 1e15)) continue;
+      logarithms += std::log(std::abs(entry));
+      ++bounds;
+    }
+  }
+  problem.reduce(sums, std::ssize(sums));
+  return std::sqrt(rows) * std::exp(logarithms / bounds);
+}
+
+template <AnyProblem P>
+ProblemScales scales_of(Subproblem<P>& sub) {
+  using Scalar = typename P::Scalar;
+  ScaledProblem<P>& problem = Internals::problem(sub);
+  auto& f = problem.original.f;
+  double sums[] = {in_double(sub.z).squaredNorm(), in_double(sub.p).squaredNorm(), 0, 0, 1};
+  auto& [z, p, gradient, curvature, parts] = sums;
+  if constexpr (HasGradient<FunctionF<P>, Scalar>) {
+    const Vector<Scalar> origin = Vector<Scalar>::Zero(problem.cols());
+    Vector<Scalar> slope(problem.cols());
+    f.gradient(VectorIn<Scalar>(origin), VectorOut<Scalar>(slope));
+    gradient = in_double(slope).squaredNorm();
+  }
+  if constexpr (requires { f.curvature(); }) curvature = f.curvature();
+  problem.reduce(sums, std::ssize(sums));
+
+  const double gain = problem.gain();
+  double penalty = curvature / parts / (gain * gain);
+  if constexpr (QuadraticFunction<P>) {
+    // A linear f has its slope to set against the bounds.
+    if (!(penalty > 0) && gradient > 0)
+      penalty = std::sqrt(gradient) / (gain * extent_of_g(problem));
+  }
+  return {.epsilon = epsilon<Scalar>,
+          .gain = gain,
+          .penalty = penalty > 0 && std::isfinite(penalty) ? penalty : 1,
+          .gradient = std::isfinite(gradient) ? std::sqrt(gradient) : 0,
+          .start_z = std::sqrt(z),
+          .start_p = std::sqrt(p)};
+}
+
+}  // namespace defbal::detail

@@ -1,0 +1,112 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+
+#include "defbal/core/subproblem.hpp"
+
+namespace defbal::detail {
+
+/// Looks for a feasible ray on which the objective falls without limit. By convexity it is enough
+/// that the objective still falls at a vast distance.
+template <AnyProblem P>
+class RayProbe {
+ public:
+  using Scalar = typename P::Scalar;
+
+  explicit RayProbe(Subproblem<P>& sub) : sub_(sub), problem_(Internals::problem(sub)) {
+    for (Vector<Scalar>* v : {&direction_, &far_x_, &slope_}) v->resize(sub.x.size());
+    for (Vector<Scalar>* v : {&image_, &far_z_, &near_z_}) v->resize(sub.z.size());
+    if constexpr (smooth_f) {
+      far_x_.setZero();
+      first_gradient_ = far_gradient();
+    }
+  }
+
+  /// Along the way from `before` to x, whose length is `size`. No fall is steeper than `rate`.
+  bool falls_forever(const Vector<Scalar>& before, double size, double rate) {
+    direction_ = sub_.x - before;
+    direction_ /= static_cast<Scalar>(problem_.norm(direction_));
+    problem_.apply(direction_, image_);
+    const double reach = size * std::pow(epsilon<Scalar>, -1.5);
+    for (int trial = 0; trial < 3 && rate > 0; ++trial) {
+      const Slope f = slope_of_f(reach, rate);
+      const double fall = -f.along - slope_of_g(reach, rate);
+      if (fall > rate / 2) {
+        // Within its error, a level direction would pass for a falling one. And a fall no greater
+        // than f(0) may yet end, as that of ill-conditioned least squares does.
+        return rate > 10 * std::sqrt(slack()) * f.steepest && rate * f.reach > 10 * first_value();
+      }
+      rate = fall;
+    }
+    return false;
+  }
+
+ private:
+  static constexpr bool smooth_f = HasGradient<FunctionF<P>, Scalar>;
+
+  struct Slope {
+    double along = 0;
+    double steepest = 0;
+    double reach = 0;  ///< Where it was taken.
+  };
+
+  /// The square of the error that a direction may have.
+  static double slack() { return std::pow(epsilon<Scalar>, 0.75); }
+
+  /// With this step, a prox turns that error against a constraint into a slope of `rate`.
+  Scalar prox_step(double reach, double rate) const {
+    return static_cast<Scalar>(reach * problem_.gain() * problem_.gain() * slack() / rate);
+  }
+
+  double slope_of_g(double reach, double rate) {
+    const Scalar step = prox_step(reach, rate);
+    far_z_ = static_cast<Scalar>(reach) * image_;
+    problem_.prox_g(far_z_, step, near_z_);
+    far_z_ -= near_z_;
+    return problem_.dot(far_z_, image_) / step;
+  }
+
+  Slope slope_of_f(double reach, double rate) {
+    if constexpr (smooth_f) {
+      // Rounding bends a level direction, by a share of what f bends when the entries of the
+      // direction no longer cancel. So go only as far as that stays below the rate.
+      FixedNoise noise;
+      far_x_ = static_cast<Scalar>(reach) * direction_;
+      for (Scalar& entry : far_x_) entry *= static_cast<Scalar>(noise());
+      slope_ = far_gradient() - first_gradient_;
+      reach /= std::max(1.0, slack() * problem_.dot(slope_, far_x_) / (reach * rate));
+      far_x_ = static_cast<Scalar>(reach) * direction_;
+      return {problem_.dot(far_gradient(), direction_), problem_.norm(first_gradient_), reach};
+    } else {
+      const Scalar step = prox_step(reach, rate);
+      far_z_ = static_cast<Scalar>(reach) * image_;
+      ExactXUpdate<P>().minimize(problem_, far_z_, 1 / step, far_x_);
+      problem_.apply(far_x_, near_z_);
+      far_z_ -= near_z_;
+      return {problem_.dot(far_z_, image_) / step, problem_.gain() * problem_.norm(far_z_) / step,
+              reach};
+    }
+  }
+
+  double first_value() {
+    if constexpr (smooth_f && HasValue<FunctionF<P>, Scalar>) {
+      far_x_.setZero();
+      return std::abs(problem_.reduced(problem_.original.f.value(VectorIn<Scalar>(far_x_))));
+    } else {
+      return 0;
+    }
+  }
+
+  const Vector<Scalar>& far_gradient() {
+    problem_.original.f.gradient(VectorIn<Scalar>(far_x_), VectorOut<Scalar>(slope_));
+    return slope_;
+  }
+
+  Subproblem<P>& sub_;
+  ScaledProblem<P>& problem_;
+  Vector<Scalar> first_gradient_, direction_, far_x_, slope_;
+  Vector<Scalar> image_, far_z_, near_z_;
+};
+
+}  // namespace defbal::detail
