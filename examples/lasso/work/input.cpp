@@ -47,10 +47,10 @@ Input load_input(const Request& request, Console& console) {
   io::ReadOptions reading = request.reading;
   reading.progress = [&](double fraction) { console.progress("reading", fraction); };
 
-  Input input;
+  // Built in place: a sparse matrix of Eigen 3.4 cannot be moved, only copied.
+  Input input{.data = request.file.empty() ? seeded_problem(request.seed.value_or(0))
+                                           : io::read_dataset(request.file, reading)};
   io::Dataset& data = input.data;
-  data = request.file.empty() ? seeded_problem(request.seed.value_or(0))
-                              : io::read_dataset(request.file, reading);
   for (const std::string& note : data.notes) console.say(note);
   input.subject = subject_of(request, data);
   input.penalty_weights = penalty_weights_of(request, input.subject.features);
@@ -61,7 +61,7 @@ Input load_input(const Request& request, Console& console) {
   }
 
   if (!request.predict.empty()) {
-    input.to_predict = io::read_for_prediction(request.predict, data, reading);
+    input.to_predict.emplace(io::read_for_prediction(request.predict, data, reading));
     for (const std::string& note : input.to_predict->notes) console.say(note);
   }
   if (input.subject.is_normalized) {

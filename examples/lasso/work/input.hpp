@@ -13,10 +13,10 @@ namespace lasso {
 
 struct Input {
   io::Dataset data;  ///< Scaled, if there are scales.
-  std::optional<Scales> scales;
-  Subject subject;
-  Eigen::VectorXd penalty_weights;  ///< Empty if none was given.
-  std::optional<io::Dataset> to_predict;
+  std::optional<Scales> scales{};
+  Subject subject{};
+  Eigen::VectorXd penalty_weights{};  ///< Empty if none was given.
+  std::optional<io::Dataset> to_predict{};
 };
 
 /// Reads every file of the request, so that a fault in any shows before the long work.
