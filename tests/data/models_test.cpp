@@ -1,0 +1,66 @@
+#include <defbal/models/lasso.hpp>
+
+#include "data/real_data.hpp"
+
+namespace defbal::test {
+namespace {
+
+lasso::io::Dataset read_table(const std::string& name) {
+  return lasso::io::read_dataset((data_folder() / "lasso" / (name + ".csv")).string());
+}
+
+TEST_CASE("the model reaches every known optimum to 1e-8") {
+  std::ifstream list(data_folder() / "lasso-optima.csv");
+  int checked = 0;
+  for (std::string line; std::getline(list, line);) {
+    std::replace(line.begin(), line.end(), ',', ' ');
+    std::istringstream fields(line);
+    std::string name;
+    double skipped = 0;
+    double nu = 0;
+    double objective = 0;
+    if (!(fields >> name >> skipped >> skipped >> skipped >> nu >> objective)) continue;
+
+    CAPTURE(name, nu);
+    auto file = read_table(name);
+    auto& A = std::get<Eigen::MatrixXd>(file.features);
+    for (auto column : A.colwise()) column.normalize();
+    const auto fit = defbal::lasso(A, file.response.normalized(), nu, {.tolerance = 1e-8});
+    CHECK(fit.status == Status::converged);
+    CHECK(fit.objective == Approx(objective).epsilon(1e-8));
+    CHECK(fit.duality_gap <= 1e-8 * objective);
+    ++checked;
+  }
+  CHECK(checked == 24);
+}
+
+// From scikit-learn 1.9.1: ElasticNet(alpha, l1_ratio, tol=1e-14).fit(A, b, sample_weight).
+TEST_CASE("intercept, weights and elastic net agree with scikit-learn on diabetes") {
+  const auto file = read_table("diabetes");
+  const auto& A = std::get<Eigen::MatrixXd>(file.features);
+  const auto check = [&](double alpha, double l1_ratio, const Eigen::VectorXd& weights,
+                         double intercept, const std::vector<double>& coefficients) {
+    const auto fit = defbal::lasso(
+        A, file.response, alpha * weights.sum(),
+        {.intercept = true, .l1_ratio = l1_ratio, .sample_weights = weights, .tolerance = 1e-9});
+    CHECK(fit.intercept == Approx(intercept).epsilon(1e-6));
+    for (Index j = 0; j < 10; ++j)
+      CHECK(fit.coefficients[j] == Approx(coefficients[j]).epsilon(1e-6));
+  };
+  const Eigen::VectorXd ones = Eigen::VectorXd::Ones(A.rows());
+  Eigen::VectorXd cycle(A.rows());
+  for (Index i = 0; i < A.rows(); ++i) cycle[i] = static_cast<double>(1 + i % 3);
+
+  check(5, 1, ones, -110.3970127,
+        {-0.0117732703, 0, 6.186648572, 1.004474727, 1.240794588, -1.345531312, -2.072939001, 0, 0,
+         0.3145361039});
+  check(5, 1, cycle, -94.72200351,
+        {-0.05903021504, 0, 6.022193481, 0.957761164, 1.095284487, -1.16279867, -2.031972871, 0, 0,
+         0.3136369081});
+  check(2, 0.5, ones, -108.1129317,
+        {-0.0414109858, -2.963438274, 5.919461465, 1.049327948, 1.242829297, -1.349950292,
+         -2.12839085, 0, 1.108052713, 0.3589195104});
+}
+
+}  // namespace
+}  // namespace defbal::test

@@ -1,0 +1,93 @@
+#include "defbal/functions/logistic.hpp"
+#include "support/problems.hpp"
+
+namespace defbal::test {
+namespace {
+
+template <detail::AnyProblem P>
+void check_choice(const P& problem, const std::string& name, const VectorXd& x) {
+  const Result<> result = solve(problem);
+  CHECK(result.method == name);
+  converges_to(x)(result);
+  for (const Method<P>& method : methods_for(problem)) {
+    if (method.name == name) CHECK(distance(method.solve(problem).x, result.x) == 0);
+  }
+}
+
+/// min nu |x|_1 subject to Mx = Mx*, where f has nothing but a prox.
+auto basis_pursuit(const MatrixXd& M, const VectorXd& b) {
+  return Problem{L1Norm{1.0}, Box{b, b}, MatrixXd(M)};
+}
+
+}  // namespace
+
+TEST_CASE("solve takes Newton's method where its systems can be factored") {
+  const Lasso lasso = random_lasso(2, 6, 10);
+  check_choice(ready_made(lasso), "alm-ar-newton", lasso.x);
+  Random random(4);
+  const Qp qp = solvable_qp(random);
+  check_choice(dense_qp(qp), "alm-ar-newton", qp.x);
+  check_choice(sparse_qp(qp), "alm-ar-newton", qp.x);
+}
+
+TEST_CASE("solve takes Anderson for proxes and for matrix-free maps") {
+  const Lasso lasso = random_lasso(2, 6, 10);
+  check_choice(with_own_g(lasso), "anderson", lasso.x);
+  check_choice(from_proxes(lasso), "anderson", lasso.x);
+  Random random(4);
+  const Qp qp = solvable_qp(random);
+  check_choice(matrix_free_qp(qp), "anderson", qp.x);
+}
+
+TEST_CASE("solve takes Newton's method with conjugate gradients where f has no x-update") {
+  Random random(5);
+  const MatrixXd M = random.matrix(6, 4);
+  const VectorXd labels = vector_of({1, -1, 1, 1});
+  const Result<> result = solve(Problem{Logistic{labels}, erased(L1Norm{0.2}), MatrixFree(M)});
+  CHECK(result.method == "alm-ar-newton");
+  CHECK(result.status == Status::converged);
+
+  VectorXd slope = M.transpose() * result.p;
+  for (Index j = 0; j < 4; ++j) slope[j] -= labels[j] / (1 + std::exp(labels[j] * result.x[j]));
+  CHECK(slope.norm() < 1e-5);
+  CHECK(result.p.cwiseAbs().maxCoeff() <= 0.2 + 1e-9);
+  CHECK(result.p.dot(M * result.x) == Approx(0.2 * (M * result.x).cwiseAbs().sum()).margin(1e-5));
+}
+
+TEST_CASE("solve takes an f with only a prox beside a matrix") {
+  Random random(6);
+  const MatrixXd M = GENERATE(1.0, 1e-4, 1e4) * random.matrix(8, 12);
+  VectorXd x = VectorXd::Zero(12);
+  x[3] = 2;
+  x[7] = -1;
+  const VectorXd b = M * x;
+  long calls = 0;
+  const Result<> result = solve(
+      basis_pursuit(M, b), {.callback = watching([&](const auto& at) {
+                              calls += at.x.size() == 12 && at.z.size() == 8 && at.p.size() == 8;
+                            })});
+  converges_to(x)(result);
+  CHECK(calls == result.inner_iterations);
+  CHECK(result.x[0] == 0);
+  CHECK(distance(result.z, b) == 0);
+  CHECK(result.objective.value_or(0) == Approx(3).epsilon(1e-5));
+  // -M'p is a subgradient of the norm.
+  const VectorXd slope = -M.transpose() * result.p;
+  CHECK(slope[3] == Approx(1).epsilon(1e-4));
+  CHECK(slope.cwiseAbs().maxCoeff() < 1 + 1e-4);
+}
+
+TEST_CASE("beside a matrix, the constraint tolerance holds at the x that the prox of f gives") {
+  Random random(7);
+  const MatrixXd M = 1e4 * random.matrix(4, 12);
+  const VectorXd b = 1e4 * random.vector(4);
+  for (double limit = 1; limit > 1e-7; limit /= 10) {
+    const Result<> result =
+        solve(basis_pursuit(M, b), {.tolerance = 0.1, .constraint_tolerance = limit});
+    CAPTURE(limit);
+    CHECK(result.status == Status::converged);
+    CHECK(distance(M * result.x, b) <= limit);
+  }
+}
+
+}  // namespace defbal::test
