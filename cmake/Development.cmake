@@ -16,6 +16,8 @@ add_library(defbal_native INTERFACE)
 if(CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
   target_compile_options(defbal_warnings INTERFACE
     -Wall -Wextra -Wpedantic -Wshadow $<$<BOOL:${DEFBAL_WERROR}>:-Werror>)
+  # The tests take far longer to compile than to run.
+  set(defbal_test_optimization $<$<CONFIG:Release>:-O1>)
 
   include(CheckCXXCompilerFlag)
   check_cxx_compiler_flag(-march=native DEFBAL_HAS_MARCH_NATIVE)

@@ -1,0 +1,21 @@
+# direct_includes(<header> <result>): the library's headers that one of them names.
+function(direct_includes header result)
+  file(STRINGS ${SOURCE}/include/${header} lines REGEX "^#include (\"|<defbal/)")
+  list(TRANSFORM lines REPLACE "^#include [\"<]([^\">]+).*" "\\1")
+  set(${result} ${lines} PARENT_SCOPE)
+endfunction()
+
+# all_includes(<header> <result>): those that it includes by any route.
+function(all_includes header result)
+  set(found "")
+  direct_includes(${header} pending)
+  while(pending)
+    list(POP_FRONT pending next)
+    if(NOT next IN_LIST found)
+      list(APPEND found ${next})
+      direct_includes(${next} more)
+      list(APPEND pending ${more})
+    endif()
+  endwhile()
+  set(${result} ${found} PARENT_SCOPE)
+endfunction()
