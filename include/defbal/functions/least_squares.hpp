@@ -12,7 +12,7 @@ namespace defbal {
 
 /// 1/2 |Ax - b|^2. A is an Eigen dense or sparse matrix, Identity or a LinearMap. A named A is
 /// viewed, and must stay as it is. The prox forms the smaller of A'A and AA' once, and keeps its
-/// factor until the step changes.
+/// factor until the step changes. An A without rows, as one rank's share may be, gives f = 0.
 ///
 ///     Problem lasso{LeastSquares{A, b}, L1Norm{nu}};
 template <std::floating_point Real, LinearMap<Real> Map>
@@ -76,7 +76,7 @@ class LeastSquares {
     if constexpr (std::same_as<Map, Identity>) {
       if (map.rows() == any_size) return Identity(rows);
     }
-    detail::require_positive("the number of rows of A", static_cast<double>(map.rows()));
+    detail::require_non_negative("the number of rows of A", static_cast<double>(map.rows()));
     return map;
   }
 
@@ -95,6 +95,8 @@ class LeastSquares {
     const Scalar c = 1 / step;
     if constexpr (detail::IdentityMap<Map>) {
       out = (b_share * b_ + c * v) / (1 + c);
+    } else if (b_.size() == 0) {
+      out = v;
     } else if (size() <= b_.size()) {
       rhs_ = b_share * correlations_ + c * v;
       solution_ = v;
