@@ -15,14 +15,15 @@ MEANT_NOT_TO_COMPILE = "tests/compile_errors/"
 # A file joins the first unit whose pattern it matches.
 UNITS = {
     "function_tests": r"tests/(functions|maps)/",
-    "programs": r"examples/|benchmarks/|tests/(data|io|fuzz|packaging)/",
+    "programs": r"examples/|benchmarks/|tests/(data|io|fuzz|mpi|packaging)/",
     "library_and_its_tests": r"",
 }
 FLAGS = ["-std=c++20", "-Wall", "-Wextra", "-Wpedantic", "-Wshadow"]
 
 
 def project_files() -> list[str]:
-    listing = subprocess.check_output(["git", "ls-files", "*.[ch]pp"], cwd=PROJECT_DIR, text=True)
+    command = ["git", "ls-files", "--cached", "--others", "--exclude-standard", "*.[ch]pp"]
+    listing = subprocess.check_output(command, cwd=PROJECT_DIR, text=True)
     files = [file for file in listing.splitlines() if not file.startswith(MEANT_NOT_TO_COMPILE)]
     # Catch2's main must be asked for before its header is first read.
     return sorted(files, key=lambda file: (file != "tests/support/main.cpp", file))
@@ -45,11 +46,15 @@ def inclusion(file: str) -> str:
     whole = f'#include "{path}"\n'
     if not re.search(r"^int main\(", text, re.MULTILINE):
         return whole
+    name = re.sub(r"\W", "_", file)
+    if re.search(r"^namespace \w", text, re.MULTILINE):
+        # It adds to a named namespace, which another around it would cut in two.
+        return f"#define main {name}\n{whole}#undef main\n"
     headers = ""
     for header in re.findall(r'^#include ([<"].+[>"])', text, re.MULTILINE):
         beside = path.parent / header[1:-1]
         headers += f'#include "{beside}"\n' if beside.is_file() else f"#include {header}\n"
-    return f"{headers}namespace {re.sub(r'[^a-z0-9]', '_', file)} {{\n{whole}}}\n"
+    return f"{headers}namespace {name} {{\n{whole}}}\n"
 
 
 def main() -> None:

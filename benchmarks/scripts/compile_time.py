@@ -1,0 +1,52 @@
+"""The compile time of the smallest user program, beside the same file with only <Eigen/Dense>.
+
+The compiler is $CXX, and Eigen is in $EIGEN_INCLUDE_DIR.
+"""
+
+import os
+import resource
+import subprocess
+from pathlib import Path
+
+BENCHMARKS_DIR = Path(__file__).resolve().parents[1]
+LEVELS = ("-O0", "-O2")
+BASELINE = "`<Eigen/Dense>` alone"
+VARIANTS = {
+    BASELINE: ["-DONLY_EIGEN", "-DWITHOUT_SOLVE"],
+    "the core and two policies, included": ["-DWITHOUT_SOLVE"],
+    "the core and two policies, solving": [],
+    "`<defbal/defbal.hpp>`, solving": ["-DWHOLE_LIBRARY"],
+}
+
+
+def children_seconds() -> float:
+    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return usage.ru_utime + usage.ru_stime
+
+
+def compile_seconds(flags: list[str]) -> float:
+    command = [
+        os.environ.get("CXX", "g++"),
+        "-std=c++20",
+        f"-I{BENCHMARKS_DIR.parent / 'include'}",
+        f"-isystem{os.environ.get('EIGEN_INCLUDE_DIR', '/usr/include/eigen3')}",
+        *flags,
+        *["-c", str(BENCHMARKS_DIR / "smallest_program.cpp"), "-o", os.devnull],
+    ]
+    start = children_seconds()
+    subprocess.run(command, check=True)
+    return children_seconds() - start
+
+
+def main() -> None:
+    print("| program |" + "".join(f" {level}, s | ratio |" for level in LEVELS))
+    print("|---|" + "--:|--:|" * len(LEVELS))
+    seconds: dict[str, list[float]] = {}
+    for name, flags in VARIANTS.items():
+        seconds[name] = [compile_seconds([level, *flags]) for level in LEVELS]
+        pairs = zip(seconds[name], seconds[BASELINE], strict=True)
+        print(f"| {name} |" + "".join(f" {own:.1f} | {own / base:.2f} |" for own, base in pairs))
+
+
+if __name__ == "__main__":
+    main()
