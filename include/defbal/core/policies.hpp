@@ -38,6 +38,12 @@ concept AdaptivePenalty = requires(const R& rule) {
   rule.controller();
 };
 
+/// What suits a first-order inner loop under the automatic penalty, as measured.
+struct TwoLoopTuning {
+  double s_weight = 9;  ///< Of |s|^2 / c^2 against |Mx - z|^2 in the error criterion.
+  double length = 1;    ///< How long its subproblems usually are, beside those of FISTA.
+};
+
 /// What a process tells the loop and the automatic penalty about its method.
 struct MethodTraits {
   double max_rho = 2;
@@ -45,6 +51,8 @@ struct MethodTraits {
   bool one_loop = false;  ///< Whether every step updates the multiplier.
   /// For a method that solves subproblems almost exactly: the factor on c per outer iteration.
   std::optional<double> penalty_factor{};
+  TwoLoopTuning with_fixed_rho{};
+  TwoLoopTuning with_adaptive_rho{};
 };
 
 template <std::destructible Method>

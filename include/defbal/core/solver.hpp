@@ -63,6 +63,10 @@ class Solver {
     detail::SplitProcess<P, Stepper> process(sub_, stepper_, options, start.penalty,
                                              detail::AdaptivePenalty<Penalty>);
 
+    constexpr bool fixed_rho = requires(const Outer& outer) { outer.rho; };
+    constexpr detail::MethodTraits traits = detail::traits_of<Stepper>();
+    process.tuning = fixed_rho ? traits.with_fixed_rho : traits.with_adaptive_rho;
+
     const bool complete_start = start.x.size() > 0 && start.p.size() > 0;
     const Summary summary =
         complete_start && process.starts_solved()

@@ -28,6 +28,8 @@ class SplitProcess {
 
   static constexpr MethodTraits traits = traits_of<Stepper>();
 
+  TwoLoopTuning tuning;
+
   /// The error criterion adds |s|^2 to squared lengths, so it depends on the objective's units.
   /// `unit_free` applies it to the objective divided by c instead, for penalties of any size.
   SplitProcess(Subproblem<P>& sub, Stepper& stepper, const Options<Scalar>& options,
@@ -156,9 +158,10 @@ class SplitProcess {
  private:
   const ProblemScales& scales() const { return monitor_.accuracy().scales(); }
 
-  /// Weighs 3 |s| / c against |Mx - z|. Newton's c grows without end, so it gets a firmer weight.
+  /// Weighs |s| / c against |Mx - z|. Newton's c grows without end, so it gets a firmer weight.
   double unit_free_weight(double c) const {
-    const double other_c = traits.penalty_factor ? std::min(c, scales().penalty) : c / 9;
+    const double other_c =
+        traits.penalty_factor ? std::min(c, scales().penalty) : c / tuning.s_weight;
     return 1 / (c * other_c * scales().gain * scales().gain);
   }
 

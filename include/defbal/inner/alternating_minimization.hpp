@@ -10,7 +10,9 @@ class AlternatingStepper {
  public:
   using Scalar = typename P::Scalar;
 
-  static constexpr MethodTraits traits{.reset_after = 1};
+  static constexpr MethodTraits traits{.reset_after = 1,
+                                       .with_fixed_rho = {.s_weight = 100, .length = 4},
+                                       .with_adaptive_rho = {.s_weight = 2}};
 
   explicit AlternatingStepper(double nu) : nu_(static_cast<Scalar>(nu)) {}
 

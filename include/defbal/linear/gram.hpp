@@ -60,6 +60,7 @@ class Gram {
     Entries gram;
     if constexpr (DenseMatrix<Rows>) {
       gram.setZero(A.cols(), A.cols());
+      if (A.rows() == 0) return gram;  // Eigen 3.4 would divide by zero.
       gram.template selfadjointView<Eigen::Lower>().rankUpdate(A.transpose());
       gram.template triangularView<Eigen::StrictlyUpper>() = gram.transpose();
     } else {

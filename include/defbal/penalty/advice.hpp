@@ -54,7 +54,7 @@ class OneLoopAdvice {
 /// are long and each gains much, and rises when each gains little.
 class TwoLoopAdvice {
  public:
-  std::optional<double> advise(const Progress& at) {
+  std::optional<double> advise(const Progress& at, const TwoLoopTuning& tuning) {
     ++steps_;
     if (at.rho) {
       if (++updates_ == 1) first_U_ = at.error.U;
@@ -64,7 +64,7 @@ class TwoLoopAdvice {
 
     // The mean fall of log |Mx - z| in an outer iteration.
     const double gain = updates_ > 2 ? std::log(first_U_ / last_U_) / (2 * (updates_ - 1)) : 0;
-    const double length = steps_ / std::max(updates_, 1.0);
+    const double length = steps_ / std::max(updates_, 1.0) / tuning.length;
     // The first subproblem after a change is always long, so it takes more to go by length alone.
     const bool endless = length > 50 && steps_ > 0.25 * static_cast<double>(at.inner_iterations);
     double factor = 1;

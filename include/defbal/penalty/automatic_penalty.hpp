@@ -27,8 +27,10 @@ class PenaltyController {
       factor = newton_advice(at, *traits.penalty_factor);
     } else if constexpr (traits.one_loop) {
       factor = one_loop_.advise(at, process);
+    } else if constexpr (requires { process.tuning; }) {
+      factor = two_loop_.advise(at, process.tuning);
     } else {
-      factor = two_loop_.advise(at);
+      factor = two_loop_.advise(at, {});
     }
     return factor ? bounded(at.penalty, at.penalty * *factor, process) : at.penalty;
   }
