@@ -35,7 +35,7 @@ LassoFit<typename Source::Scalar> lasso(const Source& A, detail::ResponseOf<Sour
   Vector<double> values;
   {
     const auto map = detail::by_columns(A);
-    detail::Model<detail::DesignOf<Source>> model(map, b, options, false);
+    detail::Model<detail::DesignOf<Source>> model(map, b, options, detail::Use::one_fit);
     detail::PathSolver(model, budget)
         .solve({&nu, 1},
                [&](const LassoSummary& summary, detail::Columns set, const Vector<double>& x) {

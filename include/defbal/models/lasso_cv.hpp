@@ -76,7 +76,7 @@ FoldErrors validate_fold(const typename D::Map& A, VectorIn<typename D::Scalar> 
 
   FoldErrors result{.weight = held.sum(), .errors = {}};
   D plain(A, Samples(b.size(), {}, false));
-  Model<D> model(A, b, options, true);
+  Model<D> model(A, b, options, Use::path);
   Vector<double> error;
   PathSolver(model, budget)
       .solve(nus, [&](const LassoSummary& summary, Columns columns, const Vector<double>& x) {
@@ -172,7 +172,7 @@ LassoCv<typename Source::Scalar> lasso_cv(const Source& A, detail::ResponseOf<So
   };
   const auto map = detail::by_columns(A);
   const LassoOptions<Scalar> on_all_rows = reporting(options, folds.count);
-  detail::Model<D> model(map, b, on_all_rows, true);
+  detail::Model<D> model(map, b, on_all_rows, detail::Use::path);
   const std::vector<double> nus = detail::nus_of(grid, model, budget);
   cv.path = detail::fit_path(model, nus, budget);
   cv.status = cv.path.status;

@@ -53,15 +53,16 @@ Vector<double> unpenalised_gradient(Model<D>& model, const Budget& budget) {
 
   WorkingGram<D> gram(model.design);
   gram.set_columns(free, model.columns.norms);
-  RestrictedProblem<D> restricted(model, gram);
-  restricted.set_nu(0);
-  restricted.solve(Vector<double>::Zero(std::ssize(free)), 1e-3, false, budget.remaining(0));
+  Trial trial;
+  trial.x.setZero(std::ssize(free));
+  RestrictedProblem<D>(model, gram).solve(trial, Guess::good, false, budget.remaining(0));
   Matrix<double> residual = -model.b;
-  model.design.add_columns(free, restricted.x(), residual.col(0));
-  model.design.pass(residual, [&](Index first, const Eigen::Ref<const Matrix<double>>& part) {
-    gradient.segment(first, part.rows()) = part.col(0);
+  model.design.add_columns(free, trial.x, residual.col(0));
+  model.design.pass(residual, [&](const PassBlock& block) {
+    gradient.segment(block.first, block.products.rows()) = block.products.col(0);
   });
-  return gradient;
+  // Fits are only this accurate, so a smaller nu could leave a tiny coefficient.
+  return (1 + model.options.tolerance) * gradient;
 }
 
 template <Design D>
@@ -125,7 +126,7 @@ double max_nu(const Source& A, detail::ResponseOf<Source> b,
               const detail::OptionsOf<Source>& options = {}) {
   detail::validate_model<typename Source::Scalar>(A.rows(), A.cols(), b, options);
   const auto map = detail::by_columns(A);
-  detail::Model<detail::DesignOf<Source>> model(map, b, options, false);
+  detail::Model<detail::DesignOf<Source>> model(map, b, options, detail::Use::no_fit);
   return detail::max_nu_of(model, detail::Budget({}));
 }
 
@@ -140,7 +141,7 @@ LassoPath<typename Source::Scalar> lasso_path(const Source& A, detail::ResponseO
   detail::validate_model<typename Source::Scalar>(A.rows(), A.cols(), b, options);
   detail::validate_grid(grid);
   const auto map = detail::by_columns(A);
-  detail::Model<detail::DesignOf<Source>> model(map, b, options, true);
+  detail::Model<detail::DesignOf<Source>> model(map, b, options, detail::Use::path);
   return detail::fit_path(model, detail::nus_of(grid, model, budget), budget);
 }
 

@@ -77,20 +77,31 @@ class ColumnGram {
     e = system.rhs;
     if (A.cols() <= A.rows()) {
       normal_ = gram_->matrix()(system.columns, system.columns);
-      return solve_shifted(system.shift, e);
+      factor_shifted(system.shift);
+      return cholesky_.solve_in_place(e);
     }
     if (count <= A.rows()) {
       active_ = A(Eigen::seqN(0, A.rows()), system.columns).transpose();
       form_normal();
-      return solve_shifted(system.shift, e);
+      factor_shifted(system.shift);
+      return cholesky_.solve_in_place(e);
     }
-    // With B = A_J diag(shift)^(-1/2): e = diag(shift)^(-1/2) B' (I + BB')^-1 A lag.
+    // With D = diag(shift)^(-1/2) and B = A_J D, the inverse is D (I - B' (I + BB')^-1 B) D. That
+    // difference loses digits when the shift is small, and a second round wins them back.
     const Vector<Scalar> scale = system.shift.cwiseSqrt().cwiseInverse();
     active_ = A(Eigen::seqN(0, A.rows()), system.columns) * scale.asDiagonal();
     form_normal();
-    Vector<Scalar> y = combination(A, system.lag);
-    solve_shifted(Vector<Scalar>::Ones(A.rows()), y);
-    e = scale.cwiseProduct(active_.transpose() * y);
+    factor_shifted(Vector<Scalar>::Ones(A.rows()));
+    e.setZero();
+    for (int round = 0; round < 2; ++round) {
+      Vector<Scalar> y = active_ * e;
+      Vector<Scalar> residual = active_.transpose() * y;
+      residual = scale.cwiseProduct(system.rhs) - e - residual;
+      y = active_ * residual;
+      cholesky_.solve_in_place(y);
+      e += residual - active_.transpose() * y;
+    }
+    e.array() *= scale.array();
   }
 
   void form_normal() {
@@ -99,9 +110,8 @@ class ColumnGram {
   }
 
   /// A shift that rounding has swallowed is raised; the line search makes up for it.
-  void solve_shifted(Vector<Scalar> shift, Vector<Scalar>& x) {
+  void factor_shifted(Vector<Scalar> shift) {
     for (int k = 0; k < 20 && !cholesky_.factor(normal_, shift); ++k) shift *= 10;
-    cholesky_.solve_in_place(x);
   }
 
   const Gram<Scalar, Map>* gram_ = nullptr;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 #include <vector>
 
 #include "defbal/core/accuracy.hpp"
@@ -16,7 +17,6 @@ struct ActiveSystem {
   std::vector<Index> columns;
   Vector<Scalar> shift;
   Vector<Scalar> rhs;
-  Vector<Scalar> lag;    ///< Over all columns: rhs is (G lag)_J.
   Vector<Scalar> point;  ///< Over all columns: the present x.
   double reduction = 0;  ///< What an iterative solve must make of the residual.
 };
@@ -52,45 +52,56 @@ class DualNewton {
     const Vector<Scalar>& diagonal = gram.diagonal();
     const Scalar fallback = diagonal.maxCoeff() > 0 ? diagonal.maxCoeff() : 1;
     squared_norms_ = (diagonal.array() > 0).select(diagonal, fallback);
-    slope_size_ = size_of_gradient(slope);
+    norms_ = squared_norms_.cwiseSqrt();
+    slope_size_ = slope.cwiseQuotient(norms_).cwiseAbs().maxCoeff();
     x_ = u_ = x;
     gradient_u_ = slope;
     gram.add_product(u_, gradient_u_);
     gradient_w_ = gradient_u_;
+
+    // A short proximal gradient step finds the support, and the columns that are about to join it.
+    steps_ = static_cast<Scalar>(0.01) * squared_norms_.cwiseInverse();
     x_new_.resize(x.size());
+    cold_ = x.isZero(0);
+    evaluate();
   }
 
   void begin(double c) {
     c_ = c;
+    shifted_ = subgradient();
     steps_ = (static_cast<Scalar>(c) * squared_norms_).cwiseInverse();
-    evaluate();
+    shifted_ = x_new_ + steps_.cwiseProduct(shifted_);
+    begun_ = true;
   }
 
   InnerError step() {
-    if (squared_s() > 0) {
-      find_direction();
-      const double slope = system_.lag.dot(change_);
-      const auto t = static_cast<Scalar>(
-          slope < 0 ? line_search([this](double length) { return derivative(length); }, slope, 1)
-                    : 0);
-      u_ += t * direction_;
-      gradient_u_ += t * change_;
+    if (std::exchange(begun_, false)) {
+      if (!cold_) {
+        step_from_last_point();
+        return error();
+      }
       evaluate();
+    }
+    if (squared_s_ > 0) {
+      find_direction();
+      const double slope = lag_.dot(change_);
+      if (slope < 0) move(line_search([this](double t) { return derivative(t); }, slope, 1));
     }
     return error();
   }
 
   /// For the dual objective multiplied by c, whose criterion does not tighten as c falls.
   InnerError error() const {
-    const double S = squared_s();
+    const double S = squared_s_;
     return {.U = c_ * (x_new_ - x_).cwiseAbs2().dot(squared_norms_),
             .S = S,
-            .A = S > 0 ? std::abs(system_.lag.dot(gradient_u_ - gradient_w_)) : 0};
+            .A = S > 0 ? std::abs(lag_.dot(gradient_u_ - gradient_w_)) : 0};
   }
 
   void update(double rho) {
     const auto factor = static_cast<Scalar>(rho);
     gradient_w_ -= factor * (gradient_u_ - gradient_);
+    cold_ = false;
     x_ = (1 - factor) * x_ + factor * x_new_;
   }
 
@@ -99,8 +110,8 @@ class DualNewton {
   const Vector<Scalar>& x() const { return x_new_; }
   /// The gradient of the least-squares term at x().
   const Vector<Scalar>& gradient() const { return gradient_; }
-  /// That at the start, until the first step.
-  const Vector<Scalar>& start_gradient() const { return gradient_u_; }
+  const Vector<Scalar>& u() const { return u_; }
+  const Vector<Scalar>& gradient_at_u() const { return gradient_u_; }
   /// A subgradient of g at x().
   auto subgradient() const { return (shifted_ - x_new_).cwiseQuotient(steps_); }
 
@@ -109,29 +120,55 @@ class DualNewton {
   /// The prox subtracts numbers of the size 1/c, whose rounding must stay below the residual.
   PenaltyRange usable_penalties() const {
     const double residual = size_of_gradient(gradient_ + subgradient());
-    return {.lowest =
-                residual > 0 ? std::min(1.0, 100 * epsilon<Scalar> * slope_size_ / residual) : 1};
+    const double ratio = residual > 0 ? size_of_gradient(subgradient()) / residual : 0;
+    return {.lowest = std::min(1.0, 100 * epsilon<Scalar> * (1 + ratio))};
   }
 
  private:
   template <DenseMatrix Expression>
   double size_of_gradient(const Expression& v) const {
-    return std::sqrt(v.cwiseAbs2().cwiseQuotient(squared_norms_).sum());
+    return v.cwiseQuotient(norms_).norm();
   }
 
-  /// |s|^2, or 0 where it is only the rounding error of x_new.
-  double squared_s() const {
-    const double noise = 4 * epsilon<Scalar> * slope_size_ / std::min(c_, 1.0);
-    const double squared = system_.lag.dot(gradient_u_ - gradient_);
-    return squared <= noise * noise ? 0 : squared;
+  /// Of an entry of the gradient, for a unit column.
+  double rounding() const {
+    return 8 * epsilon<Scalar> * (slope_size_ + u_.cwiseAbs().dot(norms_));
   }
 
   void evaluate() {
     shifted_ = x_ - steps_.cwiseProduct(gradient_u_);
     prox(shifted_, x_new_);
+    // A long step magnifies the rounding of the gradient. Of all the values that it could stand
+    // for, take those that bring x_new nearest to u.
+    const auto noise = static_cast<Scalar>(rounding());
+    lag_ = noise * steps_.cwiseProduct(norms_);
+    shifted_ += (u_ - x_new_).cwiseMin(lag_).cwiseMax(-lag_);
+    prox(shifted_, x_new_);
+
     gradient_ = slope_;
     gram_->add_product(x_new_, gradient_);
-    system_.lag = u_ - x_new_;
+    lag_ = u_ - x_new_;
+    squared_s_ = lag_.dot(gradient_u_ - gradient_);
+    const double prox_noise = 4 * epsilon<Scalar> * shifted_.cwiseProduct(norms_).norm();
+    if (squared_s_ <= prox_noise * prox_noise + noise * lag_.cwiseProduct(norms_).norm())
+      squared_s_ = 0;
+  }
+
+  void move(double length) {
+    u_ += static_cast<Scalar>(length) * direction_;
+    gradient_u_ += static_cast<Scalar>(length) * change_;
+    evaluate();
+  }
+
+  /// A new c or a new g would throw many columns off the active set, and the line search would
+  /// bring them back one at a time. So the first step is a full one, from the pieces of the prox
+  /// that the last point is on.
+  void step_from_last_point() {
+    u_ = x_new_;
+    lag_.setZero(x_.size());
+    gradient_u_ = (x_ - shifted_).cwiseQuotient(steps_);
+    find_direction();
+    move(1);
   }
 
   /// The full step takes u to x_new + e, where e is zero off the active columns.
@@ -147,7 +184,7 @@ class DualNewton {
     system_.shift = direction_(active).cwiseInverse();
     system_.rhs = -change_(active);
     system_.point = x_new_;
-    system_.reduction = 0.1 * std::min(c_, 0.1);
+    system_.reduction = 0.03 * std::min(c_, 0.1);
 
     direction_.setZero();
     if (!active.empty()) {
@@ -155,7 +192,7 @@ class DualNewton {
       direction_(active) = solution_;
       gram_->add_product(direction_, change_);
     }
-    direction_ -= system_.lag;
+    direction_ -= lag_;
   }
 
   void prox(const Vector<Scalar>& v, Vector<Scalar>& out) const {
@@ -173,11 +210,15 @@ class DualNewton {
   Gram* gram_ = nullptr;
   const G* g_ = nullptr;
   double c_ = 1;
+  bool begun_ = false;  // Whether the subproblem has had no step yet.
+  bool cold_ = true;    // Whether there is no earlier point to go by.
   double slope_size_ = 0;
-  Vector<Scalar> slope_, squared_norms_, steps_;
+  double squared_s_ = 0;  // 0 where it is only rounding error.
+  Vector<Scalar> slope_, norms_, squared_norms_, steps_;
   Vector<Scalar> x_, u_, shifted_, x_new_;
   Vector<Scalar> gradient_, gradient_u_, gradient_w_;  // At x_new, at u and at the anchor.
   Vector<Scalar> direction_, change_;                  // Of u, and G times that.
+  Vector<Scalar> lag_;                                 // u - x_new
   ActiveSystem<Scalar> system_;
   Vector<Scalar> solution_;
 };

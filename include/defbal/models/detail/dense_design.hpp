@@ -5,7 +5,9 @@
 
 #include "defbal/core/matrix_map.hpp"
 #include "defbal/models/detail/dots.hpp"
+#include "defbal/models/detail/row_block.hpp"
 #include "defbal/models/detail/samples.hpp"
+#include "defbal/models/detail/sketch.hpp"
 
 namespace defbal::detail {
 
@@ -31,19 +33,29 @@ class DenseDesign {
   Index cols() const { return A_.cols(); }
   double mean(Index j) const { return samples_.centred ? means_[j] : 0; }
 
+  bool starts_with_gram() const { return true; }
+
   /// Up to this size the Gram matrix is small, or smaller than A.
   bool suits_gram(Columns columns) const {
     const auto count = std::ssize(columns);
     return count <= 500 || (count <= 4 * rows() && count * count <= rows() * cols() + 4'000'000);
   }
 
+  /// Asks `statistics` to make a sketch too, where that pays.
+  void plan_sketch() {
+    if (Sketch::suits(rows(), cols())) sketch_.resize(rows(), cols());
+  }
+
   ColumnStatistics statistics(const Vector<double>& b) {
     ColumnStatistics result{Vector<double>(cols()), Vector<double>(cols())};
     for (Index j = 0; j < cols(); j += tile) {
-      const auto sums = dots<1, tile, true>({b.data()}, whole_columns(j), rows());
+      const Pointers<tile> four = whole_columns(j);
+      const auto sums = dots<1, tile, true>({b.data()}, four, rows());
       for (Index k = 0; k < std::min<Index>(tile, cols() - j); ++k) {
         result.slopes[j + k] = -sums[0][k];
         result.norms[j + k] = sums[1][k];
+        if (sketch_.empty() || !std::isfinite(sums[1][k])) continue;
+        sketch_.set(j + k, four[k]);
       }
     }
     result.norms = result.norms.cwiseSqrt();
@@ -54,15 +66,11 @@ class DenseDesign {
   ColumnStatistics statistics(const Vector<double>& b, Columns all, Matrix<double>& gram) {
     ColumnStatistics result{{}, Vector<double>::Zero(cols())};
     gram.setZero(cols(), cols());
-    for_each_row_block(
-        all, [&](const std::vector<const double*>& pieces, Index start, Index length) {
-          for (Index j = 0; j < cols(); j += tile) {
-            const auto sums = dots<1, tile>({b.data() + start}, group(pieces, j), length);
-            for (Index k = 0; k < std::min<Index>(tile, cols() - j); ++k)
-              result.slopes[j + k] -= sums[0][k];
-          }
-          add_upper_products(pieces, 0, length, gram);
-        });
+    for_each_row_block(all, cols(), [&](const RowBlock& block) {
+      block.add_upper_products(0, gram);
+      block.add_products(b, result.slopes);
+    });
+    result.slopes = -result.slopes;
     gram.template triangularView<Eigen::StrictlyLower>() = gram.transpose();
     result.norms = gram.diagonal().cwiseSqrt();
     return result;
@@ -91,16 +99,19 @@ class DenseDesign {
 
   template <std::copy_constructible Visitor>
   void pass(const Matrix<double>& vectors, Visitor visit) {
-    constexpr Index chunk = 256;
     const Index count = vectors.cols();
-    Matrix<double> products(chunk, count + tile);
-    for (Index first = 0; first < cols(); first += chunk) {
-      const Index length = std::min(chunk, cols() - first);
-      for (Index j = 0; j < length; j += tile) {
+    Matrix<double> products(pass_chunk, count + tile);
+    Vector<double> errors;
+    const bool sketched = count == 1 && !sketch_.empty();
+    if (sketched) sketch_.aim(vectors.col(0));
+    for (Index first = 0; first < cols(); first += pass_chunk) {
+      const Index length = std::min(pass_chunk, cols() - first);
+      if (sketched) sketch_.estimate(first, products.col(0).head(length), errors);
+      for (Index j = 0; j < length && !sketched; j += tile) {
         const Pointers<tile> four = whole_columns(first + j);
         if (count == 1) {
           std::copy_n(dots<1, tile>({vectors.data()}, four, rows())[0].begin(), tile,
-                      &products(j, 0));
+                      products.data() + j);
           continue;
         }
         for (Index i = 0; i < count; i += tile) {
@@ -110,7 +121,7 @@ class DenseDesign {
           for (int k = 0; k < tile; ++k) std::copy_n(sums[k].begin(), tile, &products(j, i + k));
         }
       }
-      visit(first, products.topLeftCorner(length, count));
+      visit(PassBlock{first, products.topLeftCorner(length, count), errors});
     }
   }
 
@@ -123,8 +134,8 @@ class DenseDesign {
       if (!is_new[k]) order.push_back(k);
     }
     order.insert(order.end(), positions.begin(), positions.end());
-    std::vector<Index> ordered;
-    for (const Index position : order) ordered.push_back(columns[position]);
+    std::vector<Index> ordered = order;
+    for (Index& position : ordered) position = columns[position];
 
     // In batches, to keep the products small beside the Gram matrix.
     const auto count = std::ssize(order);
@@ -132,9 +143,8 @@ class DenseDesign {
     for (Index begin = count - std::ssize(positions); begin < count; begin += 256) {
       const Index end = std::min(begin + 256, count);
       products.setZero(end, end - begin);
-      for_each_row_block(Columns(ordered).first(end), [&](const auto& pieces, Index, Index length) {
-        add_upper_products(pieces, begin, length, products);
-      });
+      for_each_row_block(Columns(ordered).first(end), end - begin,
+                         [&](const RowBlock& block) { block.add_upper_products(begin, products); });
       for (Index j = begin; j < end; ++j) {
         for (Index i = 0; i < end; ++i) {
           gram(order[i], order[j]) = i <= j ? products(i, j - begin) : products(j, i - begin);
@@ -148,16 +158,17 @@ class DenseDesign {
 
  private:
   /// Part of a transformed column, put into a column of `buffer` if it cannot be read in place.
-  const double* piece(Index j, Index start, Index length, Matrix<double>& buffer, Index k) const {
+  const double* piece(Index j, Index start, Index length, Matrix<double>& buffer, Index k,
+                      bool copied = false) const {
     const Scalar* column = A_.data() + j * A_.outerStride();
     if constexpr (std::same_as<Scalar, double>) {
-      if (in_place_) return column + start;
+      if (in_place_ && !copied) return column + start;
     }
     samples_.transform(column, mean(j), start, length, &buffer(0, k));
     return &buffer(0, k);
   }
 
-  /// Here and in `group`, the last vector is repeated to fill a tile.
+  /// The last column is repeated to fill a tile.
   Pointers<tile> whole_columns(Index first) {
     Pointers<tile> four{};
     for (int k = 0; k < tile; ++k) {
@@ -166,41 +177,20 @@ class DenseDesign {
     return four;
   }
 
-  static Pointers<tile> group(const std::vector<const double*>& pieces, Index first) {
-    Pointers<tile> four{};
-    for (int k = 0; k < tile; ++k) four[k] = pieces[std::min(first + k, std::ssize(pieces) - 1)];
-    return four;
-  }
-
-  /// Blocks of rows that stay in the cache while every product is taken.
-  template <std::copy_constructible Visitor>
-  void for_each_row_block(Columns columns, Visitor visit) const {
-    const Index height = std::min<Index>(rows(), 512);
-    Matrix<double> buffer(in_place_ ? 0 : height, columns.size());
-    std::vector<const double*> pieces(columns.size());
-    for (Index start = 0; start < rows(); start += height) {
-      const Index length = std::min(height, rows() - start);
+  /// Pieces that will each be read many times are worth copying, as aligned loads are faster.
+  template <std::invocable<const RowBlock&> Visitor>
+  void for_each_row_block(Columns columns, Index uses, Visitor visit) const {
+    const Index height = std::min<Index>(rows(), 384);
+    const bool copied = !in_place_ || (uses >= 64 && rows() > 4 * height);
+    Matrix<double> buffer(copied ? height + 8 : 0, columns.size());
+    RowBlock block{.pieces = std::vector<const double*>(columns.size())};
+    for (; block.start < rows(); block.start += height) {
+      block.length = std::min(height, rows() - block.start);
+      block.is_continued = !copied && block.start + 2 * height <= rows();
       for (Index k = 0; k < std::ssize(columns); ++k) {
-        pieces[k] = piece(columns[k], start, length, buffer, k);
+        block.pieces[k] = piece(columns[k], block.start, block.length, buffer, k, copied);
       }
-      visit(pieces, start, length);
-    }
-  }
-
-  /// products(i, j - begin) += <pieces[i], pieces[j]>, for j >= begin and at least all i <= j.
-  static void add_upper_products(const std::vector<const double*>& pieces, Index begin,
-                                 Index length, Matrix<double>& products) {
-    const auto count = std::ssize(pieces);
-    for (Index i = 0; i < count; i += tile) {
-      const Pointers<tile> left = group(pieces, i);
-      for (Index j = std::max(begin, i); j < count; j += tile) {
-        const auto sums = dots<tile, tile>(group(pieces, j), left, length);
-        for (Index k = 0; k < std::min<Index>(tile, count - j); ++k) {
-          for (Index l = 0; l < std::min<Index>(tile, count - i); ++l) {
-            products(i + l, j + k - begin) += sums[k][l];
-          }
-        }
-      }
+      visit(block);
     }
   }
 
@@ -209,6 +199,7 @@ class DenseDesign {
   bool in_place_;
   Vector<double> means_;
   Matrix<double> buffer_;
+  Sketch sketch_;
 };
 
 }  // namespace defbal::detail

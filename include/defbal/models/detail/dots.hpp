@@ -16,10 +16,19 @@ using Pointers = std::array<const double*, Count>;
 template <int Rows, int Cols>
 using Sums = std::array<std::array<double, Cols>, Rows>;
 
+/// Into the outer caches, so that it evicts nothing that is in use.
+inline void fetch([[maybe_unused]] const double* address) {
+#ifdef __GNUC__
+  __builtin_prefetch(address, 0, 2);
+#endif
+}
+
 /// sums[i][j] = <left[i], right[j]>. With `Squares`, a further row holds <right[j], right[j]>.
+/// Meanwhile `length` entries from `ahead`, if it is given, are fetched into the cache.
 template <int Rows, int Cols, bool Squares = false>
 EIGEN_ALWAYS_INLINE Sums<Rows + Squares, Cols> dots(const Pointers<Rows>& left,
-                                                    const Pointers<Cols>& right, Index length) {
+                                                    const Pointers<Cols>& right, Index length,
+                                                    const double* ahead = nullptr) {
   using namespace Eigen::internal;
   using Packet = packet_traits<double>::type;
   constexpr Index lanes = packet_traits<double>::size;
@@ -49,6 +58,7 @@ EIGEN_ALWAYS_INLINE Sums<Rows + Squares, Cols> dots(const Pointers<Rows>& left,
     partial[k] = pmul(pmul(first_factor(k, 0), mask), ploadu<Packet>(right[k % Cols]));
   }
   for (Index at = odd; at < length; at += lanes) {
+    if (ahead != nullptr) fetch(ahead + at);
 #pragma GCC unroll 16
     for (int k = 0; k < count; ++k) {
       partial[k] = pmadd(first_factor(k, at), ploadu<Packet>(right[k % Cols] + at), partial[k]);

@@ -59,6 +59,9 @@ void validate_model(Index rows, Index cols, VectorIn<Scalar> b,
     require_positive("absolute_tolerance", *options.absolute_tolerance);
 }
 
+/// What a model is for, which decides what is worth preparing in the first pass over A.
+enum class Use { no_fit, one_fit, path };
+
 /// A model's data and penalty, transformed and measured once for every nu.
 template <Design D>
 struct Model {
@@ -72,10 +75,9 @@ struct Model {
   ColumnStatistics columns;
   Matrix<double> whole_gram;  ///< Of all columns, where it came with the statistics.
 
-  /// `many_fits` says that more work on the Gram matrix will pay. A and the options must outlive
-  /// the model.
+  /// A and the options must outlive the model.
   Model(const typename D::Map& A, VectorIn<Scalar> response, const LassoOptions<Scalar>& given,
-        bool many_fits)
+        Use use)
       : options(given),
         design(A, Samples(A.rows(), given.sample_weights.template cast<double>(), given.intercept)),
         b(A.rows()),
@@ -83,9 +85,9 @@ struct Model {
     design.samples().transform(response.data(), b_mean, 0, b.size(), b.data());
     b_norm = b.norm();
     if (!std::isfinite(b_norm)) require_finite("b", response);
-    require(std::isfinite(b_norm) && (b_norm > 0 || b.isZero(0)), "the length of b",
-            "within the range whose square is a double", b_norm);
-    measure(many_fits);
+    if (!std::isfinite(b_norm)) reject("b has entries so large that their squares overflow");
+    if (b_norm == 0 && !b.isZero(0)) reject("b is so small that its squares underflow");
+    measure(use);
     check_columns();
   }
 
@@ -105,6 +107,13 @@ struct Model {
             options.positive};
   }
 
+  /// term(j, 1).l1 for consecutive columns.
+  void l1_weights(Index first, Index count, Vector<double>& out) const {
+    out.setConstant(count, options.l1_ratio);
+    if (!options.standardize && options.penalty_weights.size() == 0) return;
+    for (Index k = 0; k < count; ++k) out[k] = term(first + k, 1).l1;
+  }
+
   /// `reach` is the sum of |x_j| |a_j|, which sets the rounding error of Ax.
   Allowance allowance(double reach) const {
     static const double zero_level = std::pow(double{epsilon<Scalar>}, 0.75);
@@ -113,15 +122,17 @@ struct Model {
   }
 
  private:
-  void measure(bool many_fits) {
+  void measure(Use use) {
     if constexpr (std::same_as<D, DenseDesign<Scalar>>) {
       // With few columns, the whole Gram matrix costs no more than the passes that it saves.
-      if (design.cols() <= std::min<Index>(many_fits ? 500 : 64, design.rows())) {
+      if (use != Use::no_fit &&
+          design.cols() <= std::min<Index>(use == Use::path ? 500 : 64, design.rows())) {
         std::vector<Index> all(design.cols());
         std::iota(all.begin(), all.end(), 0);
         columns = design.statistics(b, all, whole_gram);
         return;
       }
+      if (use == Use::one_fit) design.plan_sketch();
     }
     columns = design.statistics(b);
   }

@@ -2,10 +2,12 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 #include <optional>
 
 #include "defbal/core/outer_loop.hpp"
 #include "defbal/models/detail/model.hpp"
+#include "defbal/models/detail/trial.hpp"
 #include "defbal/models/detail/working_gram.hpp"
 #include "defbal/outer/adaptive_relaxation.hpp"
 
@@ -21,8 +23,7 @@ struct Terms {
 
   double entry_prox(Index k, double v, double step) const {
     const double threshold = step * l1[k];
-    const double shrunk =
-        v - std::min(std::max(v, positive ? -infinity<double> : -threshold), threshold);
+    const double shrunk = v - std::min(positive ? v : std::max(v, -threshold), threshold);
     return has_l2 ? shrunk / (1 + step * l2[k]) : shrunk;
   }
 
@@ -32,95 +33,135 @@ struct Terms {
   }
 };
 
+/// How good the guess is. The better, the smaller the first penalty can be.
+enum class Guess { cold, rough, good, from_path };
+
 /// A model on its working set alone: the Newton policy's process, with the model's stopping test.
 template <Design D>
 class RestrictedProblem : public DualNewton<double, WorkingGram<D>, Terms> {
  public:
   RestrictedProblem(const Model<D>& model, WorkingGram<D>& gram) : model_(model), gram_(gram) {}
 
-  const Terms& terms() const { return terms_; }
-  const Vector<double>& slopes() const { return slopes_; }
-  const Vector<double>& norms() const { return norms_; }
-
-  void set_nu(double nu) {
-    const Columns columns = gram_.columns();
-    for (Vector<double>* v : {&terms_.l1, &terms_.l2, &slopes_, &norms_})
-      v->resize(std::ssize(columns));
-    terms_.positive = model_.options.positive;
-    terms_.has_l2 = model_.options.l1_ratio < 1;
-    for (Index k = 0; k < std::ssize(columns); ++k) {
-      const Term term = model_.term(columns[k], nu);
-      terms_.l1[k] = term.l1;
-      terms_.l2[k] = term.l2;
-      slopes_[k] = model_.columns.slopes[columns[k]];
-      norms_[k] = model_.columns.norms[columns[k]];
+  /// Improves trial.x. If `rough`, only until its violations have fallen by a good factor.
+  void solve(Trial& trial, Guess guess, bool rough, const Limits& limits) {
+    trial.run = {.status = Status::converged};
+    if (trial.x.size() > 0) {
+      set_up(trial);
+      this->start(gram_, terms_, slopes_, trial.x);
+      const double at_start = excess(trial.x, this->gradient_at_u());
+      goal_ = rough ? std::max(1.0, 0.3 * at_start) : 1;
+      search_ = {.guess = guess, .at_u = at_start <= 1};
+      // Only whole steps, so that the multiplier is the last point.
+      const AdaptiveRelaxation outer{.strict_steps = std::numeric_limits<long>::max()};
+      if (at_start > 1) trial.run = augmented_lagrangian(*this, outer, Penalty{this}, limits);
+      trial.x = search_.at_u ? this->u() : this->x();
+      gradient_ = search_.at_u ? this->gradient_at_u() : this->gradient();
     }
-  }
-
-  /// Solves from a guess. If `rough`, only until the violations have fallen by a good factor.
-  Summary solve(const Vector<double>& guess, double first_penalty, bool rough,
-                const Limits& limits) {
-    const Allowance allowance = model_.allowance(guess.cwiseAbs().dot(norms_));
-    strictness_.resize(guess.size());
-    for (Index k = 0; k < guess.size(); ++k) {
-      const double allowed = allowance(terms_.l1[k], norms_[k]);
-      // With a margin for rounding the coefficients.
-      strictness_[k] = allowed > 0 ? 1.25 / allowed : 0;
-    }
-    this->start(gram_, terms_, slopes_, guess);
-    goal_ = rough ? std::max(1.0, 0.05 * excess(guess, this->start_gradient())) : 1;
-    best_ = infinity<double>;
-    idle_ = 0;
-    first_penalty_ = first_penalty;
-    last_U_ = 0;
-    return augmented_lagrangian(*this, AdaptiveRelaxation{}, Penalty{this}, limits);
+    measure(trial);
   }
 
   std::optional<Status> check(const Progress& at) {
     const double now = excess(this->x(), this->gradient());
     if (now <= goal_) return Status::converged;
-    if (now < 0.9 * best_) {
-      best_ = now;
-      idle_ = 0;
+    // A first step leaves u exactly sparse too, and often nearer to the solution.
+    search_.at_u = at.subproblem_steps == 1 && !(terms_.positive && this->u().minCoeff() < 0) &&
+                   excess(this->u(), this->gradient_at_u()) <= goal_;
+    if (search_.at_u) return Status::converged;
+
+    if (now < 0.9 * search_.best_excess) {
+      search_.best_excess = now;
+      search_.idleness = 0;
     }
-    // A subproblem may take many steps without visible gain, but not so a solved one.
-    idle_ += at.rho || at.error.S == 0 ? 50 : 1;
-    return idle_ > 1000 ? std::optional(Status::stalled) : std::nullopt;
+    // A subproblem may take many steps without visible gain, but solved ones should show some.
+    search_.idleness += at.rho || at.error.S == 0 ? 0.04 : 0.001;
+    return search_.idleness > 1 ? std::optional(Status::stalled) : std::nullopt;
   }
 
  private:
-  /// As the automatic penalty, but c rests while convergence is fast, which keeps the factor.
-  struct Penalty {
-    RestrictedProblem* problem;
-    double operator()(const Progress& at) const { return problem->next_penalty(at); }
+  struct Search {
+    Guess guess = Guess::cold;
+    double best_excess = infinity<double>;
+    double idleness = 0;
+    double last_U = 0;
+    bool at_u = false;
   };
 
+  struct Penalty {
+    RestrictedProblem* problem;
+
+    double operator()(const Progress& at) const {
+      return at.inner_iterations == 0 ? problem->first_penalty() : problem->next_penalty(at);
+    }
+  };
+
+  /// By Guess. Conjugate gradients must work the harder the smaller c is.
+  double first_penalty() const {
+    constexpr double factored[] = {0.3, 0.03, 0.01, 1e-6};
+    constexpr double iterated[] = {0.5, 0.2, 0.2, 0.03};
+    return (gram_.is_cached() ? factored : iterated)[static_cast<int>(search_.guess)];
+  }
+
+  /// As the automatic penalty, but c rests while convergence is fast, which keeps the factor, and
+  /// after a hard subproblem.
   double next_penalty(const Progress& at) {
-    const double lowest = at.inner_iterations > 0 ? this->usable_penalties().lowest : 0;
-    if (at.inner_iterations == 0) return first_penalty_;
-    const bool fast = at.error.U < 1e-3 * last_U_ || (last_U_ == 0 && at.penalty < 1e-4);
-    last_U_ = at.error.U;
-    return std::max(
-        {fast ? at.penalty : at.penalty * (gram_.is_cached() ? 0.1 : 0.2), lowest, 1e-14});
+    const double last_U = std::exchange(search_.last_U, at.error.U);
+    const bool fast = last_U > 0 ? at.error.U < 0.01 * last_U : at.penalty < 1e-4;
+    const double factor = fast || at.subproblem_steps > 3 ? 1 : gram_.is_cached() ? 0.1 : 0.3;
+    return std::max(factor * at.penalty, this->usable_penalties().lowest);
+  }
+
+  void set_up(const Trial& trial) {
+    const Columns columns = gram_.columns();
+    for (Vector<double>* v : {&terms_.l1, &terms_.l2, &slopes_, &norms_, &strictness_}) {
+      v->resize(trial.x.size());
+    }
+    terms_.positive = model_.options.positive;
+    terms_.has_l2 = model_.options.l1_ratio < 1;
+    for (Index k = 0; k < trial.x.size(); ++k) {
+      const Term term = model_.term(columns[k], trial.nu);
+      terms_.l1[k] = term.l1;
+      terms_.l2[k] = term.l2;
+      slopes_[k] = model_.columns.slopes[columns[k]];
+      norms_[k] = model_.columns.norms[columns[k]];
+    }
+    const Allowance allowance = model_.allowance(trial.x.cwiseAbs().dot(norms_));
+    for (Index k = 0; k < trial.x.size(); ++k) {
+      const double allowed = allowance(terms_.l1[k], norms_[k]);
+      strictness_[k] = allowed > 0 ? 1.25 / allowed : 0;  // With a margin for rounding.
+    }
   }
 
   double excess(const Vector<double>& x, const Vector<double>& gradient) {
-    work_.resize(x.size());
+    gradient_.resize(x.size());
     for (Index k = 0; k < x.size(); ++k) {
-      work_[k] = strictness_[k] * terms_[k].violation(x[k], gradient[k]);
+      gradient_[k] = strictness_[k] * terms_[k].violation(x[k], gradient[k]);
     }
-    return work_.maxCoeff();
+    return gradient_.maxCoeff();
+  }
+
+  void measure(Trial& trial) {
+    if constexpr (!std::same_as<typename D::Scalar, double>) {
+      // What is judged is what the user gets.
+      trial.x = trial.x.template cast<typename D::Scalar>().template cast<double>();
+      gradient_ = slopes_;
+      gram_.add_product(trial.x, gradient_);
+    }
+    trial.allowance = model_.allowance(trial.x.cwiseAbs().dot(norms_));
+    trial.squared_residual = model_.b_norm * model_.b_norm + trial.x.dot(gradient_ + slopes_);
+    for (Index k = 0; k < trial.x.size(); ++k) {
+      if (trial.x[k] == 0 && terms_[k].pull(gradient_[k]) <= 0) continue;
+      trial.optimality.add(terms_[k], trial.x[k], gradient_[k],
+                           trial.allowance(terms_.l1[k], norms_[k]));
+    }
   }
 
   const Model<D>& model_;
   WorkingGram<D>& gram_;
   Terms terms_;
-  Vector<double> slopes_, norms_, strictness_, work_;
+  Vector<double> slopes_, norms_, strictness_;
+  Vector<double> gradient_;  // At the solution, and work space until then.
   double goal_ = 1;
-  double best_ = 0;
-  int idle_ = 0;
-  double first_penalty_ = 1;
-  double last_U_ = 0;
+  Search search_;
 };
 
 }  // namespace defbal::detail

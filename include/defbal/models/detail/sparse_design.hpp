@@ -17,7 +17,8 @@ class SparseDesign {
   using Map = SparseMap<Eigen::SparseMatrix<Scalar, Eigen::ColMajor, StorageIndex>>;
 
   SparseDesign(const Map& map, Samples samples)
-      : A_(map.matrix()),
+      : map_(map),
+        A_(map.matrix()),
         samples_(std::move(samples)),
         counted_(samples_.weighted() ? (samples_.roots.array() > 0).count() : rows()) {
     if (samples_.centred) means_.resize(cols());
@@ -32,9 +33,27 @@ class SparseDesign {
 
   /// Whether a product with the Gram matrix is about as cheap as one through the columns.
   bool suits_gram(Columns columns) const {
-    Index entries = 0;
-    for (const Index j : columns) entries += end(j) - begin(j);
-    return std::ssize(columns) * std::ssize(columns) <= 2 * entries;
+    return std::ssize(columns) * std::ssize(columns) <= 2 * entries(columns);
+  }
+
+  Index length(Index j) const { return end(j) - begin(j); }
+  /// Short columns are better used as they are, from the start.
+  bool starts_with_gram() const { return cols() < 50 || A_.nonZeros() >= 50 * cols(); }
+
+  /// A copy of some columns. Side by side they are several times faster to go through.
+  SparseDesign packed(Columns columns) const {
+    typename Map::Plain copy(rows(), std::ssize(columns));
+    copy.resizeNonZeros(entries(columns));
+    Index filled = 0;
+    for (Index k = 0; k < std::ssize(columns); ++k) {
+      const Index j = columns[k];
+      std::copy(A_.innerIndexPtr() + begin(j), A_.innerIndexPtr() + end(j),
+                copy.innerIndexPtr() + filled);
+      std::copy(A_.valuePtr() + begin(j), A_.valuePtr() + end(j), copy.valuePtr() + filled);
+      filled += end(j) - begin(j);
+      copy.outerIndexPtr()[k + 1] = static_cast<StorageIndex>(filled);
+    }
+    return {Map(std::move(copy)), samples_};
   }
 
   ColumnStatistics statistics(const Vector<double>& b) {
@@ -106,6 +125,12 @@ class SparseDesign {
     return A_.isCompressed() ? A_.outerIndexPtr()[j + 1] : begin(j) + A_.innerNonZeroPtr()[j];
   }
 
+  Index entries(Columns columns) const {
+    Index count = 0;
+    for (const Index j : columns) count += end(j) - begin(j);
+    return count;
+  }
+
   template <std::invocable<Index, double> Visitor>
   void for_each_entry(Index j, Visitor visit) const {
     for (Index k = begin(j), last = end(j); k < last; ++k) {
@@ -165,20 +190,20 @@ class SparseDesign {
     if (samples_.weighted()) interleaved *= samples_.roots.asDiagonal();
     const Lanes sums = interleaved.rowwise().sum();
 
-    constexpr Index chunk = 256;
-    Matrix<double> products(chunk, Width);
-    for (Index first = 0; first < cols(); first += chunk) {
-      const Index length = std::min(chunk, cols() - first);
+    Matrix<double> products(pass_chunk, Width);
+    for (Index first = 0; first < cols(); first += pass_chunk) {
+      const Index length = std::min(pass_chunk, cols() - first);
       for (Index j = 0; j < length; ++j) {
         Lanes sum = -mean(first + j) * sums;
         for_each_entry(first + j,
                        [&](Index i, double value) { sum += value * interleaved.col(i); });
         for (int k = 0; k < Width; ++k) products(j, k) = sum[k];
       }
-      visit(first, products.topLeftCorner(length, vectors.cols()));
+      visit(PassBlock{first, products.topLeftCorner(length, vectors.cols()), {}});
     }
   }
 
+  Map map_;  // Keeps alive what it owns.
   typename Map::View A_;
   Samples samples_;
   Index counted_;  // Rows of positive weight.

@@ -16,17 +16,23 @@ class WorkingSet {
   explicit WorkingSet(const Model<D>& model)
       : model_(model), priorities_(model.design.cols()), member_(model.design.cols()) {}
 
-  bool contains(Index j) const { return member_[j]; }
-  void include_all() { member_.assign(member_.size(), true); }
+  /// Notes the gradient at 0.
+  void note_start(double nu) {
+    const Vector<double>& slopes = model_.columns.slopes;
+    for (Index first = 0; first < slopes.size(); first += pass_chunk) {
+      const Index count = std::min(pass_chunk, slopes.size() - first);
+      note({first, slopes.segment(first, count), {}}, {&nu, 1}, [](Index) {});
+    }
+  }
 
-  /// Notes the gradients of consecutive columns at some points, a column of `gradients` for each.
-  /// Calls outside(j) for each violator that is not in the set.
+  /// Notes the gradients at some points, one for each nu. Calls suspect(j) for each column outside
+  /// the set that may violate its condition at one of them.
   template <std::invocable<Index> Visitor>
-  void note(Index first, const Eigen::Ref<const Matrix<double>>& gradients,
-            std::span<const double> nus, Visitor outside) {
+  void note(const PassBlock& block, std::span<const double> nus, Visitor suspect) {
+    const auto& [first, gradients, errors] = block;
     const Index count = gradients.rows();
-    weights_.resize(count);
-    for (Index k = 0; k < count; ++k) weights_[k] = model_.term(first + k, 1).l1;
+    noted_nu_ = nus.back();
+    model_.l1_weights(first, count, weights_);
     pulls_.setConstant(count, -infinity<double>);
     for (Index i = 0; i < gradients.cols(); ++i) {
       if (model_.options.positive) {
@@ -35,15 +41,28 @@ class WorkingSet {
         pulls_ = pulls_.cwiseMax(gradients.col(i).cwiseAbs() - nus[i] * weights_);
       }
     }
-    const double* norms = &model_.columns.norms[first];
-    float* priorities = &priorities_[first];
-    for (Index k = 0; k < count; ++k) {
-      priorities[k] = static_cast<float>(pulls_[k] / (norms[k] * model_.b_norm));
-    }
+    for (Index k = 0; k < count; ++k) rank(first + k, pulls_[k]);
+    if (errors.size() > 0) pulls_ += errors;
     if (pulls_.maxCoeff() <= 0) return;
     for (Index k = 0; k < count; ++k) {
-      if (pulls_[k] > 0 && !member_[first + k] && norms[k] > 0) outside(first + k);
+      if (pulls_[k] > 0 && !member_[first + k] && model_.columns.norms[first + k] > 0)
+        suspect(first + k);
     }
+  }
+
+  /// In place of `note`: ranks the members just below any violator, and suspects all the rest.
+  template <std::invocable<Index> Visitor>
+  void note_members(double nu, Visitor suspect) {
+    noted_nu_ = nu;
+    for (Index j = 0; j < priorities_.size(); ++j) {
+      priorities_[j] = 0;
+      if (!member_[j] && model_.columns.norms[j] > 0) suspect(j);
+    }
+  }
+
+  /// Notes the pull on one column.
+  void rank(Index j, double pull) {
+    priorities_[j] = static_cast<float>(pull / (model_.columns.norms[j] * model_.b_norm));
   }
 
   struct Choice {
@@ -51,9 +70,11 @@ class WorkingSet {
     bool complete = true;        ///< Whether there was room for every violator.
   };
 
-  /// The support of x and the best of the rest, `size` in all if so many are within `margin` of
-  /// violating. A column leaves only to make room.
-  Choice choose(Columns present, const Vector<double>& x, Index size, double margin) {
+  /// The support of x and the best of the rest, `size` in all if so many may violate their
+  /// conditions on the way to `least_nu`. A column leaves only to make room.
+  Choice choose(Columns present, const Vector<double>& x, Index size, double least_nu) {
+    // The strong rule: a gradient moves about as fast as nu.
+    const double margin = 0.1 * noted_nu_ + 2 * std::max(0.0, noted_nu_ - least_nu);
     for (Index k = 0; k < x.size(); ++k) {
       if (x[k] != 0) priorities_[present[k]] = infinity<float>;
     }
@@ -106,6 +127,7 @@ class WorkingSet {
   const Model<D>& model_;
   Vector<float> priorities_;  // The pull on a unit column, relative to |b|.
   std::vector<bool> member_;
+  double noted_nu_ = 0;
   Vector<double> weights_, pulls_;
 };
 

@@ -1,0 +1,98 @@
+#include "models/reference.hpp"
+
+namespace defbal::test {
+namespace {
+
+Regression awkward_regression(Random& random) {
+  const double correlations[] = {0, 0.5, 0.95, 0.9999};
+  const Index rows = random.integer(1, 60);
+  const Index cols = random.integer(1, 120);
+  Regression data = regression(random, rows, cols, correlations[random.integer(0, 3)]);
+  MatrixXd& A = data.A;
+  const int last = static_cast<int>(A.cols()) - 1;
+  if (random.integer(0, 2) == 0) thin_out(random, A, 0.3);
+  for (int copies = random.integer(0, 3); copies > 0; --copies) {
+    const VectorXd copy = A.col(random.integer(0, last));
+    A.col(random.integer(0, last)) = copy;
+  }
+  if (random.integer(0, 1) == 0) {
+    for (auto column : A.colwise()) column *= std::pow(10, random.uniform(-4, 4));
+  }
+  return data;
+}
+
+LassoOptions<> random_options(Random& random, Index rows, Index cols) {
+  const auto sometimes = [&] { return random.integer(0, 3) == 0; };
+  const auto weights = [&](Index size) {
+    VectorXd drawn = random.vector(size).cwiseAbs();
+    if (size > 1) drawn[random.integer(0, static_cast<int>(size) - 1)] = 0;
+    return drawn;
+  };
+  LassoOptions<> options{
+      .intercept = sometimes(), .standardize = sometimes(), .positive = sometimes()};
+  if (sometimes()) options.l1_ratio = sometimes() ? 0 : random.uniform(0, 1);
+  if (sometimes()) options.sample_weights = weights(rows);
+  if (sometimes()) options.penalty_weights = weights(cols);
+  return options;
+}
+
+void check_survives(const Regression& data, const LassoFit<>& fit, const LassoOptions<>& options) {
+  const Reference reference(data.A, data.b, fit, options);
+  const double size = data.b.squaredNorm();
+  CHECK(reference.relative <= 1.01 * options.tolerance);
+  CHECK((reference.intercept_slope <= 1e-8 || data.A.rows() <= 2));
+  CHECK(fit.objective == Approx(reference.objective).epsilon(1e-8).margin(1e-14 * size));
+  CHECK(fit.optimality_distance ==
+        Approx(reference.distance).margin(1e-9 * data.A.norm() * data.b.norm()));
+}
+
+TEST_CASE("awkward problems converge, and survive an independent check") {
+  for (int seed = 0; seed < 200; ++seed) {
+    CAPTURE(seed);
+    Random random(seed);
+    const Regression data = awkward_regression(random);
+    const LassoOptions<> options = random_options(random, data.A.rows(), data.A.cols());
+    const double nu = max_nu(data.A, data.b, options) * std::pow(10, random.uniform(-4, 0.1));
+    const auto dense = lasso(data.A, data.b, nu, options);
+    const auto sparse = lasso(Sparse(data.A.sparseView()), data.b, nu, options);
+    for (const auto& fit : {dense, sparse}) {
+      CHECK(fit.status == Status::converged);
+      check_survives(data, fit, options);
+      // Each gap brackets the optimum, so it also reaches down to the other fit.
+      const double lower = std::min(dense.objective, sparse.objective);
+      CHECK(fit.objective - fit.duality_gap <= lower + 1e-12 * data.b.squaredNorm());
+    }
+  }
+}
+
+TEST_CASE("every step of a path survives an independent check") {
+  for (int seed = 0; seed < 15; ++seed) {
+    CAPTURE(seed);
+    Random random(1000 + seed);
+    const Regression data = awkward_regression(random);
+    const LassoOptions<> options = random_options(random, data.A.rows(), data.A.cols());
+    const Grid grid{.count = 30};
+    for (const auto& path : {lasso_path(data.A, data.b, grid, options),
+                             lasso_path(Sparse(data.A.sparseView()), data.b, grid, options)}) {
+      REQUIRE(path.steps.size() == 30);
+      CHECK(path.status == Status::converged);
+      for (Index k = 0; k < 30; ++k) check_survives(data, path.fit(k), options);
+    }
+  }
+}
+
+TEST_CASE("wide problems that are sketched, or too large for a Gram matrix, are solved") {
+  Random random(7);
+  Regression data = regression(random, 41, 5003);
+  data.A.col(9) *= 1e4;
+  for (const LassoOptions<>& options :
+       {LassoOptions<>{}, LassoOptions<>{.intercept = true, .standardize = true, .positive = true},
+        LassoOptions<>{.standardize = true, .l1_ratio = 0}}) {
+    const auto fit = lasso(data.A, data.b, 1, options);
+    CHECK(fit.status == Status::converged);
+    check_survives(data, fit, options);
+  }
+}
+
+}  // namespace
+}  // namespace defbal::test

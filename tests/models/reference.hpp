@@ -1,0 +1,95 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <defbal/models/lasso_cv.hpp>
+
+#include "support/catch.hpp"
+#include "support/random.hpp"
+
+namespace defbal::test {
+
+using Eigen::MatrixXd;
+using Eigen::VectorXd;
+using Sparse = Eigen::SparseMatrix<double>;
+
+inline double difference(const VectorXd& a, const VectorXd& b) {
+  return (a - b).lpNorm<Eigen::Infinity>();
+}
+
+/// The documented model at a fit, computed from its formula in extended precision.
+struct Reference {
+  double objective = 0;
+  double distance = 0;
+  double intercept_slope = 0;  ///< Relative to |b|.
+  double relative = 0;         ///< The largest violation, relative to |a_j| |b|.
+
+  Reference(const MatrixXd& A, const VectorXd& b, const LassoFit<>& fit,
+            const LassoOptions<>& options = {}) {
+    using Wide = Eigen::Array<long double, Eigen::Dynamic, 1>;
+    const auto or_ones = [](const VectorXd& v, Index size) -> Wide {
+      return (v.size() > 0 ? v : VectorXd::Ones(size).eval()).cast<long double>();
+    };
+    const Wide w = or_ones(options.sample_weights, A.rows());
+    const Wide v = or_ones(options.penalty_weights, A.cols());
+    const auto centred = [&](const VectorXd& column) -> Wide {
+      const Wide wide = column.cast<long double>();
+      return wide - (options.intercept ? (w * wide).sum() / w.sum() : 0);
+    };
+    const auto length = [&](const Wide& u) {
+      return static_cast<double>(std::sqrt((w * u * u).sum()));
+    };
+
+    Wide residual = fit.intercept - b.cast<long double>().array();
+    for (Index j = 0; j < A.cols(); ++j) {
+      residual += fit.coefficients[j] * A.col(j).cast<long double>().array();
+    }
+    const double b_length = std::max(length(centred(b)), 1e-300);
+    objective = std::pow(length(residual), 2) / 2;
+    if (options.intercept) {
+      intercept_slope =
+          static_cast<double>(std::abs((w * residual).sum()) / std::sqrt(w.sum())) / b_length;
+    }
+    for (Index j = 0; j < A.cols(); ++j) {
+      const Wide column = centred(A.col(j));
+      const double s =
+          options.standardize ? length(column) / std::sqrt(static_cast<double>(w.sum())) : 1;
+      const double l1 = fit.nu * static_cast<double>(v[j]) * options.l1_ratio * s;
+      const double l2 = fit.nu * static_cast<double>(v[j]) * (1 - options.l1_ratio) * s * s;
+      const double x = fit.coefficients[j];
+      const double slope = static_cast<double>((w * column * residual).sum()) + l2 * x;
+      double violation = (options.positive ? -slope : std::abs(slope)) - l1;
+      if (x != 0) violation = std::abs(slope + (x > 0 ? l1 : -l1));
+      if (options.positive && x < 0) violation = detail::infinity<double>;
+      objective += l1 * std::abs(x) + l2 * x * x / 2;
+      distance = std::max(distance, violation);
+      if (violation > 1e-15 * b_length * A.col(j).norm()) {
+        relative = std::max(relative, violation / (length(column) * b_length));
+      }
+    }
+  }
+};
+
+struct Regression {
+  MatrixXd A;
+  VectorXd b;
+};
+
+/// Neighbouring columns are correlated, and b follows the first few.
+inline Regression regression(Random& random, Index rows, Index cols, double correlation = 0.5) {
+  Regression data{random.matrix(rows, cols), {}};
+  for (Index j = 1; j < cols; ++j) {
+    data.A.col(j) =
+        correlation * data.A.col(j - 1) + std::sqrt(1 - correlation * correlation) * data.A.col(j);
+  }
+  const Index used = std::min<Index>(cols, 5);
+  data.b = data.A.leftCols(used) * random.vector(used);
+  data.b += 0.5 * random.vector(rows);
+  return data;
+}
+
+inline void thin_out(Random& random, MatrixXd& A, double density) {
+  for (double& entry : A.reshaped()) entry = random.uniform(0, 1) < density ? entry : 0;
+}
+
+}  // namespace defbal::test
