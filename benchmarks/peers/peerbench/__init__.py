@@ -1,0 +1,1 @@
+"""Time defbal's LASSO beside other solvers at one verified accuracy."""

@@ -1,0 +1,87 @@
+"""The benchmark's problems: twelve real ones read from files, and three seeded ones.
+
+correlated  1000 x 20000, Gaussian, columns i and j correlated by 0.6^|i - j|; 100 true nonzeros
+tall        100000 x 200, the same design; 50 true nonzeros
+sparse      20000 x 200000, 2 million Gaussian entries at uniform positions; 200 true nonzeros
+
+In each, b = Ax + e. The true nonzeros of x are standard normal at uniform positions, and e is
+Gaussian with |Ax| / |e| = 3. Every problem is then scaled to unit lengths.
+"""
+
+from pathlib import Path
+
+import numpy as np
+from scipy import sparse
+
+from .problem import Array, Matrix, Problem, with_unit_lengths
+
+GENE_SETS = ("brain", "colon", "leukemia", "lymphoma", "prostate", "srbct")
+ENGINE_SETS = ("fd001", "fd002", "fd003", "fd004")
+REAL_NAMES = ("mug32", *GENE_SETS, *ENGINE_SETS, "we8there")
+SEEDED_NAMES = ("correlated", "tall", "sparse")
+PROBLEM_NAMES = REAL_NAMES + SEEDED_NAMES
+
+NEIGHBOUR_CORRELATION = 0.6
+SIGNAL_TO_NOISE = 3.0
+
+
+def data_file(name: str, data_dir: Path) -> Path:
+    """Where the real problem `name` is stored."""
+    return data_dir / "lasso" / (f"{name}.svm" if name == "we8there" else f"{name}.csv")
+
+
+def load_problem(name: str, data_dir: Path) -> Problem:
+    if name in SEEDED_NAMES:
+        return _generate(name)
+    path = data_file(name, data_dir)
+    if path.suffix == ".svm":
+        return with_unit_lengths(*_read_svmlight(path))
+    table = np.loadtxt(path, delimiter=",")
+    return with_unit_lengths(table[:, 1:], table[:, 0])
+
+
+def _read_svmlight(path: Path) -> tuple[Matrix, Array]:
+    labels, rows, cols, values = [], [], [], []
+    for row, line in enumerate(path.read_text().splitlines()):
+        label, *entries = line.split()
+        labels.append(float(label))
+        for entry in entries:
+            col, value = entry.split(":")
+            rows.append(row)
+            cols.append(int(col) - 1)
+            values.append(float(value))
+    shape = (len(labels), max(cols) + 1)
+    return sparse.csc_matrix((values, (rows, cols)), shape=shape), np.array(labels)
+
+
+def _generate(name: str) -> Problem:
+    random = np.random.default_rng(SEEDED_NAMES.index(name))
+    if name == "correlated":
+        return _with_noisy_signal(random, _correlated_design(random, 1000, 20_000), 100)
+    if name == "tall":
+        return _with_noisy_signal(random, _correlated_design(random, 100_000, 200), 50)
+    return _with_noisy_signal(random, _sparse_design(random, 20_000, 200_000, 2_000_000), 200)
+
+
+def _correlated_design(random: np.random.Generator, rows: int, cols: int) -> Matrix:
+    columns = random.standard_normal((cols, rows))
+    innovation = np.sqrt(1 - NEIGHBOUR_CORRELATION**2)
+    for col in range(1, cols):
+        columns[col] = NEIGHBOUR_CORRELATION * columns[col - 1] + innovation * columns[col]
+    return columns.T
+
+
+def _sparse_design(random: np.random.Generator, rows: int, cols: int, nonzeros: int) -> Matrix:
+    positions = random.choice(rows * cols, nonzeros, replace=False)
+    values = random.standard_normal(nonzeros)
+    return sparse.csc_matrix((values, np.divmod(positions, cols)), shape=(rows, cols))
+
+
+def _with_noisy_signal(random: np.random.Generator, matrix: Matrix, support: int) -> Problem:
+    rows, cols = matrix.shape
+    truth = np.zeros(cols)
+    truth[random.choice(cols, support, replace=False)] = random.standard_normal(support)
+    signal = matrix @ truth
+    noise = random.standard_normal(rows)
+    noise *= np.linalg.norm(signal) / (SIGNAL_TO_NOISE * np.linalg.norm(noise))
+    return with_unit_lengths(matrix, signal + noise)

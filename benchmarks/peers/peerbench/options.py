@@ -1,0 +1,72 @@
+"""The command line."""
+
+import argparse
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+from .build import BUILD_DIR
+from .datasets import PROBLEM_NAMES, REAL_NAMES, data_file
+from .solvers import PEER_NAMES, SOLVER_NAMES
+
+
+def parse_options() -> argparse.Namespace:
+    parser = argparse.ArgumentParser(
+        prog="benchmarks/peers/run",
+        description="Time defbal's LASSO beside its peers. Tables go to standard output, "
+        "progress to standard error.",
+    )
+    add = parser.add_argument
+    add("data_dir", type=Path, metavar="DATA_DIR", help="the folder that holds lasso/")
+    add(
+        "--problems",
+        type=_names_among(PROBLEM_NAMES),
+        default=list(PROBLEM_NAMES),
+        help=f"comma-separated, from {', '.join(PROBLEM_NAMES)}",
+    )
+    add(
+        "--solvers",
+        type=_names_among(SOLVER_NAMES, peers=PEER_NAMES),
+        default=list(SOLVER_NAMES),
+        help=f"comma-separated, from {', '.join(SOLVER_NAMES)}; 'peers' is all but defbal",
+    )
+    add("--only", choices=("fits", "paths"))
+    add("--json", type=Path, metavar="PATH", help="write every variant's result to this file")
+    add("--bridge", type=Path, metavar="PATH", help="use this library and skip the build")
+    add(
+        "--cap",
+        type=float,
+        default=40.0,
+        metavar="SECONDS",
+        help="the most CPU time for one call (default: %(default)s)",
+    )
+    add(
+        "--cache",
+        type=Path,
+        default=BUILD_DIR / "peer-tolerances.json",
+        metavar="PATH",
+        help="where tolerances and give-ups are kept (default: %(default)s)",
+    )
+    add("--search-again", action="store_true", help="ignore cached tolerances and give-ups")
+    options = parser.parse_args()
+
+    if not 0 < options.cap < 1e6:
+        parser.error("--cap must be above 0 and below 1e6")
+    needed = [data_file(name, options.data_dir) for name in options.problems if name in REAL_NAMES]
+    for path in [*needed, options.bridge]:
+        if path and not path.is_file():
+            parser.error(f"no such file: {path}")
+    if options.json and not options.json.parent.is_dir():
+        parser.error(f"no such folder: {options.json.parent}")
+    return options
+
+
+def _names_among(known: Sequence[str], **groups: Sequence[str]) -> Callable[[str], list[str]]:
+    def parse(text: str) -> list[str]:
+        names = {name for word in text.split(",") for name in groups.get(word, [word])}
+        if unknown := names.difference(known):
+            raise argparse.ArgumentTypeError(
+                f"unknown: {', '.join(sorted(unknown))} (choose from {', '.join(known)})"
+            )
+        return [name for name in known if name in names]
+
+    return parse

@@ -1,0 +1,131 @@
+"""The results, and their Markdown tables."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from statistics import geometric_mean
+
+from .outcome import Record, Status
+from .problem import REQUIRED_DISTANCE
+from .solvers import DEFBAL
+from .task import PATH
+
+LEGEND = f"""\
+Milliseconds of CPU time on one thread, each solver in the fastest of its variants.
+`> t`: given up, needs more than t. `inaccurate`: no tolerance reached optimality distance \
+{REQUIRED_DISTANCE:g}.
+`n/a`: does not take this problem. Ratio: fastest peer / defbal. Passes: defbal / one product A'r.\
+"""
+
+
+@dataclass
+class Results:
+    machine: str
+    solvers: list[str]
+    versions: dict[str, str]
+    records: list[Record] = field(default_factory=list)
+    pass_seconds: dict[str, float] = field(default_factory=dict)
+
+
+def markdown(results: Results) -> str:
+    verified = [record for record in results.records if not record.at_default_tolerance]
+    defaults = [record for record in results.records if record.at_default_tolerance]
+    fits = [record for record in verified if record.task != PATH.name]
+    paths = [record for record in verified if record.task == PATH.name]
+    versions = ", ".join(f"{name} {version}" for name, version in results.versions.items())
+    blocks = [f"{results.machine}.\n{versions}".strip(), LEGEND]
+    if fits:
+        blocks += ["## Single fits", *_comparison(results, fits)]
+    if paths:
+        blocks += [f"## Paths of {PATH.count} values", *_comparison(results, paths)]
+        blocks += [
+            "## Paths at default tolerances",
+            "In brackets, the largest optimality distance along the path.",
+            _default_table(results, defaults),
+        ]
+    return "\n\n".join(blocks)
+
+
+def _comparison(results: Results, records: list[Record]) -> list[str]:
+    with_defbal = DEFBAL in results.solvers
+    header = ["problem", *results.solvers, "fastest peer"]
+    rows, ratios, uncompared = [], {}, []
+    for label, entries in _by_row(records).items():
+        peer = _fastest(r for r in entries if r.solver != DEFBAL and r.outcome.passed)
+        ours = _fastest(r for r in entries if r.solver == DEFBAL and r.outcome.passed)
+        row = [label, *(_verified_cell(_of(solver, entries)) for solver in results.solvers)]
+        row.append(f"{peer.solver} ({peer.variant})" if peer else "none")
+        if peer and ours:
+            ratios[label] = peer.outcome.seconds / ours.outcome.seconds
+        else:
+            uncompared.append(label)
+        if with_defbal:
+            row.append(f"{ratios[label]:.2f}" if label in ratios else "")
+            passes = ours.outcome.seconds / results.pass_seconds[ours.problem] if ours else None
+            row.append(_three_digits(passes) if passes else "")
+        rows.append(row)
+    if not with_defbal:
+        return [_table(header, rows)]
+    return [_table([*header, "ratio", "passes"], rows), _summary(ratios, uncompared)]
+
+
+def _summary(ratios: dict[str, float], uncompared: list[str]) -> str:
+    lines = []
+    if ratios:
+        losses = [f"{label} ({ratio:.2f})" for label, ratio in ratios.items() if ratio < 1]
+        mean = geometric_mean(ratios.values())
+        lines.append(f"Geometric mean of {len(ratios)} ratios: {mean:.2f}.")
+        lines.append(f"Losses: {'; '.join(losses) or 'none'}.")
+    if uncompared:
+        lines.append(f"No verified answer from defbal or from any peer: {'; '.join(uncompared)}.")
+    return "\n".join(lines)
+
+
+def _default_table(results: Results, records: list[Record]) -> str:
+    rows = [
+        [label, *(_default_cell(_of(solver, entries)) for solver in results.solvers)]
+        for label, entries in _by_row(records).items()
+    ]
+    return _table(["problem", *results.solvers], rows)
+
+
+def _verified_cell(variants: list[Record]) -> str:
+    best = _fastest(record for record in variants if record.outcome.passed)
+    return _three_digits(1e3 * best.outcome.seconds) if best else _failure_cell(variants)
+
+
+def _default_cell(variants: list[Record]) -> str:
+    best = _fastest(record for record in variants if record.outcome.distance is not None)
+    if best is None:
+        return _failure_cell(variants)
+    return f"{_three_digits(1e3 * best.outcome.seconds)} ({best.outcome.distance:.0e})"
+
+
+def _failure_cell(variants: list[Record]) -> str:
+    if capped := _fastest(record for record in variants if record.outcome.status == Status.CAPPED):
+        return f"> {_three_digits(1e3 * capped.outcome.seconds)}"
+    return ", ".join(sorted({record.outcome.status for record in variants})) or "n/a"
+
+
+def _by_row(records: list[Record]) -> dict[str, list[Record]]:
+    rows: dict[str, list[Record]] = {}
+    for record in records:
+        label = record.problem if record.task == PATH.name else f"{record.problem} {record.task}"
+        rows.setdefault(label, []).append(record)
+    return rows
+
+
+def _of(solver: str, records: list[Record]) -> list[Record]:
+    return [record for record in records if record.solver == solver]
+
+
+def _fastest(records: Iterable[Record]) -> Record | None:
+    return min(records, key=lambda record: record.outcome.seconds, default=None)
+
+
+def _three_digits(value: float) -> str:
+    return f"{float(f'{value:.3g}'):g}"
+
+
+def _table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
+    lines = [header, ["---"] * len(header), *rows]
+    return "\n".join(f"| {' | '.join(line)} |" for line in lines)

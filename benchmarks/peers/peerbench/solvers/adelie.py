@@ -1,0 +1,49 @@
+"""adelie, through grpnet and its covariance method."""
+
+from functools import partial
+from typing import Any
+
+import adelie
+import numpy as np
+
+from ..forked_session import forked
+from ..method import SQUARED_CHANGE_LADDER, Method, dense_gram_suits, single_fits
+from ..problem import Array, Matrix, Problem
+
+
+def _options(nus: Array, tolerance: float) -> dict[str, Any]:
+    return {
+        "lmda_path": nus,
+        "tol": tolerance,
+        "max_iters": 10**9,
+        "early_exit": False,
+        "progress_bar": False,
+        "n_threads": 1,
+    }
+
+
+def _fit_naive(problem: Problem, nus: Array, tolerance: float) -> Matrix:
+    matrix = adelie.matrix.sparse(problem.matrix) if problem.is_sparse else problem.matrix
+    loss = adelie.glm.gaussian(problem.response)
+    return adelie.grpnet(matrix, loss, intercept=False, **_options(nus, tolerance)).betas.T
+
+
+def _fit_covariance(problem: Problem, nus: Array, tolerance: float) -> Matrix:
+    # The transpose of the symmetric product is the column-major matrix that adelie prefers.
+    covariance = (problem.matrix.T @ problem.matrix).T
+    np.divide(covariance, problem.rows, out=covariance)
+    correlations = problem.matrix.T @ problem.response / problem.rows
+    return adelie.gaussian_cov(covariance, correlations, **_options(nus, tolerance)).betas.T
+
+
+def version() -> str:
+    return str(adelie.__version__)
+
+
+def methods() -> list[Method]:
+    method = partial(Method, "adelie", ladder=SQUARED_CHANGE_LADDER, default_tolerance=1e-7)
+    return [
+        method("covariance", forked(_fit_covariance), applies=dense_gram_suits),
+        method("naive", forked(_fit_naive)),
+        method("warm", forked(_fit_naive), applies=single_fits, warm_started=True),
+    ]
