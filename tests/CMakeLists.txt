@@ -29,6 +29,13 @@ defbal_add_test(solvers core outer inner penalty admm linear solve)
 defbal_add_test(threads threads)
 add_subdirectory(compile_errors)
 
+# These run in a second, and would take minutes longer to compile at -O3.
+if(CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang" AND NOT MSVC)
+  foreach(target test_solvers test_threads)
+    target_compile_options(${target} PRIVATE $<$<CONFIG:Release,RelWithDebInfo>:-O1>)
+  endforeach()
+endif()
+
 foreach(folder functions maps models docs)
   if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/${folder}/CMakeLists.txt)
     add_subdirectory(${folder})

@@ -12,7 +12,7 @@ class AlternatingStepper {
 
   static constexpr MethodTraits traits{.reset_after = 1,
                                        .with_fixed_rho = {.s_weight = 100, .length = 4},
-                                       .with_adaptive_rho = {.s_weight = 2}};
+                                       .with_adaptive_rho = {.s_weight = 3}};
 
   explicit AlternatingStepper(double nu) : nu_(static_cast<Scalar>(nu)) {}
 
