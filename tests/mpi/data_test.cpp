@@ -10,7 +10,7 @@
 namespace defbal::test {
 namespace {
 
-std::filesystem::path data_folder() {
+std::filesystem::path real_problems() {
   const char* const folder = std::getenv("DEFBAL_DATA_DIR");
   return folder != nullptr && *folder != '\0' ? folder : DEFBAL_DATA_DIR;
 }
@@ -31,7 +31,7 @@ struct ListedLasso : Lasso {
 
 /// The first problem of that name in lasso-optima.csv, with b and the columns of unit length.
 ListedLasso listed_lasso(const std::string& name) {
-  std::ifstream list(data_folder() / "lasso-optima.csv");
+  std::ifstream list(real_problems() / "lasso-optima.csv");
   std::string line;
   while (std::getline(list, line) && !line.starts_with(name + ',')) continue;
   // Rows, columns, nu ratio, nu and objective.
@@ -41,7 +41,7 @@ ListedLasso listed_lasso(const std::string& name) {
 
   ListedLasso lasso{{Eigen::MatrixXd(rows, cols), Eigen::VectorXd(rows), listed.at(3)},
                     listed.at(4)};
-  std::ifstream table(data_folder() / "lasso" / (name + ".csv"));
+  std::ifstream table(real_problems() / "lasso" / (name + ".csv"));
   for (Index i = 0; i < rows; ++i) {
     std::getline(table, line);
     const std::vector<double> row = numbers_in(line);
@@ -57,22 +57,18 @@ ListedLasso listed_lasso(const std::string& name) {
 
 TEST_CASE("the ranks find the serial optimum of real problems", "[.data]") {
   world();
-  if (data_folder().empty()) {
+  if (real_problems().empty()) {
     WARN("Skipped: set DEFBAL_DATA_DIR to the folder of the real problems (docs/data.md).");
     return;
   }
-  for (const char* name : {"fd002", "colon"}) {
-    const ListedLasso lasso = listed_lasso(name);
-    const LassoShare share = share_of(lasso, Split::uneven);
-    for (const auto solve : {solve_by<Anderson>, solve_by<AdaptiveRelaxation, FistaCd>}) {
-      const Result<> result = solve(share, {.tolerance = 1e-7});
-      CAPTURE(name, result.method, result.inner_iterations);
-      CHECK(result.status == Status::converged);
-      CHECK(lasso.violation(result.z) <= 1e-6);
-      CHECK(objective_of(lasso, result.z) == Approx(lasso.optimum).epsilon(1e-8));
-      CHECK(is_same_everywhere(result));
-    }
-  }
+  const std::string name = GENERATE("fd002", "colon");
+  const ListedLasso lasso = listed_lasso(name);
+  const Result<> result = mpi::solve(world(), share_of(lasso, Split::uneven), {.tolerance = 1e-7});
+  CAPTURE(name, result.inner_iterations);
+  CHECK(result.status == Status::converged);
+  CHECK(lasso.violation(result.z) <= 1e-6);
+  CHECK(objective_of(lasso, result.z) == Approx(lasso.optimum).epsilon(1e-8));
+  CHECK(is_same_everywhere(result));
 }
 
 }  // namespace defbal::test

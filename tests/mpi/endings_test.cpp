@@ -68,7 +68,7 @@ TEST_CASE("an exception in one rank's callback or stopping test is thrown on all
     return test(at) ? Action::stop : Action::proceed;
   };
   const LassoShare share = share_of(small_lasso());
-  for (const SharedMethod& method : first_order_methods) {
+  for (const SharedMethod& method : shared_methods) {
     CAPTURE(method.name, when);
     check_odd_rank_fails<Mishap>(
         "a mishap", [&] { method.solve(share, {.max_iterations = 5, .stopping_test = test}); });
@@ -79,7 +79,7 @@ TEST_CASE("an exception in one rank's callback or stopping test is thrown on all
 
 TEST_CASE("a NaN on one rank is a numerical failure on all") {
   const bool in_f = GENERATE(true, false);
-  for (const SharedMethod& method : first_order_methods) {
+  for (const SharedMethod& method : shared_methods) {
     LassoShare share = share_of(small_lasso());
     (in_f ? share.f.hook : share.g.hook) = [calls = 0](std::string_view member) mutable {
       return member == "prox" && ++calls == 3 && is_odd_rank();
@@ -93,7 +93,7 @@ TEST_CASE("a NaN on one rank is a numerical failure on all") {
 }
 
 TEST_CASE("one rank's callback stops all after one more step") {
-  for (const SharedMethod& method : first_order_methods) {
+  for (const SharedMethod& method : shared_methods) {
     long calls = 0;
     Options<> options;
     if (is_odd_rank()) {
@@ -111,7 +111,7 @@ TEST_CASE("one rank's callback stops all after one more step") {
 }
 
 TEST_CASE("one rank's time limit ends all") {
-  for (const SharedMethod& method : first_order_methods) {
+  for (const SharedMethod& method : shared_methods) {
     const Result<> result =
         method.solve(share_of(small_lasso()), {.time_limit = is_odd_rank() ? 0 : 1e6});
     CAPTURE(method.name);
@@ -152,7 +152,7 @@ TEST_CASE("ranks that were given different tasks all say so") {
   LassoShare share = share_of(small_lasso());
   differs("the size of x", [&] { mpi::solve(world(), share_of(random_lasso(1, 9, odd ? 4 : 5))); });
   differs("parameters", [&] { mpi::Solver{world(), share, Anderson{.memory = odd ? 3 : 4}}; });
-  differs("parameters", [&] { first_order_methods[odd ? 0 : 1].solve(share, {}); });
+  differs("parameters", [&] { shared_methods[odd ? 0 : 1].solve(share, {}); });
 
   mpi::Solver solver{world(), share, Anderson{}};
   const Eigen::VectorXd start = Eigen::VectorXd::Ones(odd ? 6 : 0);

@@ -87,7 +87,7 @@ Result<> solve_by(const LassoShare& share, const Options<>& options) {
   return mpi::Solver{world(), share, Policies{}...}.solve(options);
 }
 
-inline const SharedMethod first_order_methods[] = {
+inline const SharedMethod shared_methods[] = {
     {"admm", solve_by<Admm>},
     {"anderson", solve_by<Anderson>},
     {"alm-adss", solve_by<FixedRelaxation, AlternatingMinimization>},

@@ -11,7 +11,7 @@ namespace defbal::test {
 TEST_CASE("every first-order method finds the optimum, however the rows are split") {
   const Lasso lasso = GENERATE(random_lasso(1, 70, 6), random_lasso(2, 10, 16));
   const Split split = GENERATE(Split::even, Split::uneven, Split::first_empty, Split::all_on_first);
-  for (const SharedMethod& method : first_order_methods) {
+  for (const SharedMethod& method : shared_methods) {
     const Result<> result = method.solve(share_of(lasso, split), {.tolerance = 1e-8});
     CAPTURE(method.name, lasso.A.rows(), split, result.inner_iterations);
     CHECK(result.status == Status::converged);
@@ -23,8 +23,21 @@ TEST_CASE("every first-order method finds the optimum, however the rows are spli
   }
 }
 
+TEST_CASE("least squares without rows is the zero function") {
+  // Wide enough for Eigen to work in blocks.
+  const Eigen::VectorXd v = Eigen::VectorXd::Ones(100);
+  Squares f{Eigen::MatrixXd(0, v.size()), Eigen::VectorXd()};
+  Eigen::VectorXd out(v.size());
+  f.prox(v, 2, out);
+  CHECK(out == v);
+  f.gradient(v, out);
+  CHECK(out.isZero(0));
+  CHECK(f.value(v) == 0);
+  CHECK(f.hessian(v).matrix().isZero(0));
+}
+
 TEST_CASE("all ranks take the same decisions at every step") {
-  for (const SharedMethod& method : first_order_methods) {
+  for (const SharedMethod& method : shared_methods) {
     const Result<> result = method.solve(share_of(random_lasso(3, 12, 20)), {.log = true});
     double checksum = 0;
     for (const Record& at : result.log) checksum += at.penalty + at.rho.value_or(-1) + at.error.A;

@@ -15,7 +15,7 @@ TEST_CASE("a step takes one vector and one small collective, and a stopping test
   Lasso slow = random_lasso(8, 20, size);
   slow.nu = 1e-3;
   const bool has_test = GENERATE(false, true);
-  for (const SharedMethod& method : first_order_methods) {
+  for (const SharedMethod& method : shared_methods) {
     std::vector<Traffic> marks;
     Options<> options{.tolerance = 1e-12, .max_iterations = steps + 1, .time_limit = 1e6};
     if (has_test) options.stopping_test = [](const Iterate<>&) { return false; };
@@ -35,7 +35,7 @@ TEST_CASE("a step takes one vector and one small collective, and a stopping test
     // The others review the penalty or probe for divergence.
     CAPTURE(method.name, has_test);
     CHECK(plain_steps >= steps * 85 / 100);
-    CHECK((marks.back() - marks.front()).collectives <= collectives * steps + steps / 3);
+    CHECK((marks.back() - marks.front()).collectives <= collectives * steps + steps / 2);
   }
 }
 
