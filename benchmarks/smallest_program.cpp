@@ -27,7 +27,7 @@ struct Positive {
   }
 };
 
-int main() {
+int main() try {
   const Distance f{Eigen::Vector3d(1, -2, 3)};
 #ifdef WITHOUT_SOLVE
   Eigen::VectorXd x(3);
@@ -40,4 +40,6 @@ int main() {
   const Eigen::VectorXd z = solver.solve().z;
 #endif
   return (z - Eigen::Vector3d(1, 0, 3)).norm() < 1e-4 ? 0 : 1;
+} catch (const std::exception&) {
+  return 2;
 }
