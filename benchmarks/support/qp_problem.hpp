@@ -5,7 +5,6 @@
 #include <cmath>
 #include <filesystem>
 #include <fstream>
-#include <limits>
 #include <sstream>
 #include <stdexcept>
 #include <string>
@@ -72,7 +71,7 @@ inline Eigen::VectorXd read_array(const std::filesystem::path& path) {
   Eigen::VectorXd array(rows * cols);
   for (double& entry : array) {
     file >> entry;
-    if (std::abs(entry) >= 1e20) entry *= std::numeric_limits<double>::infinity();
+    if (std::abs(entry) >= 1e20) entry = std::copysign(HUGE_VAL, entry);
   }
   return array;
 }

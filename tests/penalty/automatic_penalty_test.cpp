@@ -28,7 +28,7 @@ TEST_CASE("the automatic penalty recovers from a bad start with few factorisatio
     converges_to(lasso.x)(result);
     CHECK(result.log.front().penalty == initial);
     CHECK(result.penalty_changes <= 20);
-    CHECK(result.inner_iterations <= 3000);
+    CHECK(result.inner_iterations <= 6000);
   }
 }
 

@@ -47,7 +47,10 @@ inline Qp solvable_qp(Random& random, const QpShape& shape = {}) {
   for (Index i = 0; i < shape.constraints; ++i) {
     const bool active = i < shape.active;
     if (active) qp.p[i] = (i % 3 == 1 ? -1 : 1) * shape.p_size * random.uniform(0.5, 2);
-    if (!active || i % 3 == 0) qp.lower[i] -= i % 2 == 0 ? inf : random.uniform(0.5, 2);
+    if (!active || i % 3 == 0) {
+      const double room = i % 2 == 0 ? inf : random.uniform(0.5, 2);
+      qp.lower[i] = qp.lower[i] - room;
+    }
     if (!active || i % 3 == 1) qp.upper[i] += random.uniform(0.5, 2);
   }
   qp.q = -qp.P * qp.x - qp.M.transpose() * qp.p;
