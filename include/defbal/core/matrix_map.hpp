@@ -76,6 +76,12 @@ class SparseMap {
     using Bare = std::remove_cvref_t<Source>;
     if constexpr (OutlivesTheCall<Source> && (std::same_as<Bare, Plain> || is_eigen_map<Bare>)) {
       point_at(source);
+    } else if constexpr (std::same_as<Source, Plain>) {
+      // Eigen 3.4 copies a sparse matrix that is moved.
+      const auto taken = std::make_shared<Plain>();
+      taken->swap(source);
+      owned_ = taken;
+      point_at(*owned_);
     } else {
       owned_ = std::make_shared<const Plain>(std::forward<Source>(source));
       point_at(*owned_);

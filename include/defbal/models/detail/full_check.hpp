@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -31,30 +32,49 @@ class FullCheck {
     if (whole) return;
 
     suspects_.clear();
-    if (trials.size() == 1 && 4 * std::ssize(working) > model_.design.cols()) {
+    const bool single = trials.size() == 1;
+    const bool bounded = single && bounded_nu_ == nus[0];
+    bounded_nu_.reset();
+    if (single && 4 * std::ssize(working) > model_.design.cols()) {
       // So much is in the set that reading only the rest saves time.
       set_.note_members(nus[0], [this](Index j) { suspects_.push_back(j); });
-      return examine_suspects(trials[0]);
+    } else if (bounded && set_.note_drift((residuals_ - last_residual_).norm(), suspects_)) {
+      bounded_nu_ = nus[0];
+    } else if (const bool estimated = pass(nus, trials); estimated && !exact) {
+      trials[0].measured = suspects_.empty();
+      return;
+    } else if (single && !estimated) {
+      bounded_nu_ = nus[0];
     }
+    examine_suspects(trials[0]);
+    if (bounded_nu_) last_residual_.swap(residuals_);
+  }
+
+ private:
+  /// Returns whether it gave only estimates, and so left suspects.
+  bool pass(std::span<const double> nus, std::vector<Trial>& trials) {
+    bool estimated = false;
     model_.design.pass(residuals_, [&](const PassBlock& block) {
+      estimated = block.errors.size() > 0;
       set_.note(block, nus, [&](Index j) {
-        if (block.errors.size() > 0) return suspects_.push_back(j);
+        if (estimated) return suspects_.push_back(j);
         for (Index i = 0; i < block.products.cols(); ++i) {
           add(trials[i], j, block.products(j - block.first, i));
         }
       });
     });
-    trials[0].measured = exact || suspects_.empty();
-    if (exact && !suspects_.empty()) examine_suspects(trials[0]);
+    return estimated;
   }
 
- private:
   void examine_suspects(Trial& trial) {
+    if (suspects_.empty()) return;
     Vector<double> gradient(suspects_.size());
     model_.design.correlate(suspects_, residuals_.col(0), gradient);
     for (Index k = 0; k < gradient.size(); ++k) {
-      add(trial, suspects_[k], gradient[k]);
-      set_.rank(suspects_[k], model_.term(suspects_[k], trial.nu).pull(gradient[k]));
+      const Index j = suspects_[k];
+      const double pull = model_.term(j, trial.nu).pull(gradient[k]);
+      set_.rank(j, pull);
+      if (pull > 0 && !set_.contains(j) && model_.columns.norms[j] > 0) add(trial, j, gradient[k]);
     }
   }
 
@@ -67,8 +87,9 @@ class FullCheck {
 
   Model<D>& model_;
   WorkingSet<D>& set_;
-  Matrix<double> residuals_;
-  std::vector<Index> suspects_;  // Columns that a sketch could not clear.
+  Matrix<double> residuals_, last_residual_;
+  std::optional<double> bounded_nu_;  // For which the priorities bound the pulls at last_residual_.
+  std::vector<Index> suspects_;       // Columns that no bound could clear.
 };
 
 }  // namespace defbal::detail

@@ -114,6 +114,16 @@ struct Model {
     for (Index k = 0; k < count; ++k) out[k] = term(first + k, 1).l1;
   }
 
+  /// Computed anew if the stored ones have been released.
+  void slopes_of(Columns chosen, Vector<double>& out) {
+    if (columns.slopes.size() == 0) {
+      design.correlate(chosen, b, out);
+      out = -out;
+    } else {
+      for (Index k = 0; k < out.size(); ++k) out[k] = columns.slopes[chosen[k]];
+    }
+  }
+
   /// `reach` is the sum of |x_j| |a_j|, which sets the rounding error of Ax.
   Allowance allowance(double reach) const {
     static const double zero_level = std::pow(double{epsilon<Scalar>}, 0.75);

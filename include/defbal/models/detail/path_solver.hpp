@@ -31,6 +31,8 @@ class PathSolver {
   template <std::invocable<const LassoSummary&, Columns, const Vector<double>&> Emit>
   void solve(std::span<const double> nus, Emit emit) {
     set_.note_start(nus[0]);
+    // With short columns, a vector over all of them is a good share of the memory of A.
+    if (!gram_.is_cached()) model_.columns.slopes.resize(0);
     for (std::size_t done = 0, batch = 1; done < nus.size();) {
       run_round(nus.subspan(done, std::min(batch, nus.size() - done)));
       const bool late = budget_.exhausted(0) == Status::time_limit && done + 1 < nus.size();
@@ -101,13 +103,13 @@ class PathSolver {
   Index working_set_size(const Vector<double>& x) const {
     const auto support = static_cast<double>((x.array() != 0).count());
     const auto present = static_cast<double>(x.size());
-    // The Gram matrix of 7 sqrt(n) columns costs about two passes. On wide data far fewer pay,
-    // since there the Newton steps are what costs.
-    const double tallness = model_.design.rows() > 10 * model_.design.cols() ? 7 : 0.7;
+    // The Gram matrix of 5 sqrt(n) columns costs about as much as a pass. On wide data far fewer
+    // pay, since there the Newton steps are what costs.
+    const double tallness = model_.design.rows() > 10 * model_.design.cols() ? 5 : 0.7;
     const double least = std::clamp(tallness * std::sqrt(model_.design.cols()), 40.0, 200.0);
     const double room = gram_.is_cached()
-                            ? std::max(least, support * (support > 0.9 * present ? 1.0 : 0.5))
-                            : std::max(400.0, 1.0 * support);
+                            ? std::max(least, 0.5 * support)
+                            : std::clamp(support, 400.0, std::max(3000.0, support / 4));
     // Growth in late rounds makes sure that they end.
     return static_cast<Index>(std::max(support + room, present * (effort_.rounds > 8 ? 1.2 : 1)));
   }

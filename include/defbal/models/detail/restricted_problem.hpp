@@ -40,7 +40,7 @@ enum class Guess { cold, rough, good, from_path };
 template <Design D>
 class RestrictedProblem : public DualNewton<double, WorkingGram<D>, Terms> {
  public:
-  RestrictedProblem(const Model<D>& model, WorkingGram<D>& gram) : model_(model), gram_(gram) {}
+  RestrictedProblem(Model<D>& model, WorkingGram<D>& gram) : model_(model), gram_(gram) {}
 
   /// Improves trial.x. If `rough`, only until its violations have fallen by a good factor.
   void solve(Trial& trial, Guess guess, bool rough, const Limits& limits) {
@@ -49,7 +49,7 @@ class RestrictedProblem : public DualNewton<double, WorkingGram<D>, Terms> {
       set_up(trial);
       this->start(gram_, terms_, slopes_, trial.x);
       const double at_start = excess(trial.x, this->gradient_at_u());
-      goal_ = rough ? std::max(1.0, 0.3 * at_start) : 1;
+      goal_ = rough ? std::max(1.0, 0.07 * at_start) : 1;
       search_ = {.guess = guess, .at_u = at_start <= 1};
       // Only whole steps, so that the multiplier is the last point.
       const AdaptiveRelaxation outer{.strict_steps = std::numeric_limits<long>::max()};
@@ -96,7 +96,7 @@ class RestrictedProblem : public DualNewton<double, WorkingGram<D>, Terms> {
 
   /// By Guess. Conjugate gradients must work the harder the smaller c is.
   double first_penalty() const {
-    constexpr double factored[] = {0.3, 0.03, 0.01, 1e-6};
+    constexpr double factored[] = {0.1, 0.03, 0.003, 1e-6};
     constexpr double iterated[] = {0.5, 0.2, 0.2, 0.03};
     return (gram_.is_cached() ? factored : iterated)[static_cast<int>(search_.guess)];
   }
@@ -121,9 +121,9 @@ class RestrictedProblem : public DualNewton<double, WorkingGram<D>, Terms> {
       const Term term = model_.term(columns[k], trial.nu);
       terms_.l1[k] = term.l1;
       terms_.l2[k] = term.l2;
-      slopes_[k] = model_.columns.slopes[columns[k]];
       norms_[k] = model_.columns.norms[columns[k]];
     }
+    model_.slopes_of(columns, slopes_);
     const Allowance allowance = model_.allowance(trial.x.cwiseAbs().dot(norms_));
     for (Index k = 0; k < trial.x.size(); ++k) {
       const double allowed = allowance(terms_.l1[k], norms_[k]);
@@ -155,7 +155,7 @@ class RestrictedProblem : public DualNewton<double, WorkingGram<D>, Terms> {
     }
   }
 
-  const Model<D>& model_;
+  Model<D>& model_;
   WorkingGram<D>& gram_;
   Terms terms_;
   Vector<double> slopes_, norms_, strictness_;

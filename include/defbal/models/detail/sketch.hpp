@@ -14,7 +14,7 @@ class Sketch {
  public:
   /// A must be wide and outgrow the cache. Longer columns are correlated too weakly for the bound.
   static bool suits(Index rows, Index cols) {
-    return rows >= chunk && rows <= 10'000 && cols >= 2 * rows && rows * cols >= 200000;
+    return rows >= chunk && rows <= 10'000 && cols >= 2 * rows && rows * cols >= 400000;
   }
 
   bool empty() const { return steps_.size() == 0; }

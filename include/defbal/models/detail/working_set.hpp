@@ -22,6 +22,9 @@ class WorkingSet {
     for (Index first = 0; first < slopes.size(); first += pass_chunk) {
       const Index count = std::min(pass_chunk, slopes.size() - first);
       note({first, slopes.segment(first, count), {}}, {&nu, 1}, [](Index) {});
+      const auto norms = model_.columns.norms.segment(first, count).array();
+      largest_weight_ =
+          std::max(largest_weight_, (norms > 0).select(weights_.array() / norms, 0).maxCoeff());
     }
   }
 
@@ -59,6 +62,23 @@ class WorkingSet {
       if (!member_[j] && model_.columns.norms[j] > 0) suspect(j);
     }
   }
+
+  /// In place of `note`, after the residual has moved by `drift` from where the priorities were
+  /// exact or too high: no pull has grown by more. Lists the columns that may now be violators,
+  /// unless they are too many for that to pay.
+  bool note_drift(double drift, std::vector<Index>& suspects) {
+    const auto rise = static_cast<float>(1.001 * drift / model_.b_norm);
+    const Index count = std::count_if(priorities_.data(), priorities_.data() + priorities_.size(),
+                                      [rise](float priority) { return priority > -rise; });
+    if (3 * count > priorities_.size()) return false;
+    priorities_.array() += rise;
+    for (Index j = 0; j < priorities_.size(); ++j) {
+      if (priorities_[j] > 0) suspects.push_back(j);
+    }
+    return true;
+  }
+
+  bool contains(Index j) const { return member_[j]; }
 
   /// Notes the pull on one column.
   void rank(Index j, double pull) {
@@ -106,7 +126,8 @@ class WorkingSet {
   std::vector<Ranked> highest(Index size, double margin) const {
     std::vector<Ranked> best;
     best.reserve(2 * size);
-    float bar = -infinity<float>;
+    auto bar =
+        static_cast<float>(-1.001 * margin * largest_weight_ / model_.b_norm) - epsilon<float>;
     const auto trim = [&] {
       std::nth_element(best.begin(), best.begin() + size - 1, best.end(), std::greater<>());
       best.resize(size);
@@ -128,6 +149,7 @@ class WorkingSet {
   Vector<float> priorities_;  // The pull on a unit column, relative to |b|.
   std::vector<bool> member_;
   double noted_nu_ = 0;
+  double largest_weight_ = 0;  // Of the L1 terms, for unit columns.
   Vector<double> weights_, pulls_;
 };
 
