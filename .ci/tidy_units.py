@@ -46,6 +46,11 @@ def inclusion(file: str) -> str:
     whole = f'#include "{path}"\n'
     if not re.search(r"^int main\(", text, re.MULTILINE):
         return whole
+    # Only the real main may end without a return statement.
+    whole = (
+        '#pragma clang diagnostic push\n#pragma clang diagnostic ignored "-Wreturn-type"\n'
+        f"{whole}#pragma clang diagnostic pop\n"
+    )
     name = re.sub(r"\W", "_", file)
     if re.search(r"^namespace \w", text, re.MULTILINE):
         # It adds to a named namespace, which another around it would cut in two.
