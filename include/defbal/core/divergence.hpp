@@ -24,7 +24,7 @@ class DivergenceProbe {
     next_examination_ = iteration + std::max(4L, iteration / 4);
 
     const bool p_drifts = now.p > last_.p && lingers(now.primal, last_.primal);
-    const bool x_drifts = now.x > last_.x && lingers(now.dual, last_.dual);
+    const bool x_drifts = now.x > (smooth_f ? 1 : 1.1) * last_.x && lingers(now.dual, last_.dual);
     std::optional<Status> verdict;
     if (iteration > 1 && p_drifts && planes_.separates(last_p_, now)) {
       verdict = Status::infeasible;
@@ -38,10 +38,12 @@ class DivergenceProbe {
   }
 
  private:
+  static constexpr bool smooth_f = HasGradient<FunctionF<P>, typename P::Scalar>;
+
   /// Without a gradient, a probe asks f for a prox with another step, which may cost it a
   /// factorisation. That takes firmer grounds.
   static bool lingers(double residual, double before) {
-    if (HasGradient<FunctionF<P>, typename P::Scalar>) return residual > before / 2;
+    if (smooth_f) return residual > before / 2;
     return residual > 0 && std::abs(residual - before) <= 0.01 * residual;
   }
 
