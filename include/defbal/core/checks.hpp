@@ -14,12 +14,18 @@ namespace defbal::detail {
   throw std::invalid_argument("defbal: " + message);
 }
 
+/// With a printf format, since joining strings is slow to compile and every program has these.
+template <class... Values>
+requires(std::is_scalar_v<Values>&&...)
+    [[noreturn]] void reject_formatted(const char* format, Values... values) {
+  char message[256];
+  std::snprintf(message, sizeof message, format, values...);
+  reject(message);
+}
+
 /// Throws "<name> must be <expectation>, but is <value>" unless the condition holds.
 inline void require(bool condition, const char* name, const char* expectation, double value) {
-  if (condition) return;
-  char text[32];
-  std::snprintf(text, sizeof text, "%g", value);
-  reject(std::string(name) + " must be " + expectation + ", but is " + text);
+  if (!condition) reject_formatted("%s must be %s, but is %g", name, expectation, value);
 }
 
 inline void require_positive(const char* name, double value) {
@@ -33,13 +39,11 @@ inline void require_non_negative(const char* name, double value) {
 /// Throws "<name> is <size>, but <expected_name> is <expected>" unless the two agree.
 inline void require_size(const char* name, Index size, const char* expected_name, Index expected) {
   if (size == expected || size == any_size || expected == any_size) return;
-  reject(std::string(name) + " is " + std::to_string(size) + ", but " + expected_name + " is " +
-         std::to_string(expected));
+  reject_formatted("%s is %td, but %s is %td", name, size, expected_name, expected);
 }
 
 [[noreturn]] inline void reject_entry(const char* name, Index row, Index column) {
-  reject(std::string(name) + " has a NaN or an infinity in row " + std::to_string(row) +
-         ", column " + std::to_string(column));
+  reject_formatted("%s has a NaN or an infinity in row %td, column %td", name, row, column);
 }
 
 template <DenseMatrix Dense>

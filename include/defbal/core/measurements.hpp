@@ -20,23 +20,30 @@ struct Measurements {
 };
 
 /// Takes all the measurements of a step in one reduction, with any sums that the stepper adds.
+template <AnyProblem P>
 class Gauge {
  public:
-  template <AnyProblem P, DenseMatrix Anchor>
-  Measurements measure(Subproblem<P>& sub, const Anchor& w_x, const Anchor& w_z,
+  using Scalar = typename P::Scalar;
+
+  Measurements measure(Subproblem<P>& sub, const Vector<Scalar>& w_x, const Vector<Scalar>& w_z,
                        Vector<double>& stepper_sums) {
     sums_.resize(count + stepper_sums.size());
-    sums_[primal] = in_double(sub.mx - sub.z).squaredNorm();
-    sums_[s_x] = in_double(sub.s_x).squaredNorm();
-    sums_[s_z] = in_double(sub.s_z).squaredNorm();
-    sums_[x] = in_double(sub.x).squaredNorm();
-    sums_[mx] = IdentityMap<MapM<P>> ? sums_[x] : in_double(sub.mx).squaredNorm();
-    sums_[z] = in_double(sub.z).squaredNorm();
-    sums_[p] = in_double(sub.p_bar).squaredNorm();
-    sums_[primal_gap] = in_double(sub.mx - sub.z).dot(in_double(sub.p_bar));
-    sums_[dual_gap] = in_double(sub.x).dot(in_double(sub.s_x));
-    sums_[alignment] = in_double(sub.x - w_x).dot(in_double(sub.s_x));
-    if (sub.s_z.size() > 0) sums_[alignment] += in_double(sub.z - w_z).dot(in_double(sub.s_z));
+    sums_[s_x] = squared_norm(sub.s_x);
+    sums_[s_z] = squared_norm(sub.s_z);
+    sums_[x] = squared_norm(sub.x);
+    sums_[mx] = IdentityMap<MapM<P>> ? sums_[x] : squared_norm(sub.mx);
+    sums_[z] = squared_norm(sub.z);
+    sums_[p] = squared_norm(sub.p_bar);
+    sums_[dual_gap] = inner_product(sub.x, sub.s_x);
+    z_difference_ = sub.mx - sub.z;
+    sums_[primal] = squared_norm(z_difference_);
+    sums_[primal_gap] = inner_product(z_difference_, sub.p_bar);
+    x_difference_ = sub.x - w_x;
+    sums_[alignment] = inner_product(x_difference_, sub.s_x);
+    if (sub.s_z.size() > 0) {
+      z_difference_ = sub.z - w_z;
+      sums_[alignment] += inner_product(z_difference_, sub.s_z);
+    }
 
     if constexpr (ScaledProblem<P>::distributed) {
       sums_.tail(stepper_sums.size()) = stepper_sums;
@@ -58,6 +65,7 @@ class Gauge {
   enum Sum { primal, s_x, s_z, x, mx, z, p, primal_gap, dual_gap, alignment, count };
 
   Vector<double> sums_;
+  Vector<Scalar> x_difference_, z_difference_;
 };
 
 }  // namespace defbal::detail

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <algorithm>
+#include <cmath>
 #include <optional>
 #include <utility>
 
@@ -37,7 +39,8 @@ class Monitor {
   /// Whether the subproblem's point passes the stopping test. If so it becomes the result.
   bool accepts(const Progress& at, const Measurements& now, bool shifted) {
     accuracy_.observe(now, at.penalty, shifted);
-    record_ = {at, problem_.is_scaled() ? violation().norm() : now.primal, now.dual};
+    record_ = {at, problem_.is_scaled() ? std::sqrt(squared_norm(violation())) : now.primal,
+               now.dual};
     const bool solved = options_.stopping_test ? options_.stopping_test(iterate()) : is_accurate();
     if (solved) keep(record_);
     return solved;
@@ -121,7 +124,9 @@ class Monitor {
   bool is_accurate() {
     if (!accuracy_.residuals_pass()) return false;
     if (const std::optional<double> limit = options_.constraint_tolerance) {
-      const bool violated = reported_violation().template lpNorm<Eigen::Infinity>() > *limit;
+      const Vector<Scalar>& entries = reported_violation();
+      const bool violated = std::any_of(entries.data(), entries.data() + entries.size(),
+                                        [&](Scalar entry) { return std::abs(entry) > *limit; });
       if (problem_.reduced(violated ? 1 : 0) > 0) return false;
     }
     const std::optional<double> value = objective(sub_.x, iterate().z);

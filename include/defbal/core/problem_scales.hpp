@@ -44,13 +44,13 @@ ProblemScales scales_of(Subproblem<P>& sub) {
   using Scalar = typename P::Scalar;
   ScaledProblem<P>& problem = Internals::problem(sub);
   auto& f = problem.original.f;
-  double sums[] = {in_double(sub.z).squaredNorm(), in_double(sub.p).squaredNorm(), 0, 0, 1};
+  double sums[] = {squared_norm(sub.z), squared_norm(sub.p), 0, 0, 1};
   auto& [z, p, gradient, curvature, parts] = sums;
   if constexpr (HasGradient<FunctionF<P>, Scalar>) {
     const Vector<Scalar> origin = Vector<Scalar>::Zero(problem.cols());
     Vector<Scalar> slope(problem.cols());
     f.gradient(VectorIn<Scalar>(origin), VectorOut<Scalar>(slope));
-    gradient = in_double(slope).squaredNorm();
+    gradient = squared_norm(slope);
   }
   if constexpr (requires { f.curvature(); }) curvature = f.curvature();
   problem.reduce(sums, std::ssize(sums));
@@ -59,8 +59,9 @@ ProblemScales scales_of(Subproblem<P>& sub) {
   double penalty = curvature / parts / (gain * gain);
   if constexpr (QuadraticFunction<P>) {
     // A linear f has its slope to set against the bounds.
-    if (!(penalty > 0) && gradient > 0)
+    if (!(penalty > 0) && gradient > 0) {
       penalty = std::sqrt(gradient) / (gain * extent_of_g(problem));
+    }
   }
   return {.epsilon = epsilon<Scalar>,
           .gain = gain,

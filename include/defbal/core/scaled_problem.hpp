@@ -45,10 +45,14 @@ class ScaledProblem {
 
   /// Multiplies by D, which takes z into the scaled problem and p out of it.
   void scale(Vector<Scalar>& v) const {
-    if (is_scaled()) v.array() *= scale_.array();
+    if constexpr (scalable) {
+      if (is_scaled()) v.array() *= scale_.array();
+    }
   }
   void unscale(Vector<Scalar>& v) const {
-    if (is_scaled()) v.array() /= scale_.array();
+    if constexpr (scalable) {
+      if (is_scaled()) v.array() /= scale_.array();
+    }
   }
 
   void apply(const Vector<Scalar>& x, Vector<Scalar>& out) {
@@ -92,7 +96,7 @@ class ScaledProblem {
     return sum;
   }
   double dot(const Vector<Scalar>& a, const Vector<Scalar>& b) {
-    return reduced(in_double(a).dot(in_double(b)));
+    return reduced(inner_product(a, b));
   }
   double norm(const Vector<Scalar>& v) { return std::sqrt(dot(v, v)); }
 

@@ -147,8 +147,9 @@ class SplitProcess {
   }
 
   Movement take_movement() {
-    double sums[] = {in_double(sub_.z - marked_z_).squaredNorm(),
-                     in_double(sub_.p_bar - marked_p_).squaredNorm()};
+    marked_z_ = sub_.z - marked_z_;
+    marked_p_ = sub_.p_bar - marked_p_;
+    double sums[] = {squared_norm(marked_z_), squared_norm(marked_p_)};
     Internals::problem(sub_).reduce(sums, 2);
     marked_z_ = sub_.z;
     marked_p_ = sub_.p_bar;
@@ -177,7 +178,7 @@ class SplitProcess {
   Subproblem<P>& sub_;
   Stepper& stepper_;
   Monitor<P> monitor_;
-  Gauge gauge_;
+  Gauge<P> gauge_;
   Measurements now_;
   std::optional<double> start_penalty_;
   bool unit_free_;

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <string>
 #include <utility>
 
 #include "defbal/core/result.hpp"
@@ -90,14 +89,17 @@ concept InnerPolicy = requires(const I& inner, Subproblem<P>& subproblem) {
 namespace detail {
 
 template <std::floating_point Scalar>
-void start_vector(const std::string& name, const Vector<Scalar>& given, Index size,
+void start_vector(const char* name, const Vector<Scalar>& given, Index size,
                   Vector<Scalar>& vector) {
   if (given.size() == 0) {
     vector.setZero(size);
     return;
   }
-  require_size(("the size of " + name).c_str(), given.size(), "that in the problem", size);
-  require_finite(name.c_str(), given);
+  if (given.size() != size) {
+    reject_formatted("the size of %s is %td, but that in the problem is %td", name, given.size(),
+                     size);
+  }
+  require_finite(name, given);
   vector = given;
 }
 

@@ -52,6 +52,17 @@ decltype(auto) in_double(const Expression& v) {
   return v.template cast<double>();
 }
 
+/// The core's sums all use this one, as every further kind of Eigen expression is slow to compile.
+template <std::floating_point Scalar>
+double inner_product(const Vector<Scalar>& a, const Vector<Scalar>& b) {
+  return in_double(a).cwiseProduct(in_double(b)).sum();
+}
+
+template <std::floating_point Scalar>
+double squared_norm(const Vector<Scalar>& v) {
+  return inner_product(v, v);
+}
+
 // Recognised by a member, so that the core need not include <Eigen/SparseCore>.
 template <class T>
 concept SparseMatrix = requires(const std::remove_cvref_t<T>& matrix) {

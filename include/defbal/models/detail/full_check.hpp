@@ -40,11 +40,13 @@ class FullCheck {
       set_.note_members(nus[0], [this](Index j) { suspects_.push_back(j); });
     } else if (bounded && set_.note_drift((residuals_ - last_residual_).norm(), suspects_)) {
       bounded_nu_ = nus[0];
-    } else if (const bool estimated = pass(nus, trials); estimated && !exact) {
-      trials[0].measured = suspects_.empty();
-      return;
-    } else if (single && !estimated) {
-      bounded_nu_ = nus[0];
+    } else {
+      const bool estimated = pass(nus, trials);
+      if (estimated && !exact) {
+        trials[0].measured = suspects_.empty();
+        return;
+      }
+      if (single && !estimated) bounded_nu_ = nus[0];
     }
     examine_suspects(trials[0]);
     if (bounded_nu_) last_residual_.swap(residuals_);
