@@ -23,6 +23,4 @@ if(TARGET lasso_io)
   endif()
 endif()
 
-if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/mpi/CMakeLists.txt)
-  add_subdirectory(mpi)
-endif()
+add_subdirectory(mpi)

@@ -16,8 +16,9 @@ add_library(defbal_native INTERFACE)
 if(CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
   target_compile_options(defbal_warnings INTERFACE
     -Wall -Wextra -Wpedantic -Wshadow $<$<BOOL:${DEFBAL_WERROR}>:-Werror>)
-  # The tests take far longer to compile than to run, and these few need no speed at all.
-  set(unhurried test_support test_functions test_maps test_io test_threads every_header_twice)
+  # The tests take far longer to compile than to run, and these need no speed at all.
+  set(unhurried
+    test_support test_solvers test_functions test_maps test_io test_threads every_header_twice)
   list(JOIN unhurried $<SEMICOLON> unhurried)
   set(is_unhurried $<IN_LIST:$<TARGET_PROPERTY:NAME>,${unhurried}>)
   set(defbal_test_optimization $<$<CONFIG:Release>:$<IF:${is_unhurried},-O0,-O1>>)

@@ -3,6 +3,7 @@
 The compiler is $CXX, and Eigen is in $EIGEN_INCLUDE_DIR.
 """
 
+import math
 import os
 import resource
 import subprocess
@@ -10,6 +11,7 @@ from pathlib import Path
 
 BENCHMARKS_DIR = Path(__file__).resolve().parents[1]
 LEVELS = ("-O0", "-O2")
+ROUNDS = 3
 BASELINE = "`<Eigen/Dense>` alone"
 VARIANTS = {
     BASELINE: ["-DONLY_EIGEN", "-DWITHOUT_SOLVE"],
@@ -41,9 +43,12 @@ def compile_seconds(flags: list[str]) -> float:
 def main() -> None:
     print("| program |" + "".join(f" {level}, s | ratio |" for level in LEVELS))
     print("|---|" + "--:|--:|" * len(LEVELS))
-    seconds: dict[str, list[float]] = {}
-    for name, flags in VARIANTS.items():
-        seconds[name] = [compile_seconds([level, *flags]) for level in LEVELS]
+    seconds = {name: [math.inf] * len(LEVELS) for name in VARIANTS}
+    for _ in range(ROUNDS):
+        for name, flags in VARIANTS.items():
+            latest = [compile_seconds([level, *flags]) for level in LEVELS]
+            seconds[name] = list(map(min, seconds[name], latest))
+    for name in VARIANTS:
         pairs = zip(seconds[name], seconds[BASELINE], strict=True)
         print(f"| {name} |" + "".join(f" {own:.1f} | {own / base:.2f} |" for own, base in pairs))
 

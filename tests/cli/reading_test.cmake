@@ -22,7 +22,7 @@ expect_solution(tabs.txt --separator tab)
 put(doubtful.csv "3,000;1;0;0" "-1,000;0;1;0" "0,200;0;0;1")
 expect_solution(doubtful.csv --decimal comma)
 put(thousands.csv "3,000;1" "1,000;0")
-run(0 thousands.csv --decimal point --nu 1000 --json)
+run(0 thousands.csv --decimal point --nu 1000 --tol 1e-10 --json)
 expect_numbers(coefficients 2000)
 
 put(numbered.csv 7,5,9,2 3,1,0,0 -1,0,1,0 0.2,0,0,1)

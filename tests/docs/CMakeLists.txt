@@ -15,7 +15,7 @@ if(CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
     COMPILE_OPTIONS -Wno-unused)
 endif()
 
-if(TARGET defbal::mpi AND EXISTS ${mpi_page})
+if(TARGET defbal::mpi)
   target_link_libraries(test_docs PRIVATE defbal::mpi)
   defbal_write_snippets(snippets.cpp RUN ${pages} COMPILE ${mpi_page})
 else()

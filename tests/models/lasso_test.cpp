@@ -5,7 +5,7 @@
 namespace defbal::test {
 namespace {
 
-const MatrixXd unit = MatrixXd::Identity(3, 3);
+const MatrixXd identity = MatrixXd::Identity(3, 3);
 const VectorXd target = Eigen::Vector3d(3, -1, 0.2);
 
 void check_coefficients(const LassoFit<>& fit, const VectorXd& expected) {
@@ -15,23 +15,23 @@ void check_coefficients(const LassoFit<>& fit, const VectorXd& expected) {
 }
 
 TEST_CASE("lasso soft-thresholds when A is the identity") {
-  const auto fit = lasso(unit, target, 0.5);
+  const auto fit = lasso(identity, target, 0.5);
   check_coefficients(fit, Eigen::Vector3d(2.5, -0.5, 0));
   CHECK(fit.objective == Approx(0.27 + 1.5));
-  check_coefficients(lasso(unit, target, 0), target);
-  check_coefficients(lasso(unit, target, 3), VectorXd::Zero(3));
-  check_coefficients(lasso(unit, VectorXd::Zero(3), 0.5), VectorXd::Zero(3));
-  check_coefficients(lasso(unit, target, 0.5, {.penalty_weights = Eigen::Vector3d(1, 1, 0)}),
+  check_coefficients(lasso(identity, target, 0), target);
+  check_coefficients(lasso(identity, target, 3), VectorXd::Zero(3));
+  check_coefficients(lasso(identity, VectorXd::Zero(3), 0.5), VectorXd::Zero(3));
+  check_coefficients(lasso(identity, target, 0.5, {.penalty_weights = Eigen::Vector3d(1, 1, 0)}),
                      Eigen::Vector3d(2.5, -0.5, 0.2));
-  check_coefficients(lasso(unit, target, 0.5, {.positive = true}), Eigen::Vector3d(2.5, 0, 0));
-  check_coefficients(lasso(unit, target, 1, {.l1_ratio = 0.5}),
+  check_coefficients(lasso(identity, target, 0.5, {.positive = true}), Eigen::Vector3d(2.5, 0, 0));
+  check_coefficients(lasso(identity, target, 1, {.l1_ratio = 0.5}),
                      Eigen::Vector3d(2.5, -0.5, 0) / 1.5);
-  check_coefficients(lasso(unit, target, 1, {.l1_ratio = 0}), target / 2);
+  check_coefficients(lasso(identity, target, 1, {.l1_ratio = 0}), target / 2);
 }
 
 TEST_CASE("lasso does not depend on units") {
   for (const double unit_size : {1e-6, 1e6}) {
-    const MatrixXd A = unit_size * unit;
+    const MatrixXd A = unit_size * identity;
     check_coefficients(lasso(A, unit_size * target, 0.5 * unit_size * unit_size),
                        Eigen::Vector3d(2.5, -0.5, 0));
   }
@@ -161,20 +161,20 @@ TEST_CASE("lasso names bad input") {
   CHECK(mentions(refusal(spoilt.topLeftCorner(3, 3), target, 1), "A has a NaN"));
   CHECK(mentions(rejection([&] { lasso(Sparse(spoilt.topRows(3).sparseView()), target, 1); }),
                  "A has a NaN"));
-  CHECK(mentions(refusal(unit, nan * target, 1), "b has a NaN"));
-  CHECK(mentions(refusal(1e200 * unit, target, 1), "overflow"));
-  CHECK(mentions(refusal(1e-200 * unit, target, 1), "underflow"));
-  CHECK(mentions(refusal(unit, target.head(2), 1), "the size of b is 2"));
-  CHECK(mentions(refusal(unit, target, -1), "nu"));
-  CHECK(mentions(refusal(unit, target, 1, {.l1_ratio = nan}), "l1_ratio"));
-  CHECK(mentions(refusal(unit, target, 1, {.sample_weights = target}), "sample_weights"));
-  CHECK(
-      mentions(refusal(unit, target, 1, {.sample_weights = VectorXd::Zero(3)}), "sample weights"));
-  CHECK(mentions(refusal(unit, target, 1, {.penalty_weights = VectorXd::Ones(2)}),
+  CHECK(mentions(refusal(identity, nan * target, 1), "b has a NaN"));
+  CHECK(mentions(refusal(1e200 * identity, target, 1), "overflow"));
+  CHECK(mentions(refusal(1e-200 * identity, target, 1), "underflow"));
+  CHECK(mentions(refusal(identity, target.head(2), 1), "the size of b is 2"));
+  CHECK(mentions(refusal(identity, target, -1), "nu"));
+  CHECK(mentions(refusal(identity, target, 1, {.l1_ratio = nan}), "l1_ratio"));
+  CHECK(mentions(refusal(identity, target, 1, {.sample_weights = target}), "sample_weights"));
+  CHECK(mentions(refusal(identity, target, 1, {.sample_weights = VectorXd::Zero(3)}),
+                 "sample weights"));
+  CHECK(mentions(refusal(identity, target, 1, {.penalty_weights = VectorXd::Ones(2)}),
                  "penalty_weights"));
-  CHECK(mentions(refusal(unit, target, 1, {.tolerance = 0}), "tolerance"));
-  CHECK(
-      mentions(rejection([] { lasso(unit, target, 1).predict(MatrixXd(2, 2)); }), "columns of A"));
+  CHECK(mentions(refusal(identity, target, 1, {.tolerance = 0}), "tolerance"));
+  CHECK(mentions(rejection([] { lasso(identity, target, 1).predict(MatrixXd(2, 2)); }),
+                 "columns of A"));
 }
 
 }  // namespace
