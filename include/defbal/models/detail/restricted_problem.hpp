@@ -54,6 +54,7 @@ class RestrictedProblem : public DualNewton<double, WorkingGram<D>, Terms> {
       // Only whole steps, so that the multiplier is the last point.
       const AdaptiveRelaxation outer{.strict_steps = std::numeric_limits<long>::max()};
       if (at_start > 1) trial.run = augmented_lagrangian(*this, outer, Penalty{this}, limits);
+      if (guess == Guess::from_path) review_path_penalty(trial.run.inner_iterations);
       trial.x = search_.at_u ? this->u() : this->x();
       gradient_ = search_.at_u ? this->gradient_at_u() : this->gradient();
     }
@@ -98,7 +99,14 @@ class RestrictedProblem : public DualNewton<double, WorkingGram<D>, Terms> {
   double first_penalty() const {
     constexpr double factored[] = {0.1, 0.03, 0.003, 1e-6};
     constexpr double iterated[] = {0.5, 0.2, 0.2, 0.03};
-    return (gram_.is_cached() ? factored : iterated)[static_cast<int>(search_.guess)];
+    const double c = (gram_.is_cached() ? factored : iterated)[static_cast<int>(search_.guess)];
+    return search_.guess == Guess::from_path ? std::max(c, path_penalty_) : c;
+  }
+
+  /// Where the support changes much from one nu to the next, a tiny c makes for many short steps.
+  void review_path_penalty(long steps) {
+    if (steps > 8) path_penalty_ = std::clamp(10 * path_penalty_, 1e-4, 1e-3);
+    if (steps <= 2) path_penalty_ /= 3;
   }
 
   /// As the automatic penalty, but c rests while convergence is fast, which keeps the factor, and
@@ -161,6 +169,7 @@ class RestrictedProblem : public DualNewton<double, WorkingGram<D>, Terms> {
   Vector<double> slopes_, norms_, strictness_;
   Vector<double> gradient_;  // At the solution, and work space until then.
   double goal_ = 1;
+  double path_penalty_ = 0;
   Search search_;
 };
 
