@@ -42,17 +42,17 @@ def _open_plain(problem: Problem) -> Session:
     def fit(nus: Array, tolerance: float) -> tuple[float, Matrix]:
         # Without copy_X, LARS permutes the columns in place.
         matrix = problem.matrix.copy(order="F")
-        start = time.process_time()
+        start = time.thread_time()
         knots, _, path = lars_path(matrix, response, copy_X=False, **_options(problem, nus))
         coefficients = _at_nus(nus, knots, path)
-        return time.process_time() - start, coefficients / problem.rows
+        return time.thread_time() - start, coefficients / problem.rows
 
     return ForkedSession(fit)
 
 
 def _open_gram(problem: Problem) -> Session:
     def fit(nus: Array, tolerance: float) -> tuple[float, Matrix]:
-        start = time.process_time()
+        start = time.thread_time()
         gram = problem.matrix.T @ problem.matrix
         knots, _, path = lars_path_gram(
             problem.matrix.T @ problem.response,
@@ -62,7 +62,7 @@ def _open_gram(problem: Problem) -> Session:
             **_options(problem, nus),
         )
         coefficients = _at_nus(nus, knots, path)
-        return time.process_time() - start, coefficients
+        return time.thread_time() - start, coefficients
 
     return ForkedSession(fit)
 
