@@ -102,7 +102,7 @@ Outcome run(Method method, const Matrix& A, const Eigen::VectorXd& b, double nu,
       outcome.history.push_back({at.inner_iterations, distance(at.z)});
       start += Clock::now() - pause;
     }
-    return defbal::Action::proceed;
+    return defbal::Decision::proceed;
   };
 
   defbal::Problem problem{defbal::LeastSquares{A, b}, defbal::L1Norm{nu}};

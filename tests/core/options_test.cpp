@@ -29,7 +29,7 @@ TEST_CASE("a callback can stop a solve") {
                   CHECK(result.log.empty());
                 },
                 {.callback = [](const Iterate<>& at) {
-                  return at.inner_iterations == 2 ? Action::stop : Action::proceed;
+                  return at.inner_iterations == 2 ? Decision::stop : Decision::proceed;
                 }});
 }
 
@@ -96,9 +96,9 @@ TEST_CASE("a solve that goes wrong returns its best point, not its last") {
     if (spoiled) out.array() += 5;
   };
   const Options<> options{.tolerance = 1e-12, .callback = [&](const Iterate<>& at) {
-                            if (spoiled) return Action::stop;
+                            if (spoiled) return Decision::stop;
                             spoiled = at.primal_residual + at.dual_residual < 1e-5;
-                            return Action::proceed;
+                            return Decision::proceed;
                           }};
   for (const auto& method : methods_for(problem)) {
     CAPTURE(method.name);

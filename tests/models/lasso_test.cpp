@@ -120,6 +120,35 @@ TEST_CASE("a sparse A with an intercept is not made dense") {
   CHECK(fit.predict(A)[0] == Approx(7));
 }
 
+TEST_CASE("with an intercept, huge means change nothing, in a dense or a sparse A") {
+  Random random(9);
+  const Regression data = regression(random, 40, 5);
+  const MatrixXd shifted = data.A.array() + 1.7e9;
+  const LassoOptions<> options{.intercept = true, .tolerance = 1e-10};
+  const auto plain = lasso(MatrixXd(shifted.array() - 1.7e9), data.b, 0.1, options);
+  for (const auto& fit : {lasso(shifted, data.b, 0.1, options),
+                          lasso(Sparse(shifted.sparseView()), data.b, 0.1, options)}) {
+    CHECK(fit.status == Status::converged);
+    CHECK(difference(fit.coefficients, plain.coefficients) < 1e-9);
+    CHECK(fit.objective == Approx(plain.objective).epsilon(1e-9));
+  }
+}
+
+TEST_CASE("without an intercept, huge means give the optimum or no claim to it") {
+  Random random(10);
+  const MatrixXd noise = random.matrix(40, 5);
+  const VectorXd b = noise.col(0) - noise.col(1) + 0.1 * random.vector(40);
+  for (const double mean : {1e3, 1e6, 1e7, 1e8}) {
+    CAPTURE(mean);
+    const MatrixXd A = noise.array() + mean;
+    const auto fit = lasso(A, b, 0.1);
+    CHECK(fit.objective == Approx(Reference(A, b, fit).objective));
+    if (mean == 1e3) CHECK(fit.status == Status::converged);
+    const double at_truth = (b - A.col(0) + A.col(1)).squaredNorm() / 2 + 0.2;
+    if (fit.status == Status::converged) CHECK(fit.objective <= at_truth);
+  }
+}
+
 TEST_CASE("lasso works in float, and says when a tolerance is out of reach") {
   Random random(4);
   const auto [A, b] = regression(random, 40, 100);
@@ -145,7 +174,7 @@ TEST_CASE("a fit that is cut short says so, and is measured as it is") {
   };
   check_cut({.max_iterations = 2}, Status::iteration_limit);
   check_cut({.time_limit = 0}, Status::time_limit);
-  check_cut({.callback = [](const LassoProgress&) { return Action::stop; }}, Status::stopped);
+  check_cut({.callback = [](const LassoProgress&) { return Decision::stop; }}, Status::stopped);
 }
 
 TEST_CASE("lasso names bad input") {

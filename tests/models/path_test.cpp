@@ -17,6 +17,17 @@ TEST_CASE("an automatic path starts where the first penalised coefficient is abo
   CHECK(!lasso(A, b, 0.999 * top, options).coefficients.tail(78).isZero(0));
 }
 
+TEST_CASE("with a ridge term, the automatic grid reaches a good fit whatever the units of b") {
+  Random random(18);
+  const auto [A, b] = regression(random, 200, 5);
+  const VectorXd large_b = 1e6 * b;
+  const double least_squares = lasso(A, large_b, 0).objective;
+  for (const double l1_ratio : {0.0, 0.5}) {
+    const auto path = lasso_path(A, large_b, {.count = 5}, {.l1_ratio = l1_ratio});
+    CHECK((path.fit(4).predict(A) - large_b).squaredNorm() / 2 < 1.02 * least_squares);
+  }
+}
+
 TEST_CASE("the first step of a path is exactly zero, and so is all of it when b is") {
   Random random(12);
   for (const Index cols : {6, 70, 200}) {
@@ -47,7 +58,7 @@ TEST_CASE("a path ends at a stop or a time limit") {
   Random random(14);
   const auto [A, b] = regression(random, 30, 8);
   const auto past_half = [](const LassoProgress& at) {
-    return at.fraction >= 0.5 ? Action::stop : Action::proceed;
+    return at.fraction >= 0.5 ? Decision::stop : Decision::proceed;
   };
   const auto stopped = lasso_path(A, b, {}, {.callback = past_half});
   CHECK(stopped.status == Status::stopped);

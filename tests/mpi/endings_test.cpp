@@ -65,7 +65,7 @@ TEST_CASE("an exception in one rank's callback or stopping test is thrown on all
     return false;
   };
   const auto callback = [test](const Iterate<>& at) {
-    return test(at) ? Action::stop : Action::proceed;
+    return test(at) ? Decision::stop : Decision::proceed;
   };
   const LassoShare share = share_of(small_lasso());
   for (const SharedMethod& method : shared_methods) {
@@ -98,7 +98,7 @@ TEST_CASE("one rank's callback stops all after one more step") {
     Options<> options;
     if (is_odd_rank()) {
       options.callback = [&](const Iterate<>&) {
-        return ++calls == 3 ? Action::stop : Action::proceed;
+        return ++calls == 3 ? Decision::stop : Decision::proceed;
       };
     }
     const Result<> result = method.solve(share_of(small_lasso()), options);

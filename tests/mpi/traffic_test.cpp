@@ -21,7 +21,7 @@ TEST_CASE("a step takes one vector and one small collective, and a stopping test
     if (has_test) options.stopping_test = [](const Iterate<>&) { return false; };
     options.callback = [&](const Iterate<>&) {
       marks.push_back(traffic());
-      return Action::proceed;
+      return Decision::proceed;
     };
     method.solve(share_of(slow), options);
 
@@ -45,7 +45,7 @@ TEST_CASE("a step does not allocate") {
   long after = 0;
   const auto callback = [&](const Iterate<>& at) {
     (at.inner_iterations <= 2 ? before : after) = allocations();
-    return Action::proceed;
+    return Decision::proceed;
   };
   // Alone, since MPI itself may allocate for a message.
   mpi::solve(MPI_COMM_SELF, share_of(random_lasso(9, 10, 30), Split::even, MPI_COMM_SELF),

@@ -127,7 +127,7 @@ inline Check ends_as(Status status) {
 inline auto watching(std::function<void(const Iterate<>&)> look) {
   return [look = std::move(look)](const Iterate<>& at) {
     look(at);
-    return Action::proceed;
+    return Decision::proceed;
   };
 }
 

@@ -102,7 +102,8 @@ void add_path_flags(const Section& add, Request& request) {
             [&](Text v) { request.folds = values::whole(v, 2, 1'000'000); });
   add.value("--grid-size", "N", "Values of nu (default: 100)",
             [&](Text v) { request.grid_size = values::whole(v, 1, 100'000); });
-  add.value("--min-ratio", "R", "The last nu as a share of the first (default: 0.01)",
+  add.value("--min-ratio", "R",
+            "The last nu over the first (default: 0.01; less with a ridge term)",
             [&](Text v) { request.min_ratio = values::between_0_and_1(v); });
   add.value("--nus", "V,...", "A grid of your own", [&](Text v) {
     for (Text nu : values::comma_separated(v)) request.nus.push_back(values::non_negative(nu));

@@ -111,7 +111,7 @@ std::string choice_table(const CrossValidation& cv, const std::vector<Fit>& path
   add("1se", cv.one_standard_error);
   const bool is_at_end = path.size() > 1 && cv.minimum + 1 == path.size() && path.back().nu > 0;
   return "\n" + table.plain() +
-         (is_at_end ? "The least error is at the end of the grid; a smaller nu may do better.\n"
+         (is_at_end ? "The least error is at the end of the grid; try a smaller --min-ratio.\n"
                     : "");
 }
 

@@ -30,7 +30,7 @@ defbal::LassoOptions<> with_progress(defbal::LassoOptions<> options, const char*
                                      Console& console) {
   options.callback = [activity, &console](const defbal::LassoProgress& at) {
     console.progress(activity, at.fraction);
-    return defbal::Action::proceed;
+    return defbal::Decision::proceed;
   };
   return options;
 }
@@ -38,7 +38,7 @@ defbal::LassoOptions<> with_progress(defbal::LassoOptions<> options, const char*
 defbal::Grid grid_of(const Request& request) {
   defbal::Grid grid{.nus = request.nus};
   if (request.grid_size) grid.count = *request.grid_size;
-  if (request.min_ratio) grid.min_ratio = *request.min_ratio;
+  grid.min_ratio = request.min_ratio;
   return grid;
 }
 
@@ -76,7 +76,7 @@ Fit fit_model(const Request& request, const Input& input, double nu, Console& co
   auto options = options_of(request, input);
   options.callback = [&](const defbal::LassoProgress& at) {
     console.progress_in_iterations("fitting", at.inner_iterations);
-    return defbal::Action::proceed;
+    return defbal::Decision::proceed;
   };
   const auto solve = [&](const auto& A) {
     return defbal::lasso(A, input.data.response, nu, options);

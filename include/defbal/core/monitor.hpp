@@ -50,7 +50,7 @@ class Monitor {
     if (at.penalty != record_.penalty) last_progress_ = at.inner_iterations;
     const bool solved = accepts(at, now, shifted);
     if (options_.log) result_.log.push_back(record_);
-    const bool stop = options_.callback && options_.callback(iterate()) == Action::stop;
+    const bool stop = options_.callback && options_.callback(iterate()) == Decision::stop;
     if (solved) return Status::converged;
 
     const double excess = accuracy_.excess();

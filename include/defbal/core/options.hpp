@@ -25,7 +25,7 @@ struct Iterate : Record {
 };
 
 /// What a callback returns.
-enum class Action { proceed, stop };
+enum class Decision { proceed, stop };
 
 namespace detail {
 template <std::floating_point Scalar>
@@ -43,7 +43,7 @@ struct Options {
   /// Replaces the test of the two tolerances. Called after every inner iteration.
   std::function<bool(const Iterate<Scalar>&)> stopping_test{};
   /// Called after every inner iteration.
-  std::function<Action(const Iterate<Scalar>&)> callback{};
+  std::function<Decision(const Iterate<Scalar>&)> callback{};
   /// Whether to fill `Result::log`, which is the one thing that allocates as a solve goes on.
   bool log = false;
 };

@@ -133,15 +133,15 @@ class SharedProgress {
       const std::scoped_lock lock(mutex_);
       fractions_[path] = progress.fraction;
       progress.fraction = fractions_.mean();
-      if (action_ == Action::proceed) action_ = callback_(progress);
-      return action_;
+      if (decision_ == Decision::proceed) decision_ = callback_(progress);
+      return decision_;
     };
   }
 
  private:
   Callback callback_;
   Vector<double> fractions_;
-  Action action_ = Action::proceed;
+  Decision decision_ = Decision::proceed;
   std::mutex mutex_;
 };
 

@@ -37,7 +37,7 @@ struct LassoOptions {
   long max_iterations = Limits{}.max_iterations;  ///< Newton steps, for each nu.
   double time_limit = Limits{}.time_limit;        ///< Seconds, for the whole call.
   /// Never called from two threads at once.
-  std::function<Action(const LassoProgress&)> callback{};
+  std::function<Decision(const LassoProgress&)> callback{};
 };
 
 }  // namespace defbal

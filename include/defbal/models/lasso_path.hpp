@@ -3,6 +3,7 @@
 #include <Eigen/SparseCore>
 #include <algorithm>
 #include <cmath>
+#include <optional>
 #include <utility>
 #include <vector>
 
@@ -16,7 +17,8 @@ struct Grid {
   /// geometrically from max_nu to min_ratio times that.
   std::vector<double> nus{};
   Index count = 100;
-  double min_ratio = 0.01;
+  /// By default 0.01, or as much less as it takes for a ridge term to become slight.
+  std::optional<double> min_ratio{};
 };
 
 template <std::floating_point Scalar = double>
@@ -38,7 +40,8 @@ namespace detail {
 inline void validate_grid(const Grid& grid) {
   for (const double nu : grid.nus) require_non_negative("each nu of the grid", nu);
   require_positive("the count of the grid", static_cast<double>(grid.count));
-  require(grid.min_ratio > 0 && grid.min_ratio <= 1, "min_ratio", "in (0, 1]", grid.min_ratio);
+  const double ratio = grid.min_ratio.value_or(1);
+  require(ratio > 0 && ratio <= 1, "min_ratio", "in (0, 1]", ratio);
 }
 
 /// The gradient where only the unpenalised coefficients have been fitted.
@@ -80,14 +83,25 @@ double max_nu_of(Model<D>& model, const Budget& budget) {
   return largest;
 }
 
+/// Unlike max_nu, the nu at which the ridge term rivals the data does not grow with b.
+template <Design D>
+double default_min_ratio(const Model<D>& model, double largest_nu) {
+  double rival_nu = 0;
+  for (Index j = 0; j < model.design.cols() && model.options.l1_ratio < 1; ++j) {
+    const double l2 = model.term(j, 1).l2;
+    if (l2 > 0) rival_nu = std::max(rival_nu, std::pow(model.columns.norms[j], 2) / l2);
+  }
+  return rival_nu > 0 && rival_nu < largest_nu ? 0.01 * rival_nu / largest_nu : 0.01;
+}
+
 template <Design D>
 std::vector<double> nus_of(const Grid& grid, Model<D>& model, const Budget& budget) {
   if (!grid.nus.empty()) return grid.nus;
   const double largest = max_nu_of(model, budget);
   std::vector<double> nus(grid.count, largest > 0 ? largest : 1);  // With 0, any grid gives zeros.
+  const double min_ratio = grid.min_ratio ? *grid.min_ratio : default_min_ratio(model, largest);
   for (Index k = 1; k < grid.count; ++k) {
-    nus[k] *=
-        std::pow(grid.min_ratio, static_cast<double>(k) / static_cast<double>(grid.count - 1));
+    nus[k] *= std::pow(min_ratio, static_cast<double>(k) / static_cast<double>(grid.count - 1));
   }
   return nus;
 }

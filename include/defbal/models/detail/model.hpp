@@ -124,11 +124,14 @@ struct Model {
     }
   }
 
-  /// `reach` is the sum of |x_j| |a_j|, which sets the rounding error of Ax.
+  /// For coefficients of the type Real. `reach` is the sum of |x_j| |a_j|, which sets the rounding
+  /// error of Ax. Where that dwarfs b, A is so ill-conditioned that a violation within rounding
+  /// leaves x far off, so the excuse is limited.
+  template <std::floating_point Real>
   Allowance allowance(double reach) const {
-    static const double zero_level = std::pow(double{epsilon<Scalar>}, 0.75);
+    static const double zero_level = std::pow(double{epsilon<Real>}, 0.75);
     return {options.tolerance, options.absolute_tolerance, b_norm,
-            std::max(zero_level * b_norm, 8 * epsilon<Scalar> * reach)};
+            std::max(zero_level * b_norm, 8 * epsilon<Real> * std::min(reach, 1e4 * b_norm))};
   }
 
  private:

@@ -133,7 +133,7 @@ class PathSolver {
     const auto& callback = model_.options.callback;
     const Trial& trial = trials_.front();
     return callback && callback({trial.nu, effort_.inner_iterations + trial.run.inner_iterations,
-                                 trial.optimality.distance(), fraction}) == Action::stop;
+                                 trial.optimality.distance(), fraction}) == Decision::stop;
   }
 
   /// Nothing means that the trial's nu needs another round.

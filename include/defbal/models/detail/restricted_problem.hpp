@@ -132,7 +132,7 @@ class RestrictedProblem : public DualNewton<double, WorkingGram<D>, Terms> {
       norms_[k] = model_.columns.norms[columns[k]];
     }
     model_.slopes_of(columns, slopes_);
-    const Allowance allowance = model_.allowance(trial.x.cwiseAbs().dot(norms_));
+    const Allowance allowance = model_.template allowance<double>(trial.x.cwiseAbs().dot(norms_));
     for (Index k = 0; k < trial.x.size(); ++k) {
       const double allowed = allowance(terms_.l1[k], norms_[k]);
       strictness_[k] = allowed > 0 ? 1.25 / allowed : 0;  // With a margin for rounding.
@@ -154,7 +154,8 @@ class RestrictedProblem : public DualNewton<double, WorkingGram<D>, Terms> {
       gradient_ = slopes_;
       gram_.add_product(trial.x, gradient_);
     }
-    trial.allowance = model_.allowance(trial.x.cwiseAbs().dot(norms_));
+    trial.reach = trial.x.cwiseAbs().dot(norms_);
+    trial.allowance = model_.template allowance<typename D::Scalar>(trial.reach);
     trial.squared_residual = model_.b_norm * model_.b_norm + trial.x.dot(gradient_ + slopes_);
     for (Index k = 0; k < trial.x.size(); ++k) {
       if (trial.x[k] == 0 && terms_[k].pull(gradient_[k]) <= 0) continue;

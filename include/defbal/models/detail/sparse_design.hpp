@@ -21,15 +21,18 @@ class SparseDesign {
         A_(map.matrix()),
         samples_(std::move(samples)),
         counted_(samples_.weighted() ? (samples_.roots.array() > 0).count() : rows()) {
-    if (samples_.centred) means_.resize(cols());
-    for (Index j = 0; j < means_.size(); ++j) means_[j] = column_mean(j);
+    if (samples_.centred) offsets_.resize(cols());
+    for (Index j = 0; j < offsets_.size(); ++j) {
+      if (length(j) >= counted_ && missing_weight(j) == 0) set_origin(j);
+      offsets_[j] = mean_entry(j);
+    }
   }
 
   const typename Map::View& matrix() const { return A_; }
   const Samples& samples() const { return samples_; }
   Index rows() const { return A_.rows(); }
   Index cols() const { return A_.cols(); }
-  double mean(Index j) const { return samples_.centred ? means_[j] : 0; }
+  double mean(Index j) const { return origin(j) + offset(j); }
 
   /// Whether a product with the Gram matrix is about as cheap as one through the columns.
   bool suits_gram(Columns columns) const {
@@ -66,7 +69,7 @@ class SparseDesign {
         dot += value * work_[i];
         squares += value * value;
       });
-      result.slopes[j] = mean(j) * sum - dot;
+      result.slopes[j] = offset(j) * sum - dot;
       result.norms[j] = samples_.weighted() || samples_.centred ? squared_norm(j) : squares;
     }
     result.norms = result.norms.cwiseSqrt();
@@ -76,17 +79,17 @@ class SparseDesign {
   void add_columns(Columns columns, const Vector<double>& weights, Eigen::Ref<Vector<double>> out) {
     if (samples_.weighted()) work_.setZero(rows());
     double* sum = samples_.weighted() ? work_.data() : out.data();
-    double offset = 0;
+    double total_offset = 0;
     for (Index k = 0; k < weights.size(); ++k) {
       const double weight = weights[k];
       if (weight == 0) continue;
       for_each_entry(columns[k], [&](Index i, double value) { sum[i] += weight * value; });
-      offset += weight * mean(columns[k]);
+      total_offset += weight * offset(columns[k]);
     }
     if (samples_.weighted()) {
-      out.array() += samples_.roots.array() * (work_.array() - offset);
+      out.array() += samples_.roots.array() * (work_.array() - total_offset);
     } else if (samples_.centred) {
-      out.array() -= offset;
+      out.array() -= total_offset;
     }
   }
 
@@ -95,7 +98,7 @@ class SparseDesign {
     const double sum = plain ? 0 : weigh(v);
     const double* weighed = plain ? v.data() : work_.data();
     for (Index k = 0; k < std::ssize(columns); ++k) {
-      out[k] = dot(columns[k], weighed) - mean(columns[k]) * sum;
+      out[k] = dot(columns[k], weighed) - offset(columns[k]) * sum;
     }
   }
 
@@ -120,6 +123,12 @@ class SparseDesign {
   }
 
  private:
+  /// Only a full column can have a mean that dwarfs its spread, and would then lose its digits to
+  /// centring the vectors. So its entries are read from an origin, which is one of them.
+  double origin(Index j) const { return origins_.size() > 0 ? origins_[j] : 0; }
+  /// The mean of a column, from its origin.
+  double offset(Index j) const { return samples_.centred ? offsets_[j] : 0; }
+
   Index begin(Index j) const { return A_.outerIndexPtr()[j]; }
   Index end(Index j) const {
     return A_.isCompressed() ? A_.outerIndexPtr()[j + 1] : begin(j) + A_.innerNonZeroPtr()[j];
@@ -133,8 +142,9 @@ class SparseDesign {
 
   template <std::invocable<Index, double> Visitor>
   void for_each_entry(Index j, Visitor visit) const {
+    const double zero = origin(j);
     for (Index k = begin(j), last = end(j); k < last; ++k) {
-      visit(A_.innerIndexPtr()[k], A_.valuePtr()[k]);
+      visit(A_.innerIndexPtr()[k], A_.valuePtr()[k] - zero);
     }
   }
 
@@ -164,19 +174,23 @@ class SparseDesign {
     return stored == counted_ ? 0 : std::max(missing, 0.0);
   }
 
-  double column_mean(Index j) const {
-    double origin = 0;
-    for_each_entry(j,
-                   [&](Index i, double value) { origin = i == samples_.first ? value : origin; });
-    double sum = -origin * missing_weight(j);
-    for_each_entry(j, [&](Index i, double value) { sum += weight(i) * (value - origin); });
-    return origin + sum / samples_.total;
+  void set_origin(Index j) {
+    double first = 0;
+    for_each_entry(j, [&](Index i, double value) { first = i == samples_.first ? value : first; });
+    if (origins_.size() == 0) origins_.setZero(cols());
+    origins_[j] = first;
+  }
+
+  double mean_entry(Index j) const {
+    double sum = 0;
+    for_each_entry(j, [&](Index i, double value) { sum += weight(i) * value; });
+    return sum / samples_.total;
   }
 
   double squared_norm(Index j) const {
-    double sum = missing_weight(j) * mean(j) * mean(j);
-    for_each_entry(j,
-                   [&](Index i, double value) { sum += weight(i) * std::pow(value - mean(j), 2); });
+    double sum = missing_weight(j) * offset(j) * offset(j);
+    for_each_entry(
+        j, [&](Index i, double value) { sum += weight(i) * std::pow(value - offset(j), 2); });
     return sum;
   }
 
@@ -194,7 +208,7 @@ class SparseDesign {
     for (Index first = 0; first < cols(); first += pass_chunk) {
       const Index length = std::min(pass_chunk, cols() - first);
       for (Index j = 0; j < length; ++j) {
-        Lanes sum = -mean(first + j) * sums;
+        Lanes sum = -offset(first + j) * sums;
         for_each_entry(first + j,
                        [&](Index i, double value) { sum += value * interleaved.col(i); });
         for (int k = 0; k < Width; ++k) products(j, k) = sum[k];
@@ -207,7 +221,7 @@ class SparseDesign {
   typename Map::View A_;
   Samples samples_;
   Index counted_;  // Rows of positive weight.
-  Vector<double> means_, work_;
+  Vector<double> origins_, offsets_, work_;
 };
 
 }  // namespace defbal::detail

@@ -26,6 +26,7 @@ struct Trial : PathPoint {
   Allowance allowance;
   Optimality optimality;
   double squared_residual = 0;
+  double reach = 0;      ///< The sum of |x_j| |a_j|.
   Index violators = 0;   ///< Outside the working set.
   bool measured = true;  ///< Whether `optimality` covers every column.
 };

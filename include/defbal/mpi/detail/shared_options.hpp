@@ -21,10 +21,10 @@ Options<Scalar> shared_options(const Options<Scalar>& own, Team& team) {
   shared.callback = [&own, &team](const Iterate<Scalar>& at) {
     if (own.callback && team.ending() != Status::stopped) {
       team.attempt([&] {
-        if (own.callback(at) == Action::stop) team.ask_to_stop();
+        if (own.callback(at) == Decision::stop) team.ask_to_stop();
       });
     }
-    return team.ending() ? Action::stop : Action::proceed;
+    return team.ending() ? Decision::stop : Decision::proceed;
   };
   return shared;
 }
