@@ -1,3 +1,4 @@
+#include "defbal/functions/argmin.hpp"
 #include "support/problems.hpp"
 
 namespace defbal::test {
@@ -35,7 +36,14 @@ TEST_CASE("an argmin serves beside a matrix, whose rows are then left as they ar
   converges_to(x)(solve(Problem{f, Box{-1.0, 1.0}, M}));
 
   const Operator lambda = [&](In v, double c, Out out) { f.argmin(v, c, out); };
-  converges_to(x)(solve(Problem{lambda, Box{-1.0, 1.0}, M}));
+  converges_to(x)(solve(Problem{Argmin{lambda}, Box{-1.0, 1.0}, M}));
+}
+
+TEST_CASE("a bare lambda is a prox beside a matrix too") {
+  const VectorXd b = vector_of({3, -1, 0.2});
+  const auto f = [&](In v, double step, Out out) { out = (v + step * b) / (1 + step); };
+  const MatrixXd M = 2 * MatrixXd::Identity(3, 3);
+  converges_to(vector_of({0.5, 0, 0.2}))(solve(Problem{f, Box{0, 1}, M}));
 }
 
 }  // namespace defbal::test

@@ -2,7 +2,7 @@
 
 #include "defbal/functions/affine_set.hpp"
 #include "defbal/functions/box.hpp"
-#include "defbal/functions/conjugate.hpp"
+#include "defbal/functions/convex_conjugate.hpp"
 #include "defbal/functions/elastic_net.hpp"
 #include "defbal/functions/group_l2_norm.hpp"
 #include "defbal/functions/half_space.hpp"
@@ -49,12 +49,13 @@ TEMPLATE_TEST_CASE("The scalar type follows the arguments", "[functions]", float
   CHECK(all_work_in<T>(Box{0.0, ones}, L1Ball{one}, L2Ball{one}, Simplex{one}));
   CHECK(all_work_in<T>(HalfSpace{ones, 1.0}, AffineSet{square, ones}));
   CHECK(all_work_in<T>(Scaled{huber, 2.0}, Translated{huber, 2.0}, PlusLinear{huber, 2.0}));
-  CHECK(all_work_in<T>(Conjugate{huber}, SeparableSum{Sized{huber, 2}}));
+  CHECK(all_work_in<T>(ConvexConjugate{huber}, SeparableSum{Sized{huber, 2}}));
 }
 
 TEST_CASE("Integer arguments mean double", "[functions]") {
   const Eigen::Vector2i ones(1, 1);
   CHECK(all_work_in<double>(L1Norm{1}, L2Norm{1}, Box{0, 1}, Simplex{1}, GroupL2Norm{1, 2}));
+  CHECK(all_work_in<double>(Box{0, INFINITY}, Box{-INFINITY, 0.5}));
   CHECK(all_work_in<double>(Logistic{ones}, SortedL1Norm{ones}, HalfSpace{ones, 1}));
 }
 

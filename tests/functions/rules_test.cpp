@@ -1,5 +1,5 @@
 #include "defbal/functions/box.hpp"
-#include "defbal/functions/conjugate.hpp"
+#include "defbal/functions/convex_conjugate.hpp"
 #include "defbal/functions/huber.hpp"
 #include "defbal/functions/l1_ball.hpp"
 #include "defbal/functions/l1_norm.hpp"
@@ -40,10 +40,10 @@ TEMPLATE_TEST_CASE("The rules pass the harness", "[functions]", float, double) {
     check_function(PlusLinear{huber, b}, 4, smooth);
     check_function(PlusLinear{ball, -0.5}, 4);
   }
-  SECTION("Conjugate") {
-    check_function_as(Conjugate{Box{T(-2), T(2)}}, L1Norm{T(2)}, 4, {.separable = true});
-    check_function_as(Conjugate{ball}, L2Norm{T(0.5)}, 4);
-    check_function_as(Conjugate{Conjugate{huber}}, huber, 4, {.separable = true});
+  SECTION("ConvexConjugate") {
+    check_function_as(ConvexConjugate{Box{T(-2), T(2)}}, L1Norm{T(2)}, 4, {.separable = true});
+    check_function_as(ConvexConjugate{ball}, L2Norm{T(0.5)}, 4);
+    check_function_as(ConvexConjugate{ConvexConjugate{huber}}, huber, 4, {.separable = true});
   }
   SECTION("SeparableSum") {
     check_function(SeparableSum{logistic, Sized{huber, 2}}, 5, smooth);
@@ -97,7 +97,7 @@ TEST_CASE("The rules match their formulas, with the parameters last set", "[func
   CHECK(tilted.value(column({2, 1})) == -3);
   CHECK(agree(prox_of(tilted, v), column({2, 1})));
 
-  CHECK(agree(prox_of(Conjugate{LInfNorm{3}}, v, 7), prox_of(L1Ball{3}, v)));
+  CHECK(agree(prox_of(ConvexConjugate{LInfNorm{3}}, v, 7), prox_of(L1Ball{3}, v)));
 
   SeparableSum sum{Sized{L1Norm{}, 1}, Sized{SquaredL2Norm{}, 1}};
   sum.function<1>().set_weight(3);

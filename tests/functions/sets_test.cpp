@@ -19,7 +19,7 @@ TEMPLATE_TEST_CASE("The sets pass the harness", "[functions]", float, double) {
   const Expected separable_set{.separable = true, .indicator = true};
   SECTION("NonNegative") { check_function(NonNegative<T>{}, 6, separable_set); }
   SECTION("Box") {
-    check_function(Box{T(-0.5), 1}, 6, separable_set);
+    check_function(Box{T(-0.5), T(1)}, 6, separable_set);
     check_function(
         Box{column<T>({-no_bound, 1, -2, -no_bound, 0}), column<T>({0, 1, 3, no_bound, no_bound})},
         5, separable_set);

@@ -21,7 +21,8 @@ namespace detail {
 class Budget {
  public:
   explicit Budget(const Limits& limits) : limits_(limits) {
-    require_positive("max_iterations", static_cast<double>(limits.max_iterations));
+    require(limits.max_iterations > 0, "max_iterations", "positive",
+            static_cast<double>(limits.max_iterations));
     require(limits.time_limit >= 0, "time_limit", "non-negative", limits.time_limit);
   }
 

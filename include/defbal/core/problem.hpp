@@ -10,7 +10,7 @@
 namespace defbal {
 namespace detail {
 
-/// A lambda that stands for `prox` or for `argmin`.
+/// A lambda that stands for `prox`.
 template <class F, class Scalar>
 concept BareOperator = std::invocable < F&,
         VectorIn<Scalar>
@@ -65,9 +65,11 @@ class Problem {
                 "hessian(x); v is a VectorIn and out a VectorOut of the problem's scalar type");
   static_assert(detail::Proximable<G, Scalar>,
                 "defbal: g needs prox(v, step, out), where v is a VectorIn and out a VectorOut of "
-                "the same scalar type (float or double) as f and M");
+                "the same scalar type (float or double) as f and M: in float, write L1Norm{1.0F} "
+                "or NonNegative<float>{}");
   static_assert(LinearMap<M, Scalar>,
-                "defbal: M must be an Eigen matrix, or have rows(), cols(), apply(x, out) and "
+                "defbal: M must be an Eigen dense or sparse matrix, or have rows(), cols(), "
+                "apply(x, out) and "
                 "apply_adjoint(y, out), in the same scalar type (float or double) as f");
 
   F f;

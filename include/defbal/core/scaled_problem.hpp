@@ -24,8 +24,7 @@ class ScaledProblem {
   using M = MapM<P>;
 
   /// A user's own argmin has the unscaled M built in, and only a separable g has a step per row.
-  static constexpr bool scalable =
-      ExplicitMap<M> && Separable<G, Scalar> && !HasArgmin<F, Scalar> && !BareOperator<F, Scalar>;
+  static constexpr bool scalable = ExplicitMap<M> && Separable<G, Scalar> && !HasArgmin<F, Scalar>;
 
   P original;
 

@@ -10,7 +10,7 @@ typename P::Scalar > ;
 
 template <class P>
 concept UpdatesByArgmin = HasArgmin < FunctionF<P>,
-typename P::Scalar > || BareOperator<FunctionF<P>, typename P::Scalar>;
+typename P::Scalar > ;
 
 /// A quadratic function names the linear solver that minimises it beside any M.
 template <class P>
@@ -32,16 +32,15 @@ struct ExactXUpdate {
   void restart() {}
 
   void minimize(ScaledProblem<P>& problem, VectorIn<Scalar> v, Scalar c, VectorOut<Scalar> x) {
-    static_assert(HasXUpdate<P>,
-                  "defbal: this method needs argmin f(x) + c/2 |Mx - v|^2: give f the member "
-                  "argmin(v, c, out), or call defbal::solve, which can do without");
+    static_assert(
+        HasXUpdate<P>,
+        "defbal: this method needs argmin f(x) + c/2 |Mx - v|^2: give f the member "
+        "argmin(v, c, out), write Argmin{lambda}, or call defbal::solve, which can do without");
     auto& f = problem.original.f;
     if constexpr (UpdatesByProx<P>) {
       prox<Scalar>(f, v, 1 / c, x);
-    } else if constexpr (HasArgmin<FunctionF<P>, Scalar>) {
-      f.argmin(v, c, x);
     } else if constexpr (UpdatesByArgmin<P>) {
-      f(v, c, x);
+      f.argmin(v, c, x);
     }
   }
 

@@ -36,12 +36,12 @@ class Lifting {
 
   template <AnyProblem P>
   auto lifted(P problem) const {
-    static_assert(HasProx<FunctionF<P>, Scalar>,
+    static_assert(Proximable<FunctionF<P>, Scalar>,
                   "defbal: an f with only gradient and hessian needs g to have "
                   "prox_derivative(v, step, direction, out); or give f a prox or an argmin");
     Problem both{Zero<Scalar>{},
                  SeparableSum{Sized{with_member(std::move(problem.g)), rows_},
-                              Sized{std::move(problem.f), cols_}},
+                              Sized{with_member(std::move(problem.f)), cols_}},
                  LiftedMap<MapM<P>>(std::move(problem.map), cols_)};
     both.equilibrate = problem.equilibrate;
     return both;
@@ -67,12 +67,12 @@ class Lifting {
   }
 
  private:
-  template <Proximable<Scalar> G>
-  static auto with_member(G g) {
-    if constexpr (HasProx<G, Scalar>) {
-      return g;
+  template <Proximable<Scalar> Function>
+  static auto with_member(Function function) {
+    if constexpr (HasProx<Function, Scalar>) {
+      return function;
     } else {
-      return ProxMember<Scalar, G>{std::move(g)};
+      return ProxMember<Scalar, Function>{std::move(function)};
     }
   }
 

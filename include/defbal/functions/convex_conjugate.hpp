@@ -10,12 +10,12 @@ namespace defbal {
 /// f*(y) = sup_x <x, y> - f(x), known by its prox alone. That is Moreau's identity:
 /// v - step prox_(f / step)(v / step).
 ///
-///     Conjugate support_function{Box{lower, upper}};
+///     ConvexConjugate support_function{Box{lower, upper}};
 template <std::move_constructible F, std::floating_point Scalar = detail::ScalarOfParts<F>>
 requires HasProx<F, Scalar>
-class Conjugate : public detail::Rule<F, Scalar> {
+class ConvexConjugate : public detail::Rule<F, Scalar> {
  public:
-  explicit Conjugate(F f) : detail::Rule<F, Scalar>(std::move(f)) {}
+  explicit ConvexConjugate(F f) : detail::Rule<F, Scalar>(std::move(f)) {}
 
   void prox(VectorIn<Scalar> v, Scalar step, VectorOut<Scalar> out) {
     scaled_ = v / step;
@@ -44,10 +44,10 @@ class Conjugate : public detail::Rule<F, Scalar> {
   Vector<Scalar> scaled_;
 };
 
-// Without this guide, Conjugate{Conjugate{f}} would be a copy. It repeats the constraints of the
-// class, or Clang would prefer the copy as the more constrained.
+// Without this guide, ConvexConjugate{ConvexConjugate{f}} would be a copy. It repeats the
+// constraints of the class, or Clang would prefer the copy as the more constrained.
 template <std::move_constructible F, std::floating_point Scalar>
-requires HasProx<F, Scalar> Conjugate(Conjugate<F, Scalar>)
-->Conjugate<Conjugate<F, Scalar>, Scalar>;
+requires HasProx<F, Scalar> ConvexConjugate(ConvexConjugate<F, Scalar>)
+->ConvexConjugate<ConvexConjugate<F, Scalar>, Scalar>;
 
 }  // namespace defbal
