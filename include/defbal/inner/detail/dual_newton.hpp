@@ -63,11 +63,18 @@ class DualNewton {
     steps_ = static_cast<Scalar>(0.01) * squared_norms_.cwiseInverse();
     x_new_.resize(x.size());
     cold_ = x.isZero(0);
+    tilted_ = false;
     evaluate();
   }
 
+  /// An iterative solve must be the more accurate the smaller c is, since the prox magnifies its
+  /// residual by 1/c. With a positive `reduction`, a subproblem's first solve goes only so far, and
+  /// the subproblem is tilted by the residual instead. The convergence proof needs this to end.
+  void loosen_first_steps(double reduction) { loose_reduction_ = reduction; }
+
   void begin(double c) {
     c_ = c;
+    tilted_ = false;
     shifted_ = subgradient();
     steps_ = (static_cast<Scalar>(c) * squared_norms_).cwiseInverse();
     shifted_ = x_new_ + steps_.cwiseProduct(shifted_);
@@ -137,6 +144,7 @@ class DualNewton {
 
   void evaluate() {
     shifted_ = x_ - steps_.cwiseProduct(gradient_u_);
+    if (tilted_) shifted_ += steps_.cwiseProduct(tilt_);
     prox(shifted_, x_new_);
     // A long step magnifies the rounding of the gradient. Of all the values that it could stand
     // for, take those that bring x_new nearest to u.
@@ -167,12 +175,18 @@ class DualNewton {
     u_ = x_new_;
     lag_.setZero(x_.size());
     gradient_u_ = (x_ - shifted_).cwiseQuotient(steps_);
-    find_direction();
+    find_direction(loose_reduction_);
+    const std::vector<Index>& active = system_.columns;
+    tilted_ = loose_reduction_ > 0 && !active.empty();
+    if (tilted_) {
+      tilt_.setZero(x_.size());
+      tilt_(active) = change_(active) + system_.shift.cwiseProduct(solution_);
+    }
     move(1);
   }
 
   /// The full step takes u to x_new + e, where e is zero off the active columns.
-  void find_direction() {
+  void find_direction(double least_reduction = 0) {
     std::vector<Index>& active = system_.columns;
     active.clear();
     direction_.resize(x_.size());
@@ -184,7 +198,7 @@ class DualNewton {
     system_.shift = direction_(active).cwiseInverse();
     system_.rhs = -change_(active);
     system_.point = x_new_;
-    system_.reduction = 0.03 * std::min(c_, 0.1);
+    system_.reduction = std::max(least_reduction, 0.03 * std::min(c_, 0.1));
 
     direction_.setZero();
     if (!active.empty()) {
@@ -210,8 +224,10 @@ class DualNewton {
   Gram* gram_ = nullptr;
   const G* g_ = nullptr;
   double c_ = 1;
-  bool begun_ = false;  // Whether the subproblem has had no step yet.
-  bool cold_ = true;    // Whether there is no earlier point to go by.
+  bool begun_ = false;   // Whether the subproblem has had no step yet.
+  bool cold_ = true;     // Whether there is no earlier point to go by.
+  bool tilted_ = false;  // Whether tilt_ is taken from the gradient of this subproblem.
+  double loose_reduction_ = 0;
   double slope_size_ = 0;
   double squared_s_ = 0;  // 0 where it is only rounding error.
   Vector<Scalar> slope_, norms_, squared_norms_, steps_;
@@ -220,7 +236,7 @@ class DualNewton {
   Vector<Scalar> direction_, change_;                  // Of u, and G times that.
   Vector<Scalar> lag_;                                 // u - x_new
   ActiveSystem<Scalar> system_;
-  Vector<Scalar> solution_;
+  Vector<Scalar> solution_, tilt_;
 };
 
 }  // namespace defbal::detail

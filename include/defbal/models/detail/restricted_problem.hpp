@@ -50,6 +50,7 @@ class RestrictedProblem : public DualNewton<double, WorkingGram<D>, Terms> {
       this->start(gram_, terms_, slopes_, trial.x);
       const double at_start = excess(trial.x, this->gradient_at_u());
       goal_ = rough ? std::max(1.0, 0.07 * at_start) : 1;
+      plan_next_solve(at_start, 0);
       search_ = {.guess = guess, .at_u = at_start <= 1};
       // Only whole steps, so that the multiplier is the last point.
       const AdaptiveRelaxation outer{.strict_steps = std::numeric_limits<long>::max()};
@@ -64,6 +65,7 @@ class RestrictedProblem : public DualNewton<double, WorkingGram<D>, Terms> {
   std::optional<Status> check(const Progress& at) {
     const double now = excess(this->x(), this->gradient());
     if (now <= goal_) return Status::converged;
+    plan_next_solve(now, at.inner_iterations);
     // A first step leaves u exactly sparse too, and often nearer to the solution.
     search_.at_u = at.subproblem_steps == 1 && !(terms_.positive && this->u().minCoeff() < 0) &&
                    excess(this->u(), this->gradient_at_u()) <= goal_;
@@ -95,6 +97,12 @@ class RestrictedProblem : public DualNewton<double, WorkingGram<D>, Terms> {
     }
   };
 
+  /// A subproblem gains about a digit, so conjugate gradients need give little more.
+  void plan_next_solve(double present_excess, long steps) {
+    const bool loose = !gram_.is_cached() && steps < 30;
+    this->loosen_first_steps(loose ? std::clamp(0.3 * goal_ / present_excess, 0.03, 0.3) : 0);
+  }
+
   /// By Guess. Conjugate gradients must work the harder the smaller c is.
   double first_penalty() const {
     constexpr double factored[] = {0.1, 0.03, 0.003, 1e-6};
@@ -114,7 +122,8 @@ class RestrictedProblem : public DualNewton<double, WorkingGram<D>, Terms> {
   double next_penalty(const Progress& at) {
     const double last_U = std::exchange(search_.last_U, at.error.U);
     const bool fast = last_U > 0 ? at.error.U < 0.01 * last_U : at.penalty < 1e-4;
-    const double factor = fast || at.subproblem_steps > 3 ? 1 : gram_.is_cached() ? 0.1 : 0.3;
+    const bool hard = at.subproblem_steps > (gram_.is_cached() ? 3 : 1);
+    const double factor = fast || hard ? 1 : gram_.is_cached() ? 0.1 : 0.3;
     return std::max(factor * at.penalty, this->usable_penalties().lowest);
   }
 
