@@ -23,6 +23,10 @@ struct RowBlock {
       const Pointers<tile> left = group(i);
       for (Index j = std::max(begin, i); j < count; j += tile) {
         const double* ahead = fetched < count ? pieces[fetched++] + length : nullptr;
+        if (j == i && i + tile <= count) {
+          add_triangle(left, ahead, products.block<tile, tile>(i, i - begin));
+          continue;
+        }
         const auto sums = dots<tile, tile>(group(j), left, length, ahead);
         for (Index k = 0; k < std::min<Index>(tile, count - j); ++k) {
           for (Index l = 0; l < std::min<Index>(tile, count - i); ++l) {
@@ -39,6 +43,16 @@ struct RowBlock {
     for (Index j = 0; j < count; j += tile) {
       const auto sums = dots<1, tile>({v.data() + start}, group(j), length);
       for (Index k = 0; k < std::min<Index>(tile, count - j); ++k) products[j + k] += sums[0][k];
+    }
+  }
+
+  /// With all sizes known, the compiler drops the products below the diagonal.
+  void add_triangle(const Pointers<tile>& four, const double* ahead,
+                    Eigen::Block<Matrix<double>, tile, tile> products) const {
+    const auto sums = dots<tile, tile>(four, four, length, ahead);
+#pragma GCC unroll 16
+    for (int k = 0; k < tile * tile; ++k) {
+      if (k % tile <= k / tile) products(k % tile, k / tile) += sums[k / tile][k % tile];
     }
   }
 
