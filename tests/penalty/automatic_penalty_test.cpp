@@ -16,7 +16,23 @@ struct StuckProcess {
   std::optional<Status> check(const Progress& /*at*/) const { return std::nullopt; }
 };
 
+/// A one-loop method whose p moves on and on while z rests. Only s depends on c.
+struct DriftingProcess : StuckProcess {
+  static constexpr detail::MethodTraits traits{.one_loop = true};
+  double c = 1;
+
+  void begin(double penalty) { c = penalty; }
+  detail::Movement take_movement() const { return {.z = 1e-9, .p = 1, .imbalance = c * c}; }
+};
+
 }  // namespace
+
+TEST_CASE("a drifting multiplier does not raise the penalty once s lags behind") {
+  DriftingProcess process{{InnerError{.U = 1}}};
+  const Summary run = augmented_lagrangian(process, FixedRelaxation{}, AutomaticPenalty{}, {1000});
+  CHECK(run.penalty > 1);
+  CHECK(run.penalty < 20);
+}
 
 TEST_CASE("the automatic penalty recovers from a bad start with few factorisations") {
   const double initial = GENERATE(1e-6, 1.0, 1e6);

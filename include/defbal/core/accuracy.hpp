@@ -91,10 +91,10 @@ class Accuracy {
   }
 
   /// The larger residual, as a multiple of what the test allows.
-  double excess() const {
-    return std::max(relative(primal_, primal_.size + primal_.noise),
-                    relative(dual_, dual_.size + dual_.noise));
-  }
+  double excess() const { return std::max(excess_of(primal_), excess_of(dual_)); }
+
+  /// How many times further from passing the dual residual is than the primal one.
+  double imbalance() const { return excess_of(dual_) / excess_of(primal_); }
 
   bool at_noise_level() const {
     const double noise = std::max(relative(primal_, primal_.noise), relative(dual_, dual_.noise));
@@ -117,6 +117,10 @@ class Accuracy {
  private:
   double relative(const Residual& residual, double value) const {
     return value > 0 ? value / residual.threshold(tolerance_) : 0;
+  }
+
+  double excess_of(const Residual& residual) const {
+    return relative(residual, residual.size + residual.noise);
   }
 
   ProblemScales scales_;

@@ -18,6 +18,7 @@ concept DualStepper = requires(Stepper& stepper) {
 struct Movement {
   double z = 0;
   double p = 0;
+  double imbalance = 1;  ///< Of the residuals, at the end of that way.
 };
 
 /// An inner policy's stepper on f + g(M.), as a subproblem process for the outer loop.
@@ -153,7 +154,9 @@ class SplitProcess {
     Internals::problem(sub_).reduce(sums, 2);
     marked_z_ = sub_.z;
     marked_p_ = sub_.p_bar;
-    return {.z = std::sqrt(sums[0]), .p = std::sqrt(sums[1])};
+    return {.z = std::sqrt(sums[0]),
+            .p = std::sqrt(sums[1]),
+            .imbalance = monitor_.accuracy().imbalance()};
   }
 
  private:

@@ -41,7 +41,9 @@ class OneLoopAdvice {
     if (static_cast<double>(++waited_) < interval_.steps()) return std::nullopt;
     waited_ = 0;
     const auto movement = process.take_movement();
-    const double factor = std::sqrt(movement.p / (at.penalty * movement.z));
+    // A p that is not unique can drift on, and would raise c until s hardly falls.
+    const double factor =
+        std::sqrt(std::min(movement.p / (at.penalty * movement.z), 30 / movement.imbalance));
     return interval_.noted(factor < 0.5 || factor > 2 ? std::clamp(factor, 0.1, 10.0) : 1);
   }
 
