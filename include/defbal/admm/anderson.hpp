@@ -76,8 +76,8 @@ class AndersonStepper {
     has_previous_ = true;
     r_ = sub.mx - sub.z;
     plain_ = u_ + alpha_ * r_;
-    sums[0] = in_double(r_).squaredNorm();
-    sums[1 + 2 * memory_] = in_double(u_).squaredNorm();
+    sums[0] = squared_norm(r_);
+    sums[1 + 2 * memory_] = squared_norm(u_);
     for (Index k = 0; k < stored(); ++k) {
       sums[1 + k] = in_double(r_changes_.col(k)).dot(in_double(r_));
       sums[1 + memory_ + k] = in_double(r_changes_.col(k)).dot(in_double(r_changes_.col(newest())));

@@ -69,8 +69,8 @@ class Problem {
                 "or NonNegative<float>{}");
   static_assert(LinearMap<M, Scalar>,
                 "defbal: M must be an Eigen dense or sparse matrix, or have rows(), cols(), "
-                "apply(x, out) and "
-                "apply_adjoint(y, out), in the same scalar type (float or double) as f");
+                "apply(x, out) and apply_adjoint(y, out), in the same scalar type (float or "
+                "double) as f");
 
   F f;
   G g;

@@ -122,7 +122,7 @@ class ScaledProblem {
       for (Scalar& entry : probe) entry = static_cast<Scalar>(noise());
       apply_adjoint(probe, image);
       probed += probe.squaredNorm();
-      imaged += in_double(image).squaredNorm();
+      imaged += squared_norm(image);
     }
     return imaged > 0 ? std::sqrt(imaged / probed) : 1;
   }

@@ -31,14 +31,14 @@ class ConjugateGradient {
     double steepest = 0;
     for (Index k = 0; k < 100 + 10 * x.size() && in_double(error_).norm() > goal; ++k) {
       const Vector<Scalar>& descent = preconditioned();
-      const double alignment = in_double(descent).dot(in_double(error_));
+      const double alignment = inner_product(descent, error_);
       direction_ = static_cast<Scalar>(alignment / previous) * direction_ - descent;
       previous = alignment;
       product(direction_, image_);
 
       // Along a flat direction the system has no solution: take a long step, and leave the
       // residual to say so.
-      const double curvature = in_double(direction_).dot(in_double(image_)) / alignment;
+      const double curvature = inner_product(direction_, image_) / alignment;
       steepest = std::max(steepest, curvature);
       const double flat = steepest > 0 ? 100 * epsilon<Scalar> * steepest : 1;
       const auto step =
