@@ -83,7 +83,7 @@ void measure(const fs::path& path, const std::string& label) {
   const double megabytes = static_cast<double>(fs::file_size(path)) / 1e6;
   std::vector<Reading> runs(megabytes < 50 ? 21 : 5);
   for (Reading& run : runs) run = read_in_child(path);
-  const auto median = [&](double Reading::*field) {
+  const auto median = [&](double Reading::* field) {
     std::sort(runs.begin(), runs.end(), [&](auto& a, auto& b) { return a.*field < b.*field; });
     return runs[runs.size() / 2].*field;
   };

@@ -13,8 +13,9 @@ namespace detail {
 
 /// Newton's method wins where its systems can be factored.
 template <class P>
-concept FactorsNewtonSystems = NewtonProblem<P> && Separable < FunctionG<P>,
-typename P::Scalar > &&Stored<HessianOf<P>>&& Stored<MapM<P>> && !ScaledProblem<P>::distributed;
+concept FactorsNewtonSystems =
+    NewtonProblem<P> && Separable<FunctionG<P>, typename P::Scalar> && Stored<HessianOf<P>> &&
+    Stored<MapM<P>> && !ScaledProblem<P>::distributed;
 
 }  // namespace detail
 

@@ -39,9 +39,8 @@ TEST_CASE("data that is not finite is refused by name and place") {
 
 TEST_CASE("sizes that disagree are refused with both numbers") {
   Lasso lasso = basic_lasso();
-  check_rejected("the size of g is 2, but that of x is 3", [&] {
-    Problem{squares(lasso), L1Norm{vector_of({1, 1})}};
-  });
+  check_rejected("the size of g is 2, but that of x is 3",
+                 [&] { Problem{squares(lasso), L1Norm{vector_of({1, 1})}}; });
   check_rejected("Identity{n}", [] { Problem{Operator{}, Operator{}}; });
   lasso.b = vector_of({1, 2});
   check_rejected("the size of b is 2, but the number of rows of A is 3", [&] { squares(lasso); });

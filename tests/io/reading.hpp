@@ -74,7 +74,7 @@ inline std::string repeated(std::string_view text, int times) {
 
 /// Options with one field set, as in `with(&ReadOptions::header, true)`.
 template <std::copyable Field, std::convertible_to<Field> Value>
-ReadOptions with(Field ReadOptions::*field, const Value& value, ReadOptions options = {}) {
+ReadOptions with(Field ReadOptions::* field, const Value& value, ReadOptions options = {}) {
   options.*field = Field(value);
   return options;
 }

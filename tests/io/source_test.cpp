@@ -37,7 +37,7 @@ Dataset read_piped(const TemporaryFile& file, const ReadOptions& options) {
   return read_dataset("-", options);
 }
 
-ReadOptions limited(std::size_t Limits::*limit, std::size_t value) {
+ReadOptions limited(std::size_t Limits::* limit, std::size_t value) {
   ReadOptions options;
   options.limits.*limit = value;
   return options;

@@ -55,9 +55,7 @@ TEST_CASE("Stack views a named matrix and owns a temporary", "[maps]") {
 TEST_CASE("Stack rejects parts that do not fit", "[maps]") {
   Eigen::MatrixXd a = Eigen::MatrixXd::Ones(2, 3);
   const Eigen::MatrixXd b = Eigen::MatrixXd::Ones(2, 4);
-  CHECK(mentions(rejection([&] {
-                   Stack{a, b};
-                 }),
+  CHECK(mentions(rejection([&] { Stack{a, b}; }),
                  "part 1 of Stack is 4, but that of the parts above is 3"));
   CHECK(mentions(rejection([] { Stack{Identity{}, Identity{}}; }), "write Identity{n}"));
   a(1, 2) = std::numeric_limits<double>::quiet_NaN();

@@ -39,11 +39,15 @@ struct Hooked {
     hook("value");
     return function.value(x);
   }
-  void gradient(VectorIn<double> x, VectorOut<double> out) requires HasGradient<Function, double> {
+  void gradient(VectorIn<double> x, VectorOut<double> out)
+    requires HasGradient<Function, double>
+  {
     hook("gradient");
     function.gradient(x, out);
   }
-  double curvature() requires HasGradient<Function, double> {
+  double curvature()
+    requires HasGradient<Function, double>
+  {
     hook("curvature");
     return function.curvature();
   }

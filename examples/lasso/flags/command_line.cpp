@@ -66,14 +66,11 @@ void add_input_flags(const Section& add, io::ReadOptions& reading) {
       ->take_all();
   add.value("--weights", "COLUMN", "A weight for each row", [&](Text v) { reading.weights = v; });
   add.value("--header", "yes|no", "Whether the first row has names (default: recognised)",
-            [&](Text v) {
-              reading.header = values::choice(v, {"yes", "no"}) == 0;
-            });
+            [&](Text v) { reading.header = values::choice(v, {"yes", "no"}) == 0; });
   add.value("--separator", "CHARACTER", "Or tab, or space (default: recognised)",
             [&](Text v) { reading.separator = values::separator(v); });
-  add.value("--decimal", "point|comma", "The decimal mark (default: recognised)", [&](Text v) {
-    reading.decimal_mark = ".,"[values::choice(v, {"point", "comma"})];
-  });
+  add.value("--decimal", "point|comma", "The decimal mark (default: recognised)",
+            [&](Text v) { reading.decimal_mark = ".,"[values::choice(v, {"point", "comma"})]; });
   add.value("--encoding", "NAME", "Any that iconv knows (default: recognised)",
             [&](Text v) { reading.encoding = v; });
 }
@@ -109,9 +106,7 @@ void add_path_flags(const Section& add, Request& request) {
     for (Text nu : values::comma_separated(v)) request.nus.push_back(values::non_negative(nu));
   });
   add.value("--choose", "min|1se", "Least error (default), or largest nu within a standard error",
-            [&](Text v) {
-              request.one_standard_error = values::choice(v, {"min", "1se"}) == 1;
-            });
+            [&](Text v) { request.one_standard_error = values::choice(v, {"min", "1se"}) == 1; });
   add.value("--threads", "N", "Folds fitted at once (default: 1)",
             [&](Text v) { request.threads = values::whole(v, 1, 1024); });
   add.value("--seed", "N", "Of the folds and of the built-in problem (default: 0)",

@@ -18,7 +18,8 @@ void expect(bool holds, const std::string& wanted, std::string_view text) {
 }
 
 template <class Number>
-requires std::is_arithmetic_v<Number> std::optional<Number> unsigned_number(std::string_view text) {
+  requires std::is_arithmetic_v<Number>
+std::optional<Number> unsigned_number(std::string_view text) {
   io::take_prefix(text, "+");
   const char* const end = text.data() + text.size();
   Number number = 0;

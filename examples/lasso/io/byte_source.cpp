@@ -22,7 +22,7 @@ ByteSource ByteSource::open(const std::string& path, const ReadOptions& options,
   }
   source.piece_.resize(piece_bytes);
   source.size_.reset();
-  struct stat status {};
+  struct stat status{};
   if (fstat(fileno(source.file_.get()), &status) == 0 && S_ISREG(status.st_mode)) {
     source.size_ = static_cast<std::size_t>(status.st_size);
     source.check_size(*source.size_);

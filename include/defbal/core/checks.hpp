@@ -16,8 +16,8 @@ namespace defbal::detail {
 
 /// With a printf format, since joining strings is slow to compile and every program has these.
 template <class... Values>
-requires(std::is_scalar_v<Values>&&...)
-    [[noreturn]] void reject_formatted(const char* format, Values... values) {
+  requires(std::is_scalar_v<Values> && ...)
+[[noreturn]] void reject_formatted(const char* format, Values... values) {
   char message[256];
   std::snprintf(message, sizeof message, format, values...);
   reject(message);

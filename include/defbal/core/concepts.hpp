@@ -16,9 +16,8 @@ concept HasProx = requires(F& f, VectorIn<Scalar> v, Scalar step, VectorOut<Scal
 
 /// out = argmin f(x) + c/2 |Mx - v|^2, for the M of the problem.
 template <class F, class Scalar>
-concept HasArgmin = requires(F& f, VectorIn<Scalar> v, Scalar c, VectorOut<Scalar> out) {
-  f.argmin(v, c, out);
-};
+concept HasArgmin =
+    requires(F& f, VectorIn<Scalar> v, Scalar c, VectorOut<Scalar> out) { f.argmin(v, c, out); };
 
 /// f(x), which is infinite outside the domain.
 template <class F, class Scalar>
@@ -28,22 +27,18 @@ concept HasValue = requires(F& f, VectorIn<Scalar> x) {
 
 /// The gradient of a function that is finite and differentiable everywhere.
 template <class F, class Scalar>
-concept HasGradient = requires(F& f, VectorIn<Scalar> x, VectorOut<Scalar> out) {
-  f.gradient(x, out);
-};
+concept HasGradient =
+    requires(F& f, VectorIn<Scalar> x, VectorOut<Scalar> out) { f.gradient(x, out); };
 
 /// The Hessian at x: an Eigen dense, sparse or diagonal matrix, or a LinearMap.
 template <class F, class Scalar>
-concept HasHessian = HasGradient<F, Scalar> && requires(F& f, VectorIn<Scalar> x) {
-  f.hessian(x);
-};
+concept HasHessian = HasGradient<F, Scalar> && requires(F& f, VectorIn<Scalar> x) { f.hessian(x); };
 
 /// out = J direction, for a generalised Jacobian J of the prox at v.
 template <class F, class Scalar>
-concept HasProxDerivative = requires(F& f, VectorIn<Scalar> v, Scalar step,
-                                     VectorIn<Scalar> direction, VectorOut<Scalar> out) {
-  f.prox_derivative(v, step, direction, out);
-};
+concept HasProxDerivative =
+    requires(F& f, VectorIn<Scalar> v, Scalar step, VectorIn<Scalar> direction,
+             VectorOut<Scalar> out) { f.prox_derivative(v, step, direction, out); };
 
 /// A sum of one term per entry, with the prox of term i and the derivative of that prox.
 template <class F, class Scalar>

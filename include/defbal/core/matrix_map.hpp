@@ -128,8 +128,8 @@ using MapOf = typename MapType<std::remove_cvref_t<T>>::type;
 
 /// Holds an argument as a linear map, after checking the entries of a matrix.
 template <class Source>
-requires std::constructible_from<MapOf<Source>, Source> MapOf<Source> as_map(const char* name,
-                                                                             Source&& source) {
+  requires std::constructible_from<MapOf<Source>, Source>
+MapOf<Source> as_map(const char* name, Source&& source) {
   MapOf<Source> map(std::forward<Source>(source));
   if constexpr (EigenMatrix<Source>) require_finite(name, map.matrix());
   return map;

@@ -34,9 +34,7 @@ namespace detail {
 
 /// A penalty rule that watches the process, and may step in during a subproblem.
 template <class R>
-concept AdaptivePenalty = requires(const R& rule) {
-  rule.controller();
-};
+concept AdaptivePenalty = requires(const R& rule) { rule.controller(); };
 
 /// What suits a first-order inner loop under the automatic penalty, as measured.
 struct TwoLoopTuning {

@@ -12,9 +12,7 @@ namespace detail {
 
 /// A lambda that stands for `prox`.
 template <class F, class Scalar>
-concept BareOperator = std::invocable < F&,
-        VectorIn<Scalar>
-&, Scalar, VectorOut<Scalar>& > ;
+concept BareOperator = std::invocable<F&, VectorIn<Scalar>&, Scalar, VectorOut<Scalar>&>;
 
 template <class F, class Scalar>
 concept Proximable = HasProx<F, Scalar> || BareOperator<F, Scalar>;
@@ -78,13 +76,14 @@ class Problem {
   /// Whether a solver may rescale badly scaled rows of M. Results are in the original units.
   bool equilibrate = true;
 
-  Problem(F first, G second) requires detail::IdentityMap<M>
+  Problem(F first, G second)
+    requires detail::IdentityMap<M>
       : Problem(std::move(first), std::move(second), M{}) {}
 
   // F is not deduced here, or Clang 14 would prefer this to the guide below and take M = Identity.
   template <class Map>
-  requires std::same_as<detail::MapOf<Map>, M> Problem(std::type_identity_t<F> first, G second,
-                                                       Map&& linear_map)
+    requires std::same_as<detail::MapOf<Map>, M>
+  Problem(std::type_identity_t<F> first, G second, Map&& linear_map)
       : f(std::move(first)),
         g(std::move(second)),
         map(detail::as_map("M", std::forward<Map>(linear_map))) {

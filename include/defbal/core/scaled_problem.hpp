@@ -80,7 +80,9 @@ class ScaledProblem {
     prox<Scalar>(original.g, v, step, out);
   }
 
-  Scalar prox_g_derivative(Index i, Scalar v, Scalar step) const requires Separable<G, Scalar> {
+  Scalar prox_g_derivative(Index i, Scalar v, Scalar step) const
+    requires Separable<G, Scalar>
+  {
     const Scalar d = row_scale(i);
     return original.g.entry_prox_derivative(i, v / d, step / (d * d));
   }
@@ -99,7 +101,7 @@ class ScaledProblem {
   }
   double norm(const Vector<Scalar>& v) { return std::sqrt(dot(v, v)); }
 
-  static constexpr bool distributed = requires(M & map, double* sums) { map.reduce(sums, 1); };
+  static constexpr bool distributed = requires(M& map, double* sums) { map.reduce(sums, 1); };
 
  private:
   void equilibrate() {

@@ -49,7 +49,8 @@ class Solver {
         sub_(std::move(problem)),
         stepper_(validated(std::move(inner)).stepper(sub_)) {}
 
-  Solver(P problem, Inner method, Penalty penalty = {}) requires detail::OneLoopMethod<Inner>
+  Solver(P problem, Inner method, Penalty penalty = {})
+    requires detail::OneLoopMethod<Inner>
       : Solver(std::move(problem), Outer{}, std::move(method), std::move(penalty)) {}
 
   /// The functions, to change b, a weight or a bound between solves.

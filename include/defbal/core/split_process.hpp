@@ -10,9 +10,7 @@ namespace defbal::detail {
 /// A stepper that runs the method of multipliers on the dual problem. It has a multiplier and an
 /// anchor of its own, and uses the subproblem only to show its primal point.
 template <class Stepper>
-concept DualStepper = requires(Stepper& stepper) {
-  stepper.dual_process();
-};
+concept DualStepper = requires(Stepper& stepper) { stepper.dual_process(); };
 
 /// How far z and p have moved since this was last asked.
 struct Movement {

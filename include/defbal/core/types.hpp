@@ -65,9 +65,7 @@ double squared_norm(const Vector<Scalar>& v) {
 
 // Recognised by a member, so that the core need not include <Eigen/SparseCore>.
 template <class T>
-concept SparseMatrix = requires(const std::remove_cvref_t<T>& matrix) {
-  matrix.pruned();
-};
+concept SparseMatrix = requires(const std::remove_cvref_t<T>& matrix) { matrix.pruned(); };
 
 template <class T>
 concept EigenMatrix = DenseMatrix<T> || SparseMatrix<T>;

@@ -5,18 +5,14 @@
 namespace defbal::detail {
 
 template <class P>
-concept UpdatesByProx = IdentityMap<MapM<P>> && Proximable < FunctionF<P>,
-typename P::Scalar > ;
+concept UpdatesByProx = IdentityMap<MapM<P>> && Proximable<FunctionF<P>, typename P::Scalar>;
 
 template <class P>
-concept UpdatesByArgmin = HasArgmin < FunctionF<P>,
-typename P::Scalar > ;
+concept UpdatesByArgmin = HasArgmin<FunctionF<P>, typename P::Scalar>;
 
 /// A quadratic function names the linear solver that minimises it beside any M.
 template <class P>
-concept QuadraticFunction = requires {
-  typename FunctionF<P>::template XUpdate<P>;
-};
+concept QuadraticFunction = requires { typename FunctionF<P>::template XUpdate<P>; };
 
 template <class P>
 concept UpdatesByLinearSolve = !UpdatesByProx<P> && !UpdatesByArgmin<P> && QuadraticFunction<P>;
@@ -53,7 +49,7 @@ struct XUpdateType {
   using type = ExactXUpdate<P>;
 };
 template <AnyProblem P>
-requires UpdatesByLinearSolve<P>
+  requires UpdatesByLinearSolve<P>
 struct XUpdateType<P> {
   using type = typename FunctionF<P>::template XUpdate<P>;
 };

@@ -67,7 +67,7 @@ template <class Lower, class Upper>
 Box(Lower, Upper) -> Box<detail::ScalarOfPair<Lower, Upper>>;
 // INFINITY is a float, so it takes two floats to ask for that type.
 template <detail::Number Lower, detail::Number Upper>
-requires(!std::same_as<Lower, Upper>) Box(Lower, Upper)
-->Box<double>;
+  requires(!std::same_as<Lower, Upper>)
+Box(Lower, Upper) -> Box<double>;
 
 }  // namespace defbal

@@ -12,7 +12,7 @@ namespace defbal {
 ///
 ///     ConvexConjugate support_function{Box{lower, upper}};
 template <std::move_constructible F, std::floating_point Scalar = detail::ScalarOfParts<F>>
-requires HasProx<F, Scalar>
+  requires HasProx<F, Scalar>
 class ConvexConjugate : public detail::Rule<F, Scalar> {
  public:
   explicit ConvexConjugate(F f) : detail::Rule<F, Scalar>(std::move(f)) {}
@@ -24,17 +24,23 @@ class ConvexConjugate : public detail::Rule<F, Scalar> {
   }
 
   void prox_derivative(VectorIn<Scalar> v, Scalar step, VectorIn<Scalar> direction,
-                       VectorOut<Scalar> out) requires HasProxDerivative<F, Scalar> {
+                       VectorOut<Scalar> out)
+    requires HasProxDerivative<F, Scalar>
+  {
     scaled_ = v / step;
     f_.prox_derivative(scaled_, 1 / step, direction, out);
     out = direction - out;
   }
 
-  Scalar entry_prox(Index i, Scalar v, Scalar step) const requires Separable<F, Scalar> {
+  Scalar entry_prox(Index i, Scalar v, Scalar step) const
+    requires Separable<F, Scalar>
+  {
     return step * (v / step - f_.entry_prox(i, v / step, 1 / step));
   }
 
-  Scalar entry_prox_derivative(Index i, Scalar v, Scalar step) const requires Separable<F, Scalar> {
+  Scalar entry_prox_derivative(Index i, Scalar v, Scalar step) const
+    requires Separable<F, Scalar>
+  {
     return 1 - f_.entry_prox_derivative(i, v / step, 1 / step);
   }
 
@@ -47,7 +53,7 @@ class ConvexConjugate : public detail::Rule<F, Scalar> {
 // Without this guide, ConvexConjugate{ConvexConjugate{f}} would be a copy. It repeats the
 // constraints of the class, or Clang would prefer the copy as the more constrained.
 template <std::move_constructible F, std::floating_point Scalar>
-requires HasProx<F, Scalar> ConvexConjugate(ConvexConjugate<F, Scalar>)
-->ConvexConjugate<ConvexConjugate<F, Scalar>, Scalar>;
+  requires HasProx<F, Scalar>
+ConvexConjugate(ConvexConjugate<F, Scalar>) -> ConvexConjugate<ConvexConjugate<F, Scalar>, Scalar>;
 
 }  // namespace defbal

@@ -23,7 +23,8 @@ class LeastSquares {
   using XUpdate = detail::QuadraticUpdate<P>;
 
   template <class Source>
-  requires std::same_as<detail::MapOf<Source>, Map> LeastSquares(Source&& A, VectorIn<Scalar> b)
+    requires std::same_as<detail::MapOf<Source>, Map>
+  LeastSquares(Source&& A, VectorIn<Scalar> b)
       : columns_(sized(detail::as_map("A", std::forward<Source>(A)), b.size()), false) {
     detail::require_positive("the number of columns of A", static_cast<double>(size()));
     set_b(b);
@@ -62,12 +63,16 @@ class LeastSquares {
     }
   }
 
-  void prox(VectorIn<Scalar> v, Scalar step, VectorOut<Scalar> out) requires detail::Stored<Map> {
+  void prox(VectorIn<Scalar> v, Scalar step, VectorOut<Scalar> out)
+    requires detail::Stored<Map>
+  {
     solve(v, step, 1, out);
   }
 
   void prox_derivative(VectorIn<Scalar> /*v*/, Scalar step, VectorIn<Scalar> direction,
-                       VectorOut<Scalar> out) requires detail::Stored<Map> {
+                       VectorOut<Scalar> out)
+    requires detail::Stored<Map>
+  {
     solve(direction, step, 0, out);
   }
 

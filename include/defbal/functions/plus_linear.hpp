@@ -28,37 +28,51 @@ class PlusLinear : public detail::Rule<F, Scalar> {
                                detail::size_of(f_));
   }
 
-  Scalar value(VectorIn<Scalar> x) requires HasValue<F, Scalar> {
+  Scalar value(VectorIn<Scalar> x)
+    requires HasValue<F, Scalar>
+  {
     detail::require_argument_size(x.size(), size());
     Scalar linear = 0;
     for (Index i = 0; i < x.size(); ++i) linear += q_[i] * x[i];
     return f_.value(x) + linear;
   }
 
-  void gradient(VectorIn<Scalar> x, VectorOut<Scalar> out) requires HasGradient<F, Scalar> {
+  void gradient(VectorIn<Scalar> x, VectorOut<Scalar> out)
+    requires HasGradient<F, Scalar>
+  {
     detail::require_argument_size(x.size(), size());
     f_.gradient(x, out);
     for (Index i = 0; i < x.size(); ++i) out[i] += q_[i];
   }
 
-  decltype(auto) hessian(VectorIn<Scalar> x) requires HasHessian<F, Scalar> {
+  decltype(auto) hessian(VectorIn<Scalar> x)
+    requires HasHessian<F, Scalar>
+  {
     return f_.hessian(x);
   }
 
-  void prox(VectorIn<Scalar> v, Scalar step, VectorOut<Scalar> out) requires HasProx<F, Scalar> {
+  void prox(VectorIn<Scalar> v, Scalar step, VectorOut<Scalar> out)
+    requires HasProx<F, Scalar>
+  {
     f_.prox(descended(v, step), step, out);
   }
 
   void prox_derivative(VectorIn<Scalar> v, Scalar step, VectorIn<Scalar> direction,
-                       VectorOut<Scalar> out) requires HasProxDerivative<F, Scalar> {
+                       VectorOut<Scalar> out)
+    requires HasProxDerivative<F, Scalar>
+  {
     f_.prox_derivative(descended(v, step), step, direction, out);
   }
 
-  Scalar entry_prox(Index i, Scalar v, Scalar step) const requires Separable<F, Scalar> {
+  Scalar entry_prox(Index i, Scalar v, Scalar step) const
+    requires Separable<F, Scalar>
+  {
     return f_.entry_prox(i, v - step * q_[i], step);
   }
 
-  Scalar entry_prox_derivative(Index i, Scalar v, Scalar step) const requires Separable<F, Scalar> {
+  Scalar entry_prox_derivative(Index i, Scalar v, Scalar step) const
+    requires Separable<F, Scalar>
+  {
     return f_.entry_prox_derivative(i, v - step * q_[i], step);
   }
 

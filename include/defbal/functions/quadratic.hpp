@@ -21,8 +21,8 @@ class Quadratic {
   using XUpdate = detail::QuadraticUpdate<P>;
 
   template <class Source>
-  requires std::same_as<detail::MapOf<Source>, Map> Quadratic(Source&& P, VectorIn<Scalar> q,
-                                                              double r = 0)
+    requires std::same_as<detail::MapOf<Source>, Map>
+  Quadratic(Source&& P, VectorIn<Scalar> q, double r = 0)
       : P_(detail::as_map("P", std::forward<Source>(P))), r_(static_cast<Scalar>(r)) {
     detail::require_size("the number of rows of P", P_.rows(), "that of its columns", P_.cols());
     detail::require_positive("the size of P", static_cast<double>(P_.rows()));
@@ -55,14 +55,18 @@ class Quadratic {
   /// The mean eigenvalue of P.
   Scalar curvature() { return detail::mean_eigenvalue<Scalar>(P_); }
 
-  void prox(VectorIn<Scalar> v, Scalar step, VectorOut<Scalar> out) requires detail::Stored<Map> {
+  void prox(VectorIn<Scalar> v, Scalar step, VectorOut<Scalar> out)
+    requires detail::Stored<Map>
+  {
     detail::require_argument_size(v.size(), size());
     work_ = v / step - q_;
     solve(v, step, out);
   }
 
   void prox_derivative(VectorIn<Scalar> /*v*/, Scalar step, VectorIn<Scalar> direction,
-                       VectorOut<Scalar> out) requires detail::Stored<Map> {
+                       VectorOut<Scalar> out)
+    requires detail::Stored<Map>
+  {
     detail::require_argument_size(direction.size(), size());
     work_ = direction / step;
     solve(direction, step, out);

@@ -24,31 +24,47 @@ class Scaled : public detail::Rule<F, Scalar> {
     factor_ = factor;
   }
 
-  Scalar value(VectorIn<Scalar> x) requires HasValue<F, Scalar> { return factor_ * f_.value(x); }
+  Scalar value(VectorIn<Scalar> x)
+    requires HasValue<F, Scalar>
+  {
+    return factor_ * f_.value(x);
+  }
 
-  void gradient(VectorIn<Scalar> x, VectorOut<Scalar> out) requires HasGradient<F, Scalar> {
+  void gradient(VectorIn<Scalar> x, VectorOut<Scalar> out)
+    requires HasGradient<F, Scalar>
+  {
     f_.gradient(x, out);
     out *= factor_;
   }
 
-  auto hessian(VectorIn<Scalar> x) requires HasHessian<F, Scalar> {
+  auto hessian(VectorIn<Scalar> x)
+    requires HasHessian<F, Scalar>
+  {
     return detail::scaled_hessian(factor_, f_.hessian(x));
   }
 
-  void prox(VectorIn<Scalar> v, Scalar step, VectorOut<Scalar> out) requires HasProx<F, Scalar> {
+  void prox(VectorIn<Scalar> v, Scalar step, VectorOut<Scalar> out)
+    requires HasProx<F, Scalar>
+  {
     f_.prox(v, factor_ * step, out);
   }
 
   void prox_derivative(VectorIn<Scalar> v, Scalar step, VectorIn<Scalar> direction,
-                       VectorOut<Scalar> out) requires HasProxDerivative<F, Scalar> {
+                       VectorOut<Scalar> out)
+    requires HasProxDerivative<F, Scalar>
+  {
     f_.prox_derivative(v, factor_ * step, direction, out);
   }
 
-  Scalar entry_prox(Index i, Scalar v, Scalar step) const requires Separable<F, Scalar> {
+  Scalar entry_prox(Index i, Scalar v, Scalar step) const
+    requires Separable<F, Scalar>
+  {
     return f_.entry_prox(i, v, factor_ * step);
   }
 
-  Scalar entry_prox_derivative(Index i, Scalar v, Scalar step) const requires Separable<F, Scalar> {
+  Scalar entry_prox_derivative(Index i, Scalar v, Scalar step) const
+    requires Separable<F, Scalar>
+  {
     return f_.entry_prox_derivative(i, v, factor_ * step);
   }
 

@@ -25,7 +25,8 @@ struct Sized {
 ///
 ///     SeparableSum g{Logistic{labels}, Sized{L1Norm{nu}, n}};
 template <std::move_constructible... Functions>
-requires(sizeof...(Functions) > 0) class SeparableSum {
+  requires(sizeof...(Functions) > 0)
+class SeparableSum {
  public:
   using Scalar = detail::ScalarOfParts<Functions...>;
 
@@ -59,35 +60,43 @@ requires(sizeof...(Functions) > 0) class SeparableSum {
     return starts_.back();
   }
 
-  Scalar value(VectorIn<Scalar> x) requires(HasValue<Functions, Scalar>&&...) {
+  Scalar value(VectorIn<Scalar> x)
+    requires(HasValue<Functions, Scalar> && ...)
+  {
     Scalar sum = 0;
     detail::require_argument_size(x.size(), size());
     detail::for_each_part(terms_, [&](auto& f, std::size_t k) { sum += f.value(block(x, k)); });
     return sum;
   }
 
-  void gradient(VectorIn<Scalar> x,
-                VectorOut<Scalar> out) requires(HasGradient<Functions, Scalar>&&...) {
+  void gradient(VectorIn<Scalar> x, VectorOut<Scalar> out)
+    requires(HasGradient<Functions, Scalar> && ...)
+  {
     detail::require_sizes(size(), x, out);
     detail::for_each_part(terms_,
                           [&](auto& f, std::size_t k) { f.gradient(block(x, k), block(out, k)); });
   }
 
   /// Diagonal if every block is; sparse if every block has entries; otherwise a LinearMap.
-  auto hessian(VectorIn<Scalar> x) requires(HasHessian<Functions, Scalar>&&...) {
+  auto hessian(VectorIn<Scalar> x)
+    requires(HasHessian<Functions, Scalar> && ...)
+  {
     detail::require_argument_size(x.size(), size());
     return hessian_of_blocks(x, std::index_sequence_for<Functions...>{});
   }
 
-  void prox(VectorIn<Scalar> v, Scalar step,
-            VectorOut<Scalar> out) requires(HasProx<Functions, Scalar>&&...) {
+  void prox(VectorIn<Scalar> v, Scalar step, VectorOut<Scalar> out)
+    requires(HasProx<Functions, Scalar> && ...)
+  {
     detail::require_sizes(size(), v, out);
     detail::for_each_part(
         terms_, [&](auto& f, std::size_t k) { f.prox(block(v, k), step, block(out, k)); });
   }
 
   void prox_derivative(VectorIn<Scalar> v, Scalar step, VectorIn<Scalar> direction,
-                       VectorOut<Scalar> out) requires(HasProxDerivative<Functions, Scalar>&&...) {
+                       VectorOut<Scalar> out)
+    requires(HasProxDerivative<Functions, Scalar> && ...)
+  {
     detail::require_sizes(size(), v, direction, out);
     detail::for_each_part(terms_, [&](auto& f, std::size_t k) {
       f.prox_derivative(block(v, k), step, block(direction, k), block(out, k));
@@ -95,12 +104,14 @@ requires(sizeof...(Functions) > 0) class SeparableSum {
   }
 
   Scalar entry_prox(Index i, Scalar v, Scalar step) const
-      requires(Separable<Functions, Scalar>&&...) {
+    requires(Separable<Functions, Scalar> && ...)
+  {
     return at_entry(i, [&](const auto& f, Index j) { return f.entry_prox(j, v, step); });
   }
 
   Scalar entry_prox_derivative(Index i, Scalar v, Scalar step) const
-      requires(Separable<Functions, Scalar>&&...) {
+    requires(Separable<Functions, Scalar> && ...)
+  {
     return at_entry(i, [&](const auto& f, Index j) { return f.entry_prox_derivative(j, v, step); });
   }
 

@@ -30,7 +30,9 @@ class Translated : public detail::Rule<F, Scalar> {
                                "that of the function", detail::size_of(f_));
   }
 
-  Scalar value(VectorIn<Scalar> x) requires HasValue<F, Scalar> {
+  Scalar value(VectorIn<Scalar> x)
+    requires HasValue<F, Scalar>
+  {
     const Scalar result = f_.value(shifted(x));
     if constexpr (HasProx<F, Scalar>) {
       if (result == detail::infinity<Scalar>) return value_within_rounding(x);
@@ -38,29 +40,41 @@ class Translated : public detail::Rule<F, Scalar> {
     return result;
   }
 
-  void gradient(VectorIn<Scalar> x, VectorOut<Scalar> out) requires HasGradient<F, Scalar> {
+  void gradient(VectorIn<Scalar> x, VectorOut<Scalar> out)
+    requires HasGradient<F, Scalar>
+  {
     f_.gradient(shifted(x), out);
   }
 
-  decltype(auto) hessian(VectorIn<Scalar> x) requires HasHessian<F, Scalar> {
+  decltype(auto) hessian(VectorIn<Scalar> x)
+    requires HasHessian<F, Scalar>
+  {
     return f_.hessian(shifted(x));
   }
 
-  void prox(VectorIn<Scalar> v, Scalar step, VectorOut<Scalar> out) requires HasProx<F, Scalar> {
+  void prox(VectorIn<Scalar> v, Scalar step, VectorOut<Scalar> out)
+    requires HasProx<F, Scalar>
+  {
     f_.prox(shifted(v), step, out);
     for (Index i = 0; i < out.size(); ++i) out[i] += shift_[i];
   }
 
   void prox_derivative(VectorIn<Scalar> v, Scalar step, VectorIn<Scalar> direction,
-                       VectorOut<Scalar> out) requires HasProxDerivative<F, Scalar> {
+                       VectorOut<Scalar> out)
+    requires HasProxDerivative<F, Scalar>
+  {
     f_.prox_derivative(shifted(v), step, direction, out);
   }
 
-  Scalar entry_prox(Index i, Scalar v, Scalar step) const requires Separable<F, Scalar> {
+  Scalar entry_prox(Index i, Scalar v, Scalar step) const
+    requires Separable<F, Scalar>
+  {
     return f_.entry_prox(i, v - shift_[i], step) + shift_[i];
   }
 
-  Scalar entry_prox_derivative(Index i, Scalar v, Scalar step) const requires Separable<F, Scalar> {
+  Scalar entry_prox_derivative(Index i, Scalar v, Scalar step) const
+    requires Separable<F, Scalar>
+  {
     return f_.entry_prox_derivative(i, v - shift_[i], step);
   }
 

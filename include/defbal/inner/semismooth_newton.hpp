@@ -7,9 +7,9 @@ namespace defbal {
 namespace detail {
 
 template <class P>
-concept NewtonProblem = HasHessian < FunctionF<P>,
-typename P::Scalar > &&(Separable<FunctionG<P>, typename P::Scalar> ||
-                        HasProxDerivative<FunctionG<P>, typename P::Scalar>);
+concept NewtonProblem = HasHessian<FunctionF<P>, typename P::Scalar> &&
+                        (Separable<FunctionG<P>, typename P::Scalar> ||
+                         HasProxDerivative<FunctionG<P>, typename P::Scalar>);
 
 }  // namespace detail
 

@@ -32,18 +32,24 @@ class Gram {
   void apply_adjoint(VectorIn<Scalar> y, VectorOut<Scalar> out) const { apply(y, out); }
 
   /// Whether the entries are few enough to form.
-  bool is_modest() const requires Stored<Map> {
+  bool is_modest() const
+    requires Stored<Map>
+  {
     const auto& A = entries_of<Scalar>(map_);
     return of_rows_ ? has_modest_gram(A.transpose()) : has_modest_gram(A);
   }
 
-  Vector<Scalar> diagonal() const requires Stored<Map> {
+  Vector<Scalar> diagonal() const
+    requires Stored<Map>
+  {
     const auto& A = entries_of<Scalar>(map_);
     return of_rows_ ? gram_diagonal(A.transpose(), Vector<Scalar>::Ones(A.cols()))
                     : gram_diagonal(A, Vector<Scalar>::Ones(A.rows()));
   }
 
-  const auto& matrix() const requires Stored<Map> {
+  const auto& matrix() const
+    requires Stored<Map>
+  {
     if (!entries_) {
       const auto& A = entries_of<Scalar>(map_);
       entries_ = std::make_shared<const Entries>(of_rows_ ? formed(A.transpose()) : formed(A));

@@ -32,13 +32,13 @@ concept GivesDenseMatrix = requires(const M& m) {
 ///
 ///     Stack M{A, Identity{}, Differences1D{n}};
 template <class... Maps>
-requires(sizeof...(Maps) > 0 &&
-         (LinearMap<Maps, detail::ScalarOfParts<Maps...>> && ...)) class Stack {
+  requires(sizeof...(Maps) > 0 && (LinearMap<Maps, detail::ScalarOfParts<Maps...>> && ...))
+class Stack {
  public:
   using Scalar = detail::ScalarOfParts<Maps...>;
 
   template <class... Sources>
-  requires std::same_as<std::tuple<detail::MapOf<Sources>...>, std::tuple<Maps...>>
+    requires std::same_as<std::tuple<detail::MapOf<Sources>...>, std::tuple<Maps...>>
   explicit Stack(Sources&&... sources)
       : parts_(detail::as_map("a part of Stack", std::forward<Sources>(sources))...) {
     detail::for_each_part(parts_, [this](auto& part, std::size_t k) {
@@ -75,7 +75,9 @@ requires(sizeof...(Maps) > 0 &&
   }
 
   /// Built anew by each call: dense if a part is dense, and otherwise sparse.
-  auto matrix() const requires(detail::ExplicitOrIdentity<Maps>&&...) {
+  auto matrix() const
+    requires(detail::ExplicitOrIdentity<Maps> && ...)
+  {
     if constexpr ((detail::GivesDenseMatrix<Maps> || ...)) {
       detail::Matrix<Scalar> result(rows(), cols());
       detail::for_each_part(parts_, [&](const auto& part, std::size_t k) {

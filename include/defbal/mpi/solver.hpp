@@ -47,8 +47,8 @@ class Solver {
                           {"the method and its parameters", method_.value(), false}});
   }
 
-  Solver(MPI_Comm communicator, P problem, Inner method,
-         Penalty penalty = {}) requires detail::OneLoopMethod<Inner>
+  Solver(MPI_Comm communicator, P problem, Inner method, Penalty penalty = {})
+    requires detail::OneLoopMethod<Inner>
       : Solver(communicator, std::move(problem), Outer{}, std::move(method), std::move(penalty)) {}
 
   /// This rank's functions, to change b, a weight or a bound between solves.

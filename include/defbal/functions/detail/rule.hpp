@@ -8,9 +8,7 @@
 namespace defbal::detail {
 
 template <class F>
-concept HasSize = requires(const F& f) {
-  Index{f.size()};
-};
+concept HasSize = requires(const F& f) { Index{f.size()}; };
 
 /// What the rules that wrap one function share.
 template <std::move_constructible F, std::floating_point Real>
@@ -22,7 +20,11 @@ class Rule {
   F& function() { return f_; }
   const F& function() const { return f_; }
 
-  Index size() const requires HasSize<F> { return f_.size(); }
+  Index size() const
+    requires HasSize<F>
+  {
+    return f_.size();
+  }
 
  protected:
   explicit Rule(F f) : f_(std::move(f)) {}

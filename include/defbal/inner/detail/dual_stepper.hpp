@@ -13,11 +13,10 @@ using MatrixA = std::remove_cvref_t<decltype(std::declval<HessianOf<P>>().factor
 
 /// Least squares in a matrix with entries, plus a separable function of x.
 template <class P>
-concept PenalisedLeastSquares = std::same_as<MapM<P>, Identity> && Separable < FunctionG<P>,
-typename P::Scalar >
-    &&HasHessian<FunctionF<P>, typename P::Scalar>&& ExplicitMap<MatrixA<P>>&& requires {
-  typename FunctionF<P>::template XUpdate<P>;
-};
+concept PenalisedLeastSquares =
+    std::same_as<MapM<P>, Identity> && Separable<FunctionG<P>, typename P::Scalar> &&
+    HasHessian<FunctionF<P>, typename P::Scalar> && ExplicitMap<MatrixA<P>> &&
+    requires { typename FunctionF<P>::template XUpdate<P>; };
 
 /// Runs DualNewton on a problem, and shows its point in the subproblem.
 template <PenalisedLeastSquares P>

@@ -25,7 +25,8 @@ using ScalarOfParts = typename FirstScalar<Parts...>::type;
 
 /// Calls visit(part, k) for each element of a tuple, in order.
 template <class Tuple, class Visitor>
-requires(std::tuple_size<Tuple>::value > 0) void for_each_part(Tuple& parts, Visitor visit) {
+  requires(std::tuple_size<Tuple>::value > 0)
+void for_each_part(Tuple& parts, Visitor visit) {
   std::size_t k = 0;
   std::apply([&](auto&... part) { (visit(part, k++), ...); }, parts);
 }

@@ -92,7 +92,7 @@ class WorkingGram {
   }
 
  private:
-  static constexpr bool packs = requires(D & design, Columns columns) { design.packed(columns); };
+  static constexpr bool packs = requires(D& design, Columns columns) { design.packed(columns); };
 
   void stop_caching() {
     gram_.resize(0, 0);

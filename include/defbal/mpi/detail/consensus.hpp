@@ -13,7 +13,8 @@ namespace defbal::detail {
 
 /// A problem that can be one rank's share: M = I, and f has a prox.
 template <class P>
-concept ConsensusShare = AnyProblem<P> && std::same_as<MapM<P>, Identity> &&
+concept ConsensusShare =
+    AnyProblem<P> && std::same_as<MapM<P>, Identity> &&
     (Proximable<FunctionF<P>, typename P::Scalar> || HasArgmin<FunctionF<P>, typename P::Scalar>);
 
 /// This rank's term of sum_i f_i(x_i).
@@ -35,13 +36,17 @@ struct LocalTerm {
     if (!done) out.setZero();
   }
 
-  Scalar value(VectorIn<Scalar> x) requires HasValue<F, Scalar> {
+  Scalar value(VectorIn<Scalar> x)
+    requires HasValue<F, Scalar>
+  {
     Scalar result = 0;
     team->attempt([&] { result = function.value(x); });
     return result;
   }
 
-  void gradient(VectorIn<Scalar> x, VectorOut<Scalar> out) requires HasGradient<F, Scalar> {
+  void gradient(VectorIn<Scalar> x, VectorOut<Scalar> out)
+    requires HasGradient<F, Scalar>
+  {
     if (!team->attempt([&] { function.gradient(x, out); })) out.setZero();
   }
 
@@ -73,7 +78,9 @@ struct ConsensusTerm {
   }
 
   /// This rank's share of the value.
-  Scalar value(VectorIn<Scalar> z) requires HasValue<G, Scalar> {
+  Scalar value(VectorIn<Scalar> z)
+    requires HasValue<G, Scalar>
+  {
     Scalar result = 0;
     team->attempt([&] { result = function.value(z); });
     return result / ranks();

@@ -46,7 +46,7 @@ class Fingerprint {
   }
 
   template <class Value>
-  requires Number<Value> || std::is_enum_v<Value>
+    requires Number<Value> || std::is_enum_v<Value>
   void add(Value value) {
     hash_ = (hash_ ^ std::bit_cast<std::uint64_t>(static_cast<double>(value))) * 0x9E3779B97F4A7C15;
     hash_ ^= hash_ >> 32U;
