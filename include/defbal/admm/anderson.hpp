@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include "defbal/core/solver.hpp"
-#include "defbal/linear/small_system.hpp"
+#include "defbal/linear/detail/small_system.hpp"
 #include "defbal/penalty/automatic_penalty.hpp"
 
 namespace defbal {

@@ -3,7 +3,7 @@
 #include <limits>
 #include <optional>
 
-#include "defbal/core/checks.hpp"
+#include "defbal/core/detail/checks.hpp"
 #include "defbal/core/progress.hpp"
 
 namespace defbal {

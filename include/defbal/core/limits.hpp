@@ -5,7 +5,7 @@
 #include <cmath>
 #include <optional>
 
-#include "defbal/core/checks.hpp"
+#include "defbal/core/detail/checks.hpp"
 #include "defbal/core/status.hpp"
 
 namespace defbal {

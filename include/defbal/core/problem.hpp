@@ -4,8 +4,8 @@
 #include <utility>
 
 #include "defbal/core/concepts.hpp"
+#include "defbal/core/detail/matrix_map.hpp"
 #include "defbal/core/identity.hpp"
-#include "defbal/core/matrix_map.hpp"
 
 namespace defbal {
 namespace detail {
@@ -48,7 +48,7 @@ auto problem_scalar() {
 
 }  // namespace detail
 
-/// min f(x) + g(Mx). The functions are held by value; for M, see core/matrix_map.hpp.
+/// min f(x) + g(Mx). The functions are held by value; for M, see core/detail/matrix_map.hpp.
 ///
 ///     Problem lasso{LeastSquares{A, b}, L1Norm{nu}};
 ///     Problem qp{Quadratic{P, q}, Box{lower, upper}, M};

@@ -4,8 +4,8 @@
 #include <string>
 #include <utility>
 
+#include "defbal/core/detail/splitting/split_process.hpp"
 #include "defbal/core/outer_loop.hpp"
-#include "defbal/core/split_process.hpp"
 
 namespace defbal {
 namespace detail {

@@ -2,8 +2,8 @@
 
 #include <utility>
 
+#include "defbal/core/detail/splitting/x_update.hpp"
 #include "defbal/core/result.hpp"
-#include "defbal/core/x_update.hpp"
 
 namespace defbal {
 namespace detail {

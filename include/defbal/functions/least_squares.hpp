@@ -3,10 +3,10 @@
 #include <utility>
 
 #include "defbal/functions/detail/arguments.hpp"
-#include "defbal/linear/convexity.hpp"
-#include "defbal/linear/gram.hpp"
-#include "defbal/linear/quadratic_update.hpp"
-#include "defbal/linear/shifted_inverse.hpp"
+#include "defbal/linear/detail/convexity.hpp"
+#include "defbal/linear/detail/gram.hpp"
+#include "defbal/linear/detail/quadratic_update.hpp"
+#include "defbal/linear/detail/shifted_inverse.hpp"
 
 namespace defbal {
 

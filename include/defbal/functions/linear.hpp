@@ -4,7 +4,7 @@
 
 #include "defbal/functions/detail/parameter.hpp"
 #include "defbal/functions/detail/smooth_entrywise.hpp"
-#include "defbal/linear/quadratic_update.hpp"
+#include "defbal/linear/detail/quadratic_update.hpp"
 
 namespace defbal {
 

@@ -3,9 +3,9 @@
 #include <utility>
 
 #include "defbal/functions/detail/arguments.hpp"
-#include "defbal/linear/convexity.hpp"
-#include "defbal/linear/quadratic_update.hpp"
-#include "defbal/linear/shifted_inverse.hpp"
+#include "defbal/linear/detail/convexity.hpp"
+#include "defbal/linear/detail/quadratic_update.hpp"
+#include "defbal/linear/detail/shifted_inverse.hpp"
 
 namespace defbal {
 

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "defbal/functions/detail/smooth_entrywise.hpp"
-#include "defbal/linear/quadratic_update.hpp"
+#include "defbal/linear/detail/quadratic_update.hpp"
 
 namespace defbal {
 

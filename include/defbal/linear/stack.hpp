@@ -7,8 +7,8 @@
 #include <tuple>
 #include <utility>
 
+#include "defbal/core/detail/matrix_map.hpp"
 #include "defbal/core/identity.hpp"
-#include "defbal/core/matrix_map.hpp"
 #include "defbal/linear/detail/block_assembly.hpp"
 #include "defbal/linear/detail/parts.hpp"
 #include "defbal/linear/detail/product_sizes.hpp"

@@ -5,7 +5,7 @@
 #include <utility>
 
 #include "defbal/core/options.hpp"
-#include "defbal/linear/gram.hpp"
+#include "defbal/linear/detail/gram.hpp"
 
 namespace defbal {
 

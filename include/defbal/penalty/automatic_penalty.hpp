@@ -4,7 +4,7 @@
 #include <cmath>
 #include <optional>
 
-#include "defbal/core/checks.hpp"
+#include "defbal/core/detail/checks.hpp"
 #include "defbal/core/policies.hpp"
 #include "defbal/penalty/advice.hpp"
 

@@ -4,7 +4,7 @@
 #include <limits>
 #include <type_traits>
 
-#include "defbal/core/checks.hpp"
+#include "defbal/core/detail/checks.hpp"
 #include "defbal/functions/detail/parameter.hpp"
 #include "defbal/functions/detail/sizes.hpp"
 

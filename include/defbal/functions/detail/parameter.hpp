@@ -2,7 +2,7 @@
 
 #include <utility>
 
-#include "defbal/core/checks.hpp"
+#include "defbal/core/detail/checks.hpp"
 #include "defbal/functions/detail/sizes.hpp"
 
 namespace defbal::detail {

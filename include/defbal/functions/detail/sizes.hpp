@@ -2,7 +2,7 @@
 
 #include <string>
 
-#include "defbal/core/checks.hpp"
+#include "defbal/core/detail/checks.hpp"
 
 namespace defbal::detail {
 

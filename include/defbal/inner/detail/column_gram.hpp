@@ -3,8 +3,8 @@
 #include <cmath>
 
 #include "defbal/inner/detail/dual_newton.hpp"
-#include "defbal/linear/gram.hpp"
-#include "defbal/linear/normal_system.hpp"
+#include "defbal/linear/detail/gram.hpp"
+#include "defbal/linear/detail/normal_system.hpp"
 
 namespace defbal::detail {
 

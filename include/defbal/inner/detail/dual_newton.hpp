@@ -5,7 +5,7 @@
 #include <utility>
 #include <vector>
 
-#include "defbal/core/accuracy.hpp"
+#include "defbal/core/detail/stopping/accuracy.hpp"
 #include "defbal/core/policies.hpp"
 #include "defbal/inner/detail/line_search.hpp"
 

@@ -4,7 +4,7 @@
 
 #include "defbal/core/subproblem.hpp"
 #include "defbal/inner/detail/column_gram.hpp"
-#include "defbal/linear/quadratic_update.hpp"
+#include "defbal/linear/detail/quadratic_update.hpp"
 
 namespace defbal::detail {
 

@@ -5,7 +5,7 @@
 
 #include "defbal/core/subproblem.hpp"
 #include "defbal/inner/detail/line_search.hpp"
-#include "defbal/linear/quadratic_update.hpp"
+#include "defbal/linear/detail/quadratic_update.hpp"
 
 namespace defbal::detail {
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "defbal/core/checks.hpp"
+#include "defbal/core/detail/checks.hpp"
 
 namespace defbal::detail {
 

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <vector>
 
-#include "defbal/core/matrix_map.hpp"
+#include "defbal/core/detail/matrix_map.hpp"
 #include "defbal/models/detail/dots.hpp"
 #include "defbal/models/detail/row_block.hpp"
 #include "defbal/models/detail/samples.hpp"

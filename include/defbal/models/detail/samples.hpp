@@ -3,7 +3,7 @@
 #include <cmath>
 #include <span>
 
-#include "defbal/core/checks.hpp"
+#include "defbal/core/detail/checks.hpp"
 
 namespace defbal::detail {
 

@@ -4,7 +4,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "defbal/core/matrix_map.hpp"
+#include "defbal/core/detail/matrix_map.hpp"
 #include "defbal/models/detail/samples.hpp"
 
 namespace defbal::detail {

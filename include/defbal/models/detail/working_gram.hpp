@@ -6,7 +6,7 @@
 #include <utility>
 #include <vector>
 
-#include "defbal/linear/conjugate_gradient.hpp"
+#include "defbal/linear/detail/conjugate_gradient.hpp"
 #include "defbal/models/detail/samples.hpp"
 #include "defbal/models/detail/updated_cholesky.hpp"
 

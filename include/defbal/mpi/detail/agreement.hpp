@@ -6,7 +6,7 @@
 #include <cstdio>
 #include <string>
 
-#include "defbal/core/fixed_noise.hpp"
+#include "defbal/core/detail/fixed_noise.hpp"
 #include "defbal/core/subproblem.hpp"
 #include "defbal/mpi/detail/communicator.hpp"
 

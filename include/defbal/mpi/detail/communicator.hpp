@@ -8,7 +8,7 @@
 #include <stdexcept>
 #include <string>
 
-#include "defbal/core/checks.hpp"
+#include "defbal/core/detail/checks.hpp"
 
 namespace defbal::detail {
 

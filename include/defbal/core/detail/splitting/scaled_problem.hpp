@@ -3,7 +3,7 @@
 #include <cmath>
 #include <utility>
 
-#include "defbal/core/fixed_noise.hpp"
+#include "defbal/core/detail/fixed_noise.hpp"
 #include "defbal/core/problem.hpp"
 
 namespace defbal::detail {

@@ -4,7 +4,7 @@
 #include <algorithm>
 #include <optional>
 
-#include "defbal/linear/dense_cholesky.hpp"
+#include "defbal/linear/detail/dense_cholesky.hpp"
 
 namespace defbal::detail {
 

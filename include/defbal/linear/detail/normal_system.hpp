@@ -6,11 +6,11 @@
 #include <type_traits>
 #include <utility>
 
-#include "defbal/core/fixed_noise.hpp"
-#include "defbal/linear/conjugate_gradient.hpp"
-#include "defbal/linear/dense_cholesky.hpp"
-#include "defbal/linear/entries.hpp"
-#include "defbal/linear/sparse_cholesky.hpp"
+#include "defbal/core/detail/fixed_noise.hpp"
+#include "defbal/linear/detail/conjugate_gradient.hpp"
+#include "defbal/linear/detail/dense_cholesky.hpp"
+#include "defbal/linear/detail/entries.hpp"
+#include "defbal/linear/detail/sparse_cholesky.hpp"
 
 namespace defbal::detail {
 

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "defbal/core/measurements.hpp"
-#include "defbal/core/problem_scales.hpp"
+#include "defbal/core/detail/splitting/measurements.hpp"
+#include "defbal/core/detail/splitting/problem_scales.hpp"
 
 namespace defbal::detail {
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "defbal/core/scaled_problem.hpp"
+#include "defbal/core/detail/splitting/scaled_problem.hpp"
 
 namespace defbal::detail {
 

@@ -3,8 +3,8 @@
 #include <type_traits>
 #include <utility>
 
-#include "defbal/core/scaled_problem.hpp"
-#include "defbal/linear/normal_system.hpp"
+#include "defbal/core/detail/splitting/scaled_problem.hpp"
+#include "defbal/linear/detail/normal_system.hpp"
 
 namespace defbal::detail {
 

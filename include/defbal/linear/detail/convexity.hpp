@@ -4,9 +4,9 @@
 #include <string>
 #include <type_traits>
 
-#include "defbal/core/fixed_noise.hpp"
-#include "defbal/linear/entries.hpp"
-#include "defbal/linear/sparse_cholesky.hpp"
+#include "defbal/core/detail/fixed_noise.hpp"
+#include "defbal/linear/detail/entries.hpp"
+#include "defbal/linear/detail/sparse_cholesky.hpp"
 
 namespace defbal::detail {
 

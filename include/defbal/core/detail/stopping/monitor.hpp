@@ -5,8 +5,8 @@
 #include <optional>
 #include <utility>
 
-#include "defbal/core/accuracy.hpp"
-#include "defbal/core/divergence.hpp"
+#include "defbal/core/detail/stopping/accuracy.hpp"
+#include "defbal/core/detail/stopping/divergence.hpp"
 
 namespace defbal::detail {
 

@@ -4,8 +4,8 @@
 #include <cmath>
 #include <optional>
 
-#include "defbal/core/infeasibility.hpp"
-#include "defbal/core/unboundedness.hpp"
+#include "defbal/core/detail/stopping/infeasibility.hpp"
+#include "defbal/core/detail/stopping/unboundedness.hpp"
 
 namespace defbal::detail {
 

@@ -3,7 +3,7 @@
 #include <memory>
 #include <utility>
 
-#include "defbal/linear/entries.hpp"
+#include "defbal/linear/detail/entries.hpp"
 
 namespace defbal::detail {
 

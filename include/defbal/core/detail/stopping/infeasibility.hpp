@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "defbal/core/measurements.hpp"
+#include "defbal/core/detail/splitting/measurements.hpp"
 
 namespace defbal::detail {
 

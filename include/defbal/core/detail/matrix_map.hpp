@@ -4,8 +4,8 @@
 #include <type_traits>
 #include <utility>
 
-#include "defbal/core/checks.hpp"
 #include "defbal/core/concepts.hpp"
+#include "defbal/core/detail/checks.hpp"
 
 // Eigen matrices as linear maps. A named matrix or a Map is viewed; whatever could die before the
 // solve (a temporary, a block or transpose of one, an expression) is owned. Copies share the data.

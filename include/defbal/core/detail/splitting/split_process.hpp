@@ -3,7 +3,7 @@
 #include <cmath>
 #include <optional>
 
-#include "defbal/core/monitor.hpp"
+#include "defbal/core/detail/stopping/monitor.hpp"
 
 namespace defbal::detail {
 
