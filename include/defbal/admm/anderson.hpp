@@ -64,7 +64,7 @@ class AndersonStepper {
     extrapolated_ = false;
   }
 
-  Index stored() const { return std::min(changes_, memory_); }
+  Index stored() const { return (std::min)(changes_, memory_); }
   Index newest() const { return (changes_ - 1) % memory_; }
 
   void remember(const Subproblem<P>& sub) {
@@ -93,7 +93,7 @@ class AndersonStepper {
       forget();
       return;
     }
-    best_ = std::min(best_, residual);
+    best_ = (std::min)(best_, residual);
     u_ = plain_;
     extrapolated_ = stored() > 0 && fit_weights();
     if (!extrapolated_) return;
@@ -115,7 +115,7 @@ class AndersonStepper {
     double largest = 0;
     for (Index k = 0; k < count; ++k) {
       gram_(k, newest()) = gram_(newest(), k) = sums[1 + memory_ + k];
-      largest = std::max(largest, gram_(k, k));
+      largest = (std::max)(largest, gram_(k, k));
       weights_[k] = sums[1 + k];
     }
     system_ = gram_;

@@ -10,7 +10,7 @@ namespace defbal {
 
 /// When the anchor w is moved to x, which keeps the acceptance test from growing too strict.
 struct AnchorReset {
-  static constexpr long never = std::numeric_limits<long>::max();
+  static constexpr long never = (std::numeric_limits<long>::max)();
 
   /// The paper's J_r: reset after a subproblem that took more steps than this. By default the
   /// inner policy chooses.

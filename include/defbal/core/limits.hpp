@@ -38,8 +38,8 @@ class Budget {
 
   /// What is left after so many iterations, for a nested loop: always at least one step.
   Limits remaining(long iterations) const {
-    return {.max_iterations = std::max(1L, limits_.max_iterations - iterations),
-            .time_limit = std::max(0.0, limits_.time_limit - seconds())};
+    return {.max_iterations = (std::max)(1L, limits_.max_iterations - iterations),
+            .time_limit = (std::max)(0.0, limits_.time_limit - seconds())};
   }
 
  private:

@@ -86,7 +86,7 @@ Summary augmented_lagrangian(Process& process, const Outer& outer, Penalty penal
       at.rho = outer.relaxation(at.error, at.subproblem_steps);
       if (at.rho) {
         // Whenever a factor above 1 meets the error criterion, so does 1.
-        at.rho = std::min(*at.rho, traits.max_rho);
+        at.rho = (std::min)(*at.rho, traits.max_rho);
         process.update(*at.rho);
         if (guard.grants_reset(at)) process.reset_anchor();
         ++at.outer_iterations;

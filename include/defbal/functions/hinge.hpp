@@ -24,7 +24,7 @@ class Hinge : public detail::Entrywise<Hinge<Scalar>, Scalar> {
 
   Scalar entry_prox(Index i, Scalar v, Scalar step) const {
     const Scalar margin = y_[i] * v;
-    return margin > 1 ? v : y_[i] * std::min(margin + step, Scalar{1});
+    return margin > 1 ? v : y_[i] * (std::min)(margin + step, Scalar{1});
   }
 
   Scalar entry_prox_derivative(Index i, Scalar v, Scalar step) const {

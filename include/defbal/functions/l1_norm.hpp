@@ -28,7 +28,7 @@ class L1Norm : public detail::Entrywise<L1Norm<Scalar>, Scalar> {
 
   Scalar entry_prox(Index i, Scalar v, Scalar step) const {
     const Scalar threshold = step * nu_[i];
-    return v - std::min(std::max(v, -threshold), threshold);
+    return v - (std::min)((std::max)(v, -threshold), threshold);
   }
 
   Scalar entry_prox_derivative(Index i, Scalar v, Scalar step) const {

@@ -42,7 +42,8 @@ class NuclearNorm {
       return;
     }
     const Wide threshold = Wide{step} * weight_;
-    const Matrix shrunk = u_ * (sigma_.array() - threshold).max(0).matrix().asDiagonal();
+    const Matrix shrunk =
+        u_ * (sigma_.array() - threshold).cwiseMax(Scalar{0}).matrix().asDiagonal();
     store(shrunk * v_transposed_, out);
   }
 

@@ -24,7 +24,7 @@ class Differences2D {
   Differences2D(Index rows, Index cols) : height_(rows), width_(cols) {
     detail::require_positive("rows of Differences2D", static_cast<double>(rows));
     detail::require_positive("cols of Differences2D", static_cast<double>(cols));
-    detail::require(rows <= std::numeric_limits<Index>::max() / 2 / cols,
+    detail::require(rows <= (std::numeric_limits<Index>::max)() / 2 / cols,
                     "rows * cols of Differences2D", "at most half the largest Index",
                     static_cast<double>(rows) * static_cast<double>(cols));
   }

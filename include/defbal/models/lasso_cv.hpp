@@ -93,7 +93,7 @@ void summarise_folds(const std::vector<FoldErrors>& folds, LassoCv<Scalar>& cv) 
   std::size_t steps = cv.path.steps.size();
   double total = 0;
   for (const FoldErrors& fold : folds) {
-    steps = std::min(steps, fold.errors.size());
+    steps = (std::min)(steps, fold.errors.size());
     total += fold.weight;
     if (fold.status != Status::converged) cv.status = fold.status;
   }
@@ -178,7 +178,7 @@ LassoCv<typename Source::Scalar> lasso_cv(const Source& A, detail::ResponseOf<So
   cv.status = cv.path.status;
 
   std::vector<detail::FoldErrors> errors(folds.count);
-  const Index threads = std::min(folds.threads, folds.count);
+  const Index threads = (std::min)(folds.threads, folds.count);
   const auto work = [&](Index thread) {
     for (Index k = thread; k < folds.count; k += threads) {
       errors[k] =

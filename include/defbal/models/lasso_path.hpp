@@ -78,7 +78,7 @@ double max_nu_of(Model<D>& model, const Budget& budget) {
     const double ratio = options.l1_ratio > 0 ? options.l1_ratio : 1e-3;
     const double weight = model.weight(j) * model.scale(j) * ratio;
     const double pull = Term{.positive = options.positive}.pull(gradient[j]);
-    if (weight > 0 && model.columns.norms[j] > 0) largest = std::max(largest, pull / weight);
+    if (weight > 0 && model.columns.norms[j] > 0) largest = (std::max)(largest, pull / weight);
   }
   return largest;
 }
@@ -89,7 +89,7 @@ double default_min_ratio(const Model<D>& model, double largest_nu) {
   double rival_nu = 0;
   for (Index j = 0; j < model.design.cols() && model.options.l1_ratio < 1; ++j) {
     const double l2 = model.term(j, 1).l2;
-    if (l2 > 0) rival_nu = std::max(rival_nu, std::pow(model.columns.norms[j], 2) / l2);
+    if (l2 > 0) rival_nu = (std::max)(rival_nu, std::pow(model.columns.norms[j], 2) / l2);
   }
   return rival_nu > 0 && rival_nu < largest_nu ? 0.01 * rival_nu / largest_nu : 0.01;
 }

@@ -71,7 +71,8 @@ class OptimalityDistance {
   Scalar largest_violation(VectorIn<Scalar> x) const {
     if (!gradient_.allFinite()) return detail::infinity<Scalar>;
     Scalar largest = 0;
-    for (Index j = 0; j < x.size(); ++j) largest = std::max(largest, violation(x[j], gradient_[j]));
+    for (Index j = 0; j < x.size(); ++j)
+      largest = (std::max)(largest, violation(x[j], gradient_[j]));
     return largest;
   }
 

@@ -43,7 +43,7 @@ class OneLoopAdvice {
     const auto movement = process.take_movement();
     // A p that is not unique can drift on, and would raise c until s hardly falls.
     const double factor =
-        std::sqrt(std::min(movement.p / (at.penalty * movement.z), 30 / movement.imbalance));
+        std::sqrt((std::min)(movement.p / (at.penalty * movement.z), 30 / movement.imbalance));
     return interval_.noted(factor < 0.5 || factor > 2 ? std::clamp(factor, 0.1, 10.0) : 1);
   }
 
@@ -66,7 +66,7 @@ class TwoLoopAdvice {
 
     // The mean fall of log |Mx - z| in an outer iteration.
     const double gain = updates_ > 2 ? std::log(first_U_ / last_U_) / (2 * (updates_ - 1)) : 0;
-    const double length = steps_ / std::max(updates_, 1.0) / tuning.length;
+    const double length = steps_ / (std::max)(updates_, 1.0) / tuning.length;
     // The first subproblem after a change is always long, so it takes more to go by length alone.
     const bool endless = length > 50 && steps_ > 0.25 * static_cast<double>(at.inner_iterations);
     double factor = 1;

@@ -19,7 +19,7 @@ inline void require_finite_number(const char* name, double value) {
 inline Index checked_area(const char* rows_name, Index rows, const char* cols_name, Index cols) {
   require_positive(rows_name, static_cast<double>(rows));
   require_positive(cols_name, static_cast<double>(cols));
-  require(cols <= std::numeric_limits<Index>::max() / rows, cols_name,
+  require(cols <= (std::numeric_limits<Index>::max)() / rows, cols_name,
           "small enough to count the entries", static_cast<double>(cols));
   return rows * cols;
 }

@@ -9,13 +9,13 @@ namespace defbal::detail {
 /// stays a NaN.
 template <std::floating_point Scalar>
 Scalar clip(Scalar v, Scalar lower, Scalar upper) {
-  return std::min(std::max(v, lower), upper);
+  return (std::min)((std::max)(v, lower), upper);
 }
 
 /// max(v, 0), where a NaN stays a NaN.
 template <std::floating_point Scalar>
 Scalar positive_part(Scalar v) {
-  return std::max(v, Scalar{0});
+  return (std::max)(v, Scalar{0});
 }
 
 /// The slope of positive_part between a and b, and its slope from the left where they are equal.

@@ -13,7 +13,7 @@ template <std::floating_point Scalar>
 Scalar indicator(Scalar violation, Scalar scale, Index terms) {
   if (std::isnan(violation)) return violation;
   const Scalar slack = static_cast<Scalar>(8 + 2 * terms) * epsilon<Scalar> * scale +
-                       std::numeric_limits<Scalar>::min();
+                       (std::numeric_limits<Scalar>::min)();
   return violation <= slack && violation < infinity<Scalar> ? 0 : infinity<Scalar>;
 }
 

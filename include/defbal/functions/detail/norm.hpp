@@ -17,7 +17,7 @@ typename Entries::Scalar largest_magnitude(const Entries& x) {
 template <DenseMatrix Entries>
 typename Entries::Scalar safe_norm(const Entries& x) {
   using Scalar = typename Entries::Scalar;
-  constexpr Scalar least_accurate = std::numeric_limits<Scalar>::min() / epsilon<Scalar>;
+  constexpr Scalar least_accurate = (std::numeric_limits<Scalar>::min)() / epsilon<Scalar>;
   const Scalar squared = x.squaredNorm();
   if (squared >= least_accurate && squared < infinity<Scalar>) return std::sqrt(squared);
   const Scalar scale = largest_magnitude(x);

@@ -28,7 +28,7 @@ class SimplexProjection {
         sum += positive_part(above);
       }
       const auto slope = static_cast<Wide<Scalar>>(count);
-      depth_ = std::max(depth_ - (sum - total) / slope, total / slope);
+      depth_ = (std::max)(depth_ - (sum - total) / slope, total / slope);
       if (count >= before) break;
       before = count;
     }

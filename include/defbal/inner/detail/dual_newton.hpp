@@ -128,7 +128,7 @@ class DualNewton {
   PenaltyRange usable_penalties() const {
     const double residual = size_of_gradient(gradient_ + subgradient());
     const double ratio = residual > 0 ? size_of_gradient(subgradient()) / residual : 0;
-    return {.lowest = std::min(1.0, 100 * epsilon<Scalar> * (1 + ratio))};
+    return {.lowest = (std::min)(1.0, 100 * epsilon<Scalar> * (1 + ratio))};
   }
 
  private:
@@ -198,7 +198,7 @@ class DualNewton {
     system_.shift = direction_(active).cwiseInverse();
     system_.rhs = -change_(active);
     system_.point = x_new_;
-    system_.reduction = std::max(least_reduction, 0.03 * std::min(c_, 0.1));
+    system_.reduction = (std::max)(least_reduction, 0.03 * (std::min)(c_, 0.1));
 
     direction_.setZero();
     if (!active.empty()) {

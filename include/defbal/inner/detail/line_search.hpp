@@ -9,18 +9,18 @@ namespace defbal::detail {
 /// negative. Derivatives still tell near a minimum, where values differ only by rounding.
 template <std::invocable<double> Derivative>
 double line_search(Derivative derivative, double slope, double longest) {
-  const double small = -1e-3 * slope;
+  const double level = -1e-3 * slope;
   double low = 0;
   double low_slope = slope;
   double high = 1;
   double high_slope = derivative(high);
-  while (high_slope < -small && high < longest) {
+  while (high_slope < -level && high < longest) {
     low = high;
     low_slope = high_slope;
     high *= 4;
     high_slope = derivative(high);
   }
-  if (high_slope <= small) return high;
+  if (high_slope <= level) return high;
 
   // Secant steps end at once on a linear piece; every other step halves, for the kinks.
   for (int k = 0; k < 100 && high - low > 1e-9 * high; ++k) {
@@ -31,7 +31,7 @@ double line_search(Derivative derivative, double slope, double longest) {
       t = std::sqrt(low * high);
     }
     const double t_slope = derivative(t);
-    if (std::abs(t_slope) <= small) return t;
+    if (std::abs(t_slope) <= level) return t;
     (t_slope < 0 ? low : high) = t;
     (t_slope < 0 ? low_slope : high_slope) = t_slope;
   }

@@ -53,7 +53,7 @@ class PrimalNewtonStepper {
     const double gain = Internals::problem(sub).gain();
     const double most = 1e-6 * sub.c * gain * gain;
     const double size = sub.x.norm();
-    return static_cast<Scalar>(size > 0 ? std::min(most, 1e-4 * sub.s_x.norm() / size) : most);
+    return static_cast<Scalar>(size > 0 ? (std::min)(most, 1e-4 * sub.s_x.norm() / size) : most);
   }
 
   void find_direction(Subproblem<P>& sub) {

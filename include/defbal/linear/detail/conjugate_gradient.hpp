@@ -24,7 +24,7 @@ class ConjugateGradient {
     if (!x.isZero(0)) product(x, error_);
     error_ -= rhs;
     const double goal =
-        std::max(reduction * in_double(error_).norm(), epsilon<Scalar> * in_double(rhs).norm());
+        (std::max)(reduction * in_double(error_).norm(), epsilon<Scalar> * in_double(rhs).norm());
 
     direction_.setZero(x.size());
     double previous = 1;
@@ -39,10 +39,10 @@ class ConjugateGradient {
       // Along a flat direction the system has no solution: take a long step, and leave the
       // residual to say so.
       const double curvature = inner_product(direction_, image_) / alignment;
-      steepest = std::max(steepest, curvature);
+      steepest = (std::max)(steepest, curvature);
       const double flat = steepest > 0 ? 100 * epsilon<Scalar> * steepest : 1;
       const auto step =
-          static_cast<Scalar>(1 / (curvature > flat ? curvature : std::max(steepest, flat)));
+          static_cast<Scalar>(1 / (curvature > flat ? curvature : (std::max)(steepest, flat)));
       x += step * direction_;
       error_ += step * image_;
       if (!(curvature > flat)) break;

@@ -82,13 +82,13 @@ inline constexpr Index modest_size = 4000;
 template <EigenMatrix Rows>
 bool has_modest_gram(const Rows& matrix) {
   if constexpr (DenseMatrix<Rows>) {
-    return matrix.cols() <= std::max(modest_size, 2 * matrix.rows());
+    return matrix.cols() <= (std::max)(modest_size, 2 * matrix.rows());
   } else {
     Vector<double> lengths = Vector<double>::Zero(matrix.rows());
     for (Index outer = 0; outer < matrix.outerSize(); ++outer) {
       for (Eigen::InnerIterator<Rows> entry(matrix, outer); entry; ++entry) ++lengths[entry.row()];
     }
-    return lengths.squaredNorm() <= std::max(1e7, 100 * lengths.sum());
+    return lengths.squaredNorm() <= (std::max)(1e7, 100 * lengths.sum());
   }
 }
 

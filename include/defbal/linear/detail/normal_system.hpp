@@ -96,7 +96,7 @@ class NormalSystem {
   }
 
  private:
-  static constexpr Storage storage = std::max(storage_of<Hessian>(), storage_of<Map>());
+  static constexpr Storage storage = (std::max)(storage_of<Hessian>(), storage_of<Map>());
   using Cholesky =
       std::conditional_t<storage == Storage::sparse, SparseCholesky<Scalar>, DenseCholesky<Scalar>>;
   using Entries = typename Cholesky::Entries;

@@ -37,8 +37,8 @@ class SparseCholesky {
     dense_.reset();
     if (dense_time < ldlt_->operations()) dense_.emplace();
     // Thousands of products with the matrix solve most systems.
-    return std::min(dense_time, ldlt_->operations()) <=
-           std::max(1e8, 5e3 * static_cast<double>(matrix.nonZeros()));
+    return (std::min)(dense_time, ldlt_->operations()) <=
+           (std::max)(1e8, 5e3 * static_cast<double>(matrix.nonZeros()));
   }
 
   /// Factors matrix + diag(shift), if that is positive definite.

@@ -90,7 +90,7 @@ class DenseDesign {
     for (Index first = 0; first < count; first += tile) {
       Pointers<tile> four{};
       for (int k = 0; k < tile; ++k) {
-        four[k] = piece(columns[std::min(first + k, count - 1)], 0, rows(), buffer_, k);
+        four[k] = piece(columns[(std::min)(first + k, count - 1)], 0, rows(), buffer_, k);
       }
       const auto sums = dots<1, tile>({v.data()}, four, rows());
       std::copy_n(sums[0].begin(), std::min<Index>(tile, count - first), &out[first]);
@@ -105,7 +105,7 @@ class DenseDesign {
     const bool sketched = count == 1 && !sketch_.empty();
     if (sketched) sketch_.aim(vectors.col(0));
     for (Index first = 0; first < cols(); first += pass_chunk) {
-      const Index length = std::min(pass_chunk, cols() - first);
+      const Index length = (std::min)(pass_chunk, cols() - first);
       if (sketched) sketch_.estimate(first, products.col(0).head(length), errors);
       for (Index j = 0; j < length && !sketched; j += tile) {
         const Pointers<tile> four = whole_columns(first + j);
@@ -116,7 +116,7 @@ class DenseDesign {
         }
         for (Index i = 0; i < count; i += tile) {
           Pointers<tile> left{};
-          for (int k = 0; k < tile; ++k) left[k] = &vectors(0, std::min(i + k, count - 1));
+          for (int k = 0; k < tile; ++k) left[k] = &vectors(0, (std::min)(i + k, count - 1));
           const auto sums = dots<tile, tile>(left, four, rows());
           for (int k = 0; k < tile; ++k) std::copy_n(sums[k].begin(), tile, &products(j, i + k));
         }
@@ -141,7 +141,7 @@ class DenseDesign {
     const auto count = std::ssize(order);
     Matrix<double> products;
     for (Index begin = count - std::ssize(positions); begin < count; begin += 256) {
-      const Index end = std::min(begin + 256, count);
+      const Index end = (std::min)(begin + 256, count);
       products.setZero(end, end - begin);
       for_each_row_block(Columns(ordered).first(end), end - begin,
                          [&](const RowBlock& block) { block.add_upper_products(begin, products); });
@@ -172,7 +172,7 @@ class DenseDesign {
   Pointers<tile> whole_columns(Index first) {
     Pointers<tile> four{};
     for (int k = 0; k < tile; ++k) {
-      four[k] = piece(std::min(first + k, cols() - 1), 0, rows(), buffer_, k);
+      four[k] = piece((std::min)(first + k, cols() - 1), 0, rows(), buffer_, k);
     }
     return four;
   }
@@ -185,7 +185,7 @@ class DenseDesign {
     Matrix<double> buffer(copied ? height + 8 : 0, columns.size());
     RowBlock block{.pieces = std::vector<const double*>(columns.size())};
     for (; block.start < rows(); block.start += height) {
-      block.length = std::min(height, rows() - block.start);
+      block.length = (std::min)(height, rows() - block.start);
       block.is_continued = !copied && block.start + 2 * height <= rows();
       for (Index k = 0; k < std::ssize(columns); ++k) {
         block.pieces[k] = piece(columns[k], block.start, block.length, buffer, k, copied);

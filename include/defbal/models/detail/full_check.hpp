@@ -20,7 +20,7 @@ class FullCheck {
   void run(Columns working, std::span<const double> nus, std::vector<Trial>& trials, bool exact) {
     const bool whole = std::ssize(working) == model_.design.cols();
     // The Gram matrix has given |Ax - b|^2, which holds unless most of its digits cancelled.
-    const double least = std::pow(std::max(1e-2 * model_.b_norm, 1e-3 * trials[0].reach), 2);
+    const double least = std::pow((std::max)(1e-2 * model_.b_norm, 1e-3 * trials[0].reach), 2);
     if (whole && trials.size() == 1 && trials[0].squared_residual >= least) return;
 
     residuals_.resize(model_.b.size(), std::ssize(trials));

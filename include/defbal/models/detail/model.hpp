@@ -131,7 +131,7 @@ struct Model {
   Allowance allowance(double reach) const {
     static const double zero_level = std::pow(double{epsilon<Real>}, 0.75);
     return {options.tolerance, options.absolute_tolerance, b_norm,
-            std::max(zero_level * b_norm, 8 * epsilon<Real> * std::min(reach, 1e4 * b_norm))};
+            (std::max)(zero_level * b_norm, 8 * epsilon<Real> * (std::min)(reach, 1e4 * b_norm))};
   }
 
  private:

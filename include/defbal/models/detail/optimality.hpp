@@ -19,7 +19,7 @@ struct Term {
 
   /// The distance from 0 to the gradient plus the subdifferential.
   double violation(double x, double gradient) const {
-    return x == 0 ? std::max(pull(gradient), 0.0)
+    return x == 0 ? (std::max)(pull(gradient), 0.0)
                   : std::abs(gradient + l2 * x + std::copysign(l1, x));
   }
 };
@@ -34,7 +34,7 @@ struct Allowance {
   double operator()(double l1, double norm) const {
     if (absolute) return *absolute;
     const double most = tolerance * b_norm * norm;
-    return std::min(most, std::max(l1 > 0 ? tolerance * l1 : most / 1000, rounding * norm));
+    return (std::min)(most, (std::max)(l1 > 0 ? tolerance * l1 : most / 1000, rounding * norm));
   }
 };
 
@@ -44,18 +44,18 @@ class Optimality {
  public:
   void add(const Term& term, double x, double gradient, double allowed) {
     const double violation = term.violation(x, gradient);
-    distance_ = std::max(distance_, violation);
+    distance_ = (std::max)(distance_, violation);
     if (violation > excess_ * allowed) excess_ = violation / allowed;
 
     const double value = term.l1 * std::abs(x) + term.l2 * x * x / 2;
-    const double pull = std::max(term.pull(gradient), 0.0);
+    const double pull = (std::max)(term.pull(gradient), 0.0);
     penalty_ += value;
     if (term.l2 > 0) {
       fenchel_ += value + pull * pull / (2 * term.l2) + gradient * x;
     } else if (term.l1 > 0) {
       fenchel_ += value + gradient * x;
       alignment_ += gradient * x;
-      if (pull > 0) shrink_ = std::max(shrink_, pull / (pull + term.l1));
+      if (pull > 0) shrink_ = (std::max)(shrink_, pull / (pull + term.l1));
     } else {
       fenchel_ += std::abs(gradient * x);  // No dual point bounds this part: it is an estimate.
     }
@@ -68,8 +68,8 @@ class Optimality {
 
   /// The dual point is the residual, shrunk until it is feasible.
   double gap(double squared_residual) const {
-    return std::max(0.0,
-                    fenchel_ - shrink_ * alignment_ + shrink_ * shrink_ * squared_residual / 2);
+    return (std::max)(0.0,
+                      fenchel_ - shrink_ * alignment_ + shrink_ * shrink_ * squared_residual / 2);
   }
 
  private:

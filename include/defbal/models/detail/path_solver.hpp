@@ -34,7 +34,7 @@ class PathSolver {
     // With short columns, a vector over all of them is a good share of the memory of A.
     if (!gram_.is_cached()) model_.columns.slopes.resize(0);
     for (std::size_t done = 0, batch = 1; done < nus.size();) {
-      run_round(nus.subspan(done, std::min(batch, nus.size() - done)));
+      run_round(nus.subspan(done, (std::min)(batch, nus.size() - done)));
       const bool late = budget_.exhausted(0) == Status::time_limit && done + 1 < nus.size();
       const bool stop = wants_stop(static_cast<double>(done) / static_cast<double>(nus.size()));
 
@@ -108,10 +108,10 @@ class PathSolver {
     const double tallness = model_.design.rows() > 10 * model_.design.cols() ? 5 : 0.7;
     const double least = std::clamp(tallness * std::sqrt(model_.design.cols()), 40.0, 200.0);
     const double room = gram_.is_cached()
-                            ? std::max(least, 0.5 * support)
-                            : std::clamp(support, 400.0, std::max(3000.0, support / 4));
+                            ? (std::max)(least, 0.5 * support)
+                            : std::clamp(support, 400.0, (std::max)(3000.0, support / 4));
     // Growth in late rounds makes sure that they end.
-    return static_cast<Index>(std::max(support + room, present * (effort_.rounds > 8 ? 1.2 : 1)));
+    return static_cast<Index>((std::max)(support + room, present * (effort_.rounds > 8 ? 1.2 : 1)));
   }
 
   /// Returns whether every known violator is now in it.

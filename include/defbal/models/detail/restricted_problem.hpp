@@ -23,7 +23,7 @@ struct Terms {
 
   double entry_prox(Index k, double v, double step) const {
     const double threshold = step * l1[k];
-    const double shrunk = v - std::min(positive ? v : std::max(v, -threshold), threshold);
+    const double shrunk = v - (std::min)(positive ? v : (std::max)(v, -threshold), threshold);
     return has_l2 ? shrunk / (1 + step * l2[k]) : shrunk;
   }
 
@@ -49,11 +49,11 @@ class RestrictedProblem : public DualNewton<double, WorkingGram<D>, Terms> {
       set_up(trial);
       this->start(gram_, terms_, slopes_, trial.x);
       const double at_start = excess(trial.x, this->gradient_at_u());
-      goal_ = rough ? std::max(1.0, 0.07 * at_start) : 1;
+      goal_ = rough ? (std::max)(1.0, 0.07 * at_start) : 1;
       plan_next_solve(at_start, 0);
       search_ = {.guess = guess, .at_u = at_start <= 1};
       // Only whole steps, so that the multiplier is the last point.
-      const AdaptiveRelaxation outer{.strict_steps = std::numeric_limits<long>::max()};
+      const AdaptiveRelaxation outer{.strict_steps = (std::numeric_limits<long>::max)()};
       if (at_start > 1) trial.run = augmented_lagrangian(*this, outer, Penalty{this}, limits);
       if (guess == Guess::from_path) review_path_penalty(trial.run.inner_iterations);
       trial.x = search_.at_u ? this->u() : this->x();
@@ -108,7 +108,7 @@ class RestrictedProblem : public DualNewton<double, WorkingGram<D>, Terms> {
     constexpr double factored[] = {0.1, 0.03, 0.003, 1e-6};
     constexpr double iterated[] = {0.5, 0.2, 0.2, 0.03};
     const double c = (gram_.is_cached() ? factored : iterated)[static_cast<int>(search_.guess)];
-    return search_.guess == Guess::from_path ? std::max(c, path_penalty_) : c;
+    return search_.guess == Guess::from_path ? (std::max)(c, path_penalty_) : c;
   }
 
   /// Where the support changes much from one nu to the next, a tiny c makes for many short steps.
@@ -124,7 +124,7 @@ class RestrictedProblem : public DualNewton<double, WorkingGram<D>, Terms> {
     const bool fast = last_U > 0 ? at.error.U < 0.01 * last_U : at.penalty < 1e-4;
     const bool hard = at.subproblem_steps > (gram_.is_cached() ? 3 : 1);
     const double factor = fast || hard ? 1 : gram_.is_cached() ? 0.1 : 0.3;
-    return std::max(factor * at.penalty, this->usable_penalties().lowest);
+    return (std::max)(factor * at.penalty, this->usable_penalties().lowest);
   }
 
   void set_up(const Trial& trial) {

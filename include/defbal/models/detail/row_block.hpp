@@ -21,7 +21,7 @@ struct RowBlock {
     Index fetched = is_continued ? 0 : count;
     for (Index i = 0; i < count; i += tile) {
       const Pointers<tile> left = group(i);
-      for (Index j = std::max(begin, i); j < count; j += tile) {
+      for (Index j = (std::max)(begin, i); j < count; j += tile) {
         const double* ahead = fetched < count ? pieces[fetched++] + length : nullptr;
         if (j == i && i + tile <= count) {
           add_triangle(left, ahead, products.block<tile, tile>(i, i - begin));
@@ -59,7 +59,7 @@ struct RowBlock {
   /// The last piece is repeated to fill a tile.
   Pointers<tile> group(Index first) const {
     Pointers<tile> four{};
-    for (int k = 0; k < tile; ++k) four[k] = pieces[std::min(first + k, std::ssize(pieces) - 1)];
+    for (int k = 0; k < tile; ++k) four[k] = pieces[(std::min)(first + k, std::ssize(pieces) - 1)];
     return four;
   }
 };

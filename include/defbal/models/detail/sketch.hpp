@@ -34,7 +34,7 @@ class Sketch {
     // The last chunk overlaps the one before, so that each has the same length.
     std::fill_n(out + levels_.rows() - chunk, chunk, 0);
     for (Index start = 0; start < rows_; start += chunk) {
-      const Index first = std::min(start, rows_ - chunk);
+      const Index first = (std::min)(start, rows_ - chunk);
       std::array<std::uint8_t, chunk> part;
       for (Index i = 0; i < chunk; ++i) {
         part[i] =

@@ -171,7 +171,7 @@ class SparseDesign {
       stored += weight(i) > 0;
       missing -= weight(i);
     });
-    return stored == counted_ ? 0 : std::max(missing, 0.0);
+    return stored == counted_ ? 0 : (std::max)(missing, 0.0);
   }
 
   void set_origin(Index j) {
@@ -206,7 +206,7 @@ class SparseDesign {
 
     Matrix<double> products(pass_chunk, Width);
     for (Index first = 0; first < cols(); first += pass_chunk) {
-      const Index length = std::min(pass_chunk, cols() - first);
+      const Index length = (std::min)(pass_chunk, cols() - first);
       for (Index j = 0; j < length; ++j) {
         Lanes sum = -offset(first + j) * sums;
         for_each_entry(first + j,

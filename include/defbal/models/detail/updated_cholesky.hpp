@@ -98,7 +98,7 @@ class UpdatedCholesky {
     Pointers<tile> left{};
     Pointers<tile> given{};
     for (Index r = 0; r < tile; ++r) {
-      const Index i = first + std::min(r, count - 1);
+      const Index i = first + (std::min)(r, count - 1);
       left[r] = own[r] = entries(i);
       given[r] = &gram(0, rows_[i].index);
     }
@@ -127,7 +127,7 @@ class UpdatedCholesky {
         if (r == c) {
           // Only rounding can make the Schur complement of a Gram matrix negative.
           const double least = 4 * epsilon<double> * given[c][index];
-          inverse_pivots_[first + c] = 1 / std::sqrt(std::max(value, least) + shifts_[index]);
+          inverse_pivots_[first + c] = 1 / std::sqrt((std::max)(value, least) + shifts_[index]);
         }
         own[r][first + c] = value * inverse_pivots_[first + c];
       }
@@ -139,9 +139,9 @@ class UpdatedCholesky {
     const Index size = work_.size();
     for (Index first = 0; first < size; first += tile) {
       Pointers<tile> rows{};
-      for (Index r = 0; r < tile; ++r) rows[r] = entries(std::min(first + r, size - 1));
+      for (Index r = 0; r < tile; ++r) rows[r] = entries((std::min)(first + r, size - 1));
       const auto sums = dots<1, tile>({work_.data()}, rows, first);
-      for (Index i = first; i < std::min(first + tile, size); ++i) {
+      for (Index i = first; i < (std::min)(first + tile, size); ++i) {
         double value = work_[i] - sums[0][i - first];
         for (Index t = first; t < i; ++t) value -= rows[i - first][t] * work_[t];
         work_[i] = value * inverse_pivots_[i];
@@ -149,7 +149,7 @@ class UpdatedCholesky {
     }
     for (Index first = (size - 1) / tile * tile; first >= 0; first -= tile) {
       Combination earlier(work_.data(), first);
-      for (Index i = std::min(first + tile, size) - 1; i >= first; --i) {
+      for (Index i = (std::min)(first + tile, size) - 1; i >= first; --i) {
         const double* row = entries(i);
         const double value = work_[i] *= inverse_pivots_[i];
         for (Index t = first; t < i; ++t) work_[t] -= value * row[t];

@@ -20,11 +20,11 @@ class WorkingSet {
   void note_start(double nu) {
     const Vector<double>& slopes = model_.columns.slopes;
     for (Index first = 0; first < slopes.size(); first += pass_chunk) {
-      const Index count = std::min(pass_chunk, slopes.size() - first);
+      const Index count = (std::min)(pass_chunk, slopes.size() - first);
       note({first, slopes.segment(first, count), {}}, {&nu, 1}, [](Index) {});
       const auto norms = model_.columns.norms.segment(first, count).array();
       largest_weight_ =
-          std::max(largest_weight_, (norms > 0).select(weights_.array() / norms, 0).maxCoeff());
+          (std::max)(largest_weight_, (norms > 0).select(weights_.array() / norms, 0).maxCoeff());
     }
   }
 
@@ -94,7 +94,7 @@ class WorkingSet {
   /// conditions on the way to `least_nu`. A column leaves only to make room.
   Choice choose(Columns present, const Vector<double>& x, Index size, double least_nu) {
     // The strong rule: a gradient moves about as fast as nu.
-    const double margin = 0.1 * noted_nu_ + 2 * std::max(0.0, noted_nu_ - least_nu);
+    const double margin = 0.1 * noted_nu_ + 2 * (std::max)(0.0, noted_nu_ - least_nu);
     for (Index k = 0; k < x.size(); ++k) {
       if (x[k] != 0) priorities_[present[k]] = infinity<float>;
     }
@@ -106,7 +106,7 @@ class WorkingSet {
     for (Index k = 0; k < x.size(); ++k) spare.emplace_back(priorities_[present[k]], k);
     std::erase_if(best, [&](const Ranked& column) { return member_[column.second]; });
     const Index replaced = std::max<Index>(0, std::ssize(best) + x.size() - size);
-    std::nth_element(spare.begin(), spare.begin() + std::min(replaced, x.size()), spare.end());
+    std::nth_element(spare.begin(), spare.begin() + (std::min)(replaced, x.size()), spare.end());
     std::sort(best.begin(), best.end(), [](auto a, auto b) { return a.second < b.second; });
     for (Index k = 0; k < std::ssize(best); ++k) {
       if (k < replaced) {

@@ -106,7 +106,7 @@ using ConsensusProblem =
 template <ConsensusShare P>
 ConsensusProblem<P> consensus_problem(P share, Team* team) {
   const Index size = share.map.cols();
-  require(size <= std::numeric_limits<int>::max(), "the size of x", "an MPI count, below 2^31",
+  require(size <= (std::numeric_limits<int>::max)(), "the size of x", "an MPI count, below 2^31",
           static_cast<double>(size));
   return {{std::move(share.f), team}, {std::move(share.g), team}, DistributedIdentity(size, team)};
 }

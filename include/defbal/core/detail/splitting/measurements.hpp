@@ -54,7 +54,7 @@ class Gauge {
     return {.primal = std::sqrt(sums_[primal]),
             .dual = std::sqrt(sums_[s_x] + gain * gain * sums_[s_z]),
             .x = std::sqrt(sums_[x]),
-            .z = std::sqrt(std::max(sums_[mx], sums_[z])),
+            .z = std::sqrt((std::max)(sums_[mx], sums_[z])),
             .p = std::sqrt(sums_[p]),
             .gap = std::abs(sums_[primal_gap]) + std::abs(sums_[dual_gap]),
             .s_squared = sums_[s_x] + sums_[s_z],

@@ -22,13 +22,13 @@ struct ProblemScales {
 template <AnyProblem P>
 double extent_of_g(ScaledProblem<P>& problem) {
   using Scalar = typename P::Scalar;
-  Vector<Scalar> far(problem.rows());
+  Vector<Scalar> distant(problem.rows());
   Vector<Scalar> projected(problem.rows());
   double sums[] = {0, 0, static_cast<double>(problem.rows())};
   auto& [logarithms, bounds, rows] = sums;
   for (const double side : {-1e16, 1e16}) {
-    far.setConstant(static_cast<Scalar>(side));
-    problem.prox_g(far, epsilon<Scalar> * epsilon<Scalar>, projected);
+    distant.setConstant(static_cast<Scalar>(side));
+    problem.prox_g(distant, epsilon<Scalar> * epsilon<Scalar>, projected);
     for (const Scalar entry : projected) {
       if (entry == 0 || !(std::abs(entry) < 1e15)) continue;
       logarithms += std::log(std::abs(entry));

@@ -138,8 +138,8 @@ class SplitProcess {
       PenaltyRange range = monitor_.accuracy().usable_penalties();
       if (!traits.penalty_factor && now_.z > 0) {
         // A first-order method only crawls once p / c is a vanishing share of z.
-        const double balance = std::max(now_.p, now_.dual / scales().gain) / now_.z;
-        range.highest = std::min(range.highest, 1e3 * balance);
+        const double balance = (std::max)(now_.p, now_.dual / scales().gain) / now_.z;
+        range.highest = (std::min)(range.highest, 1e3 * balance);
       }
       return range;
     }
@@ -163,7 +163,7 @@ class SplitProcess {
   /// Weighs |s| / c against |Mx - z|. Newton's c grows without end, so it gets a firmer weight.
   double unit_free_weight(double c) const {
     const double other_c =
-        traits.penalty_factor ? std::min(c, scales().penalty) : c / tuning.s_weight;
+        traits.penalty_factor ? (std::min)(c, scales().penalty) : c / tuning.s_weight;
     return 1 / (c * other_c * scales().gain * scales().gain);
   }
 

@@ -18,10 +18,10 @@ class DivergenceProbe {
       : sub_(sub), planes_(sub), rays_(sub), last_x_(sub.x), last_p_(sub.p) {}
 
   std::optional<Status> examine(const Measurements& now, long iteration) {
-    least_dual_ = std::min(least_dual_, now.dual);
+    least_dual_ = (std::min)(least_dual_, now.dual);
     // Newton's method runs off in a few steps, after which rounding hides the direction.
     if (iteration < next_examination_ && now.x <= 10 * last_.x) return std::nullopt;
-    next_examination_ = iteration + std::max(4L, iteration / 4);
+    next_examination_ = iteration + (std::max)(4L, iteration / 4);
 
     const bool p_drifts = now.p > last_.p && lingers(now.primal, last_.primal);
     const bool x_drifts = now.x > (smooth_f ? 1 : 1.1) * last_.x && lingers(now.dual, last_.dual);

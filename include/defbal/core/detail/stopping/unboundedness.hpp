@@ -75,7 +75,7 @@ class RayProbe {
       far_x_ = static_cast<Scalar>(reach) * direction_;
       for (Scalar& entry : far_x_) entry *= static_cast<Scalar>(noise());
       slope_ = far_gradient() - first_gradient_;
-      reach /= std::max(1.0, slack() * problem_.dot(slope_, far_x_) / (reach * rate));
+      reach /= (std::max)(1.0, slack() * problem_.dot(slope_, far_x_) / (reach * rate));
       far_x_ = static_cast<Scalar>(reach) * direction_;
       return {problem_.dot(far_gradient(), direction_), problem_.norm(first_gradient_), reach};
     } else {
