@@ -41,6 +41,7 @@
 #include "defbal/inner/semismooth_newton.hpp"
 #include "defbal/linear/differences_1d.hpp"
 #include "defbal/linear/differences_2d.hpp"
+#include "defbal/linear/normal_system.hpp"
 #include "defbal/linear/stack.hpp"
 #include "defbal/models/lasso.hpp"
 #include "defbal/models/lasso_cv.hpp"

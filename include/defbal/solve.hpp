@@ -17,6 +17,22 @@ concept FactorsNewtonSystems =
     NewtonProblem<P> && Separable<FunctionG<P>, typename P::Scalar> && Stored<HessianOf<P>> &&
     Stored<MapM<P>> && !ScaledProblem<P>::distributed;
 
+template <class P>
+concept PrefersNewton = FactorsNewtonSystems<P> || (NewtonProblem<P> && !HasXUpdate<P>);
+
+/// An f without an x-update is lifted, unless Newton's method takes it as it is.
+template <AnyProblem P>
+constexpr bool chooses_newton() {
+  if constexpr (HasXUpdate<P> || NewtonProblem<P>) {
+    return PrefersNewton<P>;
+  } else {
+    static_assert(Proximable<FunctionF<P>, typename P::Scalar>,
+                  "defbal: an f with only gradient and hessian needs g to have "
+                  "prox_derivative(v, step, direction, out); or give f a prox or an argmin");
+    return PrefersNewton<typename Lifting<P>::Inner>;
+  }
+}
+
 }  // namespace detail
 
 /// The solver that `solve` would use, to keep for solving again. It is SemismoothNewton where the
@@ -24,8 +40,7 @@ concept FactorsNewtonSystems =
 /// SemismoothNewton with conjugate gradients.
 template <detail::AnyProblem P>
 auto make_solver(P problem) {
-  if constexpr (detail::FactorsNewtonSystems<P> ||
-                (detail::NewtonProblem<P> && !detail::HasXUpdate<P>)) {
+  if constexpr (detail::chooses_newton<P>()) {
     return Solver{std::move(problem), AdaptiveRelaxation{}, SemismoothNewton{}};
   } else {
     return Solver{std::move(problem), Anderson{}};
@@ -37,12 +52,7 @@ auto make_solver(P problem) {
 ///     auto result = solve(Problem{LeastSquares{A, b}, NonNegative{}});
 template <detail::AnyProblem P>
 Result<typename P::Scalar> solve(P problem, const Options<typename P::Scalar>& options = {}) {
-  if constexpr (detail::HasXUpdate<P> || detail::NewtonProblem<P>) {
-    return make_solver(std::move(problem)).solve(options);
-  } else {
-    detail::Lifting<typename P::Scalar> lifting(problem.map.rows(), problem.map.cols());
-    return lifting.lowered(solve(lifting.lifted(std::move(problem)), lifting.lifted(options)));
-  }
+  return make_solver(std::move(problem)).solve(options);
 }
 
 }  // namespace defbal

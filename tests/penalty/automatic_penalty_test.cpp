@@ -16,22 +16,22 @@ struct StuckProcess {
   std::optional<Status> check(const Progress& /*at*/) const { return std::nullopt; }
 };
 
-/// A one-loop method whose p moves on and on while z rests. Only s depends on c.
-struct DriftingProcess : StuckProcess {
-  static constexpr detail::MethodTraits traits{.one_loop = true};
-  double c = 1;
-
-  void begin(double penalty) { c = penalty; }
-  detail::Movement take_movement() const { return {.z = 1e-9, .p = 1, .imbalance = c * c}; }
-};
-
 }  // namespace
 
-TEST_CASE("a drifting multiplier does not raise the penalty once s lags behind") {
-  DriftingProcess process{{InnerError{.U = 1}}};
-  const Summary run = augmented_lagrangian(process, FixedRelaxation{}, AutomaticPenalty{}, {1000});
-  CHECK(run.penalty > 1);
-  CHECK(run.penalty < 20);
+TEST_CASE("a drifting multiplier does not raise ADMM's penalty once s lags behind") {
+  Subproblem sub(ready_made(basic_lasso()));
+  sub.start({});
+  auto stepper = Admm{}.stepper(sub);
+  stepper.begin(sub);
+  Progress at{.penalty = 1};
+  for (int step = 0; step < 1000; ++step) {
+    sub.p_bar[0] += 1;
+    sub.z[0] += 1e-9;
+    sub.imbalance = at.penalty * at.penalty;
+    at.penalty = stepper.advise(at, sub).value_or(at.penalty);
+  }
+  CHECK(at.penalty > 1);
+  CHECK(at.penalty < 20);
 }
 
 TEST_CASE("the automatic penalty recovers from a bad start with few factorisations") {

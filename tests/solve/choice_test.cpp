@@ -77,6 +77,28 @@ TEST_CASE("solve takes an f with only a prox beside a matrix") {
   CHECK(slope.cwiseAbs().maxCoeff() < 1 + 1e-4);
 }
 
+TEST_CASE("every policy takes an f with only a prox beside a matrix, from a warm start too") {
+  Random random(6);
+  const MatrixXd M = random.matrix(8, 12);
+  VectorXd x = VectorXd::Zero(12);
+  x[3] = 2;
+  const VectorXd b = M * x;
+  const auto check = [&](auto solver) {
+    const Result<> first = solver.solve();
+    converges_to(x)(first);
+    CHECK(solver.solve({.tolerance = 1e-4}, first).inner_iterations == 0);
+    solver.g().set_bounds(2 * b, 2 * b);
+    solver.f().set_weight(3);
+    const Result<> second = solver.solve({}, first);
+    converges_to(2 * x)(second);
+    CHECK(second.objective.value_or(0) == Approx(12).epsilon(1e-4));
+    CHECK_THROWS_AS(solver.solve({}, {.p = x}), std::invalid_argument);
+  };
+  check(make_solver(basis_pursuit(M, b)));
+  check(Solver{basis_pursuit(M, b), AdaptiveRelaxation{}, FistaCd{}});
+  check(Solver{basis_pursuit(M, b), Admm{}});
+}
+
 TEST_CASE("beside a matrix, the constraint tolerance holds at the x that the prox of f gives") {
   Random random(7);
   const MatrixXd M = 1e4 * random.matrix(4, 12);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "defbal/admm/detail/movement_advice.hpp"
 #include "defbal/core/solver.hpp"
 #include "defbal/penalty/automatic_penalty.hpp"
 
@@ -7,15 +8,11 @@ namespace defbal {
 namespace detail {
 
 template <AnyProblem P>
-class AdmmStepper {
+class AdmmStepper : public MovementAdvice<P> {
  public:
   using Scalar = typename P::Scalar;
 
-  static constexpr MethodTraits traits{.one_loop = true};
-
   explicit AdmmStepper(double relaxation) : alpha_(static_cast<Scalar>(relaxation)) {}
-
-  void begin(Subproblem<P>& /*sub*/) {}
 
   void step(Subproblem<P>& sub) {
     y_ = sub.z;
@@ -45,9 +42,11 @@ class AdmmStepper {
 struct Admm {
   double relaxation = 1;  ///< In (0, 2): z sees relaxation Mx + (1 - relaxation) z in place of Mx.
 
-  using Outer = detail::EveryStep;
+  using Outer = EveryStep;
   using DefaultPenalty = AutomaticPenalty;
   static constexpr const char* name = "admm";
+  template <class P>
+  static constexpr bool takes = Subproblem<P>::has_x_update;
 
   void validate() const {
     detail::require(relaxation > 0 && relaxation < 2, "relaxation", "in (0, 2)", relaxation);

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "defbal/admm/detail/movement_advice.hpp"
 #include "defbal/core/solver.hpp"
 #include "defbal/linear/detail/small_system.hpp"
 #include "defbal/penalty/automatic_penalty.hpp"
@@ -12,27 +13,21 @@ namespace detail {
 
 /// ADMM is the fixed-point iteration u <- u + alpha r(u) on u = z + p/c, with r = Mx - z.
 template <AnyProblem P>
-class AndersonStepper {
+class AndersonStepper : public MovementAdvice<P> {
  public:
   using Scalar = typename P::Scalar;
 
-  static constexpr MethodTraits traits{.one_loop = true};
-
-  /// |r|^2, the inner products of the stored changes of r with r and with the newest one, and
-  /// |u|^2. They are reduced along with the step's other sums, and used at the start of the next
-  /// step.
-  Vector<double> sums;
-
   AndersonStepper(Index memory, double relaxation)
-      : sums(Vector<double>::Zero(2 + 2 * memory)),
-        memory_(memory),
+      : memory_(memory),
         alpha_(static_cast<Scalar>(relaxation)),
         gram_(Matrix<double>::Zero(memory, memory)),
         system_(memory, memory),
         weights_(memory) {}
 
   void begin(Subproblem<P>& sub) {
+    MovementAdvice<P>::begin(sub);
     if (!sub.is_first && sub.c == c_) return;
+    sub.sums.setZero(2 + 2 * memory_);
     // Another c is another fixed-point map.
     c_ = sub.c;
     u_ = sub.z + sub.p / c_;
@@ -47,7 +42,7 @@ class AndersonStepper {
   }
 
   void step(Subproblem<P>& sub) {
-    if (started_) advance();
+    if (started_) advance(sub.sums);
     started_ = true;
     sub.prox_g(u_, 1 / c_);
     sub.p = c_ * (u_ - sub.z);
@@ -58,6 +53,11 @@ class AndersonStepper {
   }
 
  private:
+  /// So wide that it never binds on a solve that makes progress.
+  static constexpr double envelope_width = 1e4;
+  /// Of the normal equations for the weights, which lose half of the digits.
+  static constexpr double ridge = 1e-8;
+
   void forget() {
     changes_ = 0;
     has_previous_ = false;
@@ -67,7 +67,10 @@ class AndersonStepper {
   Index stored() const { return (std::min)(changes_, memory_); }
   Index newest() const { return (changes_ - 1) % memory_; }
 
-  void remember(const Subproblem<P>& sub) {
+  /// Leaves the sums for the next step: |r|^2, the inner products of the stored changes of r with r
+  /// and with the newest one, and |u|^2.
+  void remember(Subproblem<P>& sub) {
+    Vector<double>& sums = sub.sums;
     if (has_previous_) {
       ++changes_;
       r_changes_.col(newest()) = sub.mx - sub.z - r_;
@@ -84,7 +87,7 @@ class AndersonStepper {
     }
   }
 
-  void advance() {
+  void advance(const Vector<double>& sums) {
     const double residual = std::sqrt(sums[0]);
     if (best_ == infinity<double>) first_ = residual;
     if (extrapolated_ && !is_safe(residual)) {
@@ -95,7 +98,7 @@ class AndersonStepper {
     }
     best_ = (std::min)(best_, residual);
     u_ = plain_;
-    extrapolated_ = stored() > 0 && fit_weights();
+    extrapolated_ = stored() > 0 && fit_weights(sums);
     if (!extrapolated_) return;
     ++extrapolations_;
     for (Index k = 0; k < stored(); ++k) {
@@ -105,12 +108,13 @@ class AndersonStepper {
 
   /// The second bound is summable, so that either r tends to 0 or plain ADMM takes over.
   bool is_safe(double residual) const {
-    const double envelope = 1e4 * first_ / std::pow(static_cast<double>(extrapolations_), 1.1);
+    const double envelope =
+        envelope_width * first_ / std::pow(static_cast<double>(extrapolations_), 1.1);
     return residual <= 2 * best_ && residual <= envelope;
   }
 
   /// The combination of the stored changes that best cancels r.
-  bool fit_weights() {
+  bool fit_weights(const Vector<double>& sums) {
     const Index count = stored();
     double largest = 0;
     for (Index k = 0; k < count; ++k) {
@@ -122,7 +126,7 @@ class AndersonStepper {
     // The parts in |r| keep the step finite where r changes by little or by rounding alone, as on a
     // problem without a solution.
     const double rounding = epsilon<Scalar> * std::sqrt(sums[0] * sums[1 + 2 * memory_]);
-    for (Index k = 0; k < count; ++k) system_(k, k) += 1e-8 * (largest + sums[0]) + rounding;
+    for (Index k = 0; k < count; ++k) system_(k, k) += ridge * (largest + sums[0]) + rounding;
     return solve_small_system(count, system_, weights_);
   }
 
@@ -152,9 +156,11 @@ struct Anderson {
   Index memory = 10;        ///< Past steps to combine; each costs two vectors of the size of z.
   double relaxation = 1.6;  ///< Of the underlying ADMM, in (0, 2).
 
-  using Outer = detail::EveryStep;
+  using Outer = EveryStep;
   using DefaultPenalty = AutomaticPenalty;
   static constexpr const char* name = "anderson";
+  template <class P>
+  static constexpr bool takes = Subproblem<P>::has_x_update;
 
   void validate() const {
     detail::require_positive("memory", static_cast<double>(memory));

@@ -33,7 +33,7 @@ class ResetGuard {
     if (progress.subproblem_steps <= after_) return false;
     if (!guarded_) return true;
     const double error = progress.error.U + progress.error.S;
-    if (error < 0.99 * best_error_) {
+    if (error < record_share * best_error_) {
       best_error_ = error;
       allowance_ = full_allowance;
       return true;
@@ -48,6 +48,8 @@ class ResetGuard {
   void forget() { best_error_ = infinity<double>; }
 
  private:
+  // Any share below 1 and any allowance keep the guarantee; these leave the paper's runs alone.
+  static constexpr double record_share = 0.99;
   static constexpr int full_allowance = 10;
 
   long after_;

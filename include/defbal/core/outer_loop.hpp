@@ -53,7 +53,7 @@ auto penalty_chooser(Rule rule, Process& process) {
 template <SubproblemProcess Process, OuterPolicy Outer, PenaltyRule Penalty>
 Summary augmented_lagrangian(Process& process, const Outer& outer, Penalty penalty,
                              const Limits& limits = {}) {
-  constexpr detail::MethodTraits traits = detail::traits_of<Process>();
+  constexpr InnerTraits traits = detail::traits_of<Process>();
   detail::validate(outer);
   const detail::Budget budget(limits);
   detail::ResetGuard guard(detail::anchor_reset_of(outer), traits.reset_after);

@@ -30,32 +30,23 @@ concept OuterPolicy = requires(const O& outer, const InnerError& error, long ste
   { outer.relaxation(error, step) } -> std::convertible_to<std::optional<double>>;
 };
 
+/// What an inner method may say of itself, as `static constexpr InnerTraits traits` in its stepper
+/// or its process.
+struct InnerTraits {
+  double max_rho = 2;    ///< A larger relaxation factor is cut to this.
+  long reset_after = 2;  ///< The default of AnchorReset::after.
+  long patience = 100;   ///< Steps without progress, at the level of rounding, before `stalled`.
+};
+
 namespace detail {
 
 /// A penalty rule that watches the process, and may step in during a subproblem.
 template <class R>
 concept AdaptivePenalty = requires(const R& rule) { rule.controller(); };
 
-/// What suits a first-order inner loop under the automatic penalty, as measured.
-struct TwoLoopTuning {
-  double s_weight = 9;  ///< Of |s|^2 / c^2 against |Mx - z|^2 in the error criterion.
-  double length = 1;    ///< How long its subproblems usually are, beside those of FISTA.
-};
-
-/// What a process tells the loop and the automatic penalty about its method.
-struct MethodTraits {
-  double max_rho = 2;
-  long reset_after = 2;
-  bool one_loop = false;  ///< Whether every step updates the multiplier.
-  /// For a method that solves subproblems almost exactly: the factor on c per outer iteration.
-  std::optional<double> penalty_factor{};
-  TwoLoopTuning with_fixed_rho{};
-  TwoLoopTuning with_adaptive_rho{};
-};
-
 template <std::destructible Method>
-constexpr MethodTraits traits_of() {
-  if constexpr (requires { Method::traits; }) {
+constexpr InnerTraits traits_of() {
+  if constexpr (requires { InnerTraits{Method::traits}; }) {
     return Method::traits;
   } else {
     return {};

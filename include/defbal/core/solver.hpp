@@ -4,11 +4,11 @@
 #include <string>
 #include <utility>
 
+#include "defbal/core/detail/splitting/form.hpp"
 #include "defbal/core/detail/splitting/split_process.hpp"
 #include "defbal/core/outer_loop.hpp"
 
 namespace defbal {
-namespace detail {
 
 /// The outer policy of a one-loop method: every step updates the multiplier.
 struct EveryStep {
@@ -17,6 +17,8 @@ struct EveryStep {
 
   std::optional<double> relaxation(const InnerError& /*error*/, long /*step*/) const { return 1; }
 };
+
+namespace detail {
 
 template <class Method>
 concept OneLoopMethod = std::same_as<typename Method::Outer, EveryStep>;
@@ -38,7 +40,9 @@ std::string name_of() {
 ///     Solver solver{problem, AdaptiveRelaxation{}, FistaCd{}};
 ///     Solver admm{problem, Admm{}, FixedPenalty{2}};
 ///     auto result = solver.solve({.tolerance = 1e-8});
-template <detail::AnyProblem P, OuterPolicy Outer, InnerPolicy<P> Inner, PenaltyRule Penalty>
+template <detail::AnyProblem P, OuterPolicy Outer, std::move_constructible Inner,
+          PenaltyRule Penalty>
+  requires InnerPolicy<Inner, typename detail::FormOf<P, Inner>::Inner>
 class Solver {
  public:
   using Scalar = typename P::Scalar;
@@ -46,36 +50,36 @@ class Solver {
   Solver(P problem, Outer outer, Inner inner, Penalty penalty = {})
       : outer_(validated(std::move(outer))),
         penalty_(validated(std::move(penalty))),
-        sub_(std::move(problem)),
-        stepper_(validated(std::move(inner)).stepper(sub_)) {}
+        sub_(Form::lifted(std::move(problem))),
+        stepper_(validated(std::move(inner)).stepper(sub_)) {
+    sub_.rho_is_fixed = requires { outer_.rho; };
+  }
 
   Solver(P problem, Inner method, Penalty penalty = {})
     requires detail::OneLoopMethod<Inner>
       : Solver(std::move(problem), Outer{}, std::move(method), std::move(penalty)) {}
 
   /// The functions, to change b, a weight or a bound between solves.
-  detail::FunctionF<P>& f() { return detail::Internals::problem(sub_).original.f; }
-  detail::FunctionG<P>& g() { return detail::Internals::problem(sub_).original.g; }
+  detail::FunctionF<P>& f() { return Form::f(sub_.problem); }
+  detail::FunctionG<P>& g() { return Form::g(sub_.problem); }
 
   Result<Scalar> solve(const Options<Scalar>& options = {}, const WarmStart<Scalar>& start = {}) {
     const detail::Budget budget({options.max_iterations, options.time_limit});
     if (start.penalty) detail::require_positive("the warm start's penalty", *start.penalty);
-    detail::Internals::start(sub_, start);
-    detail::SplitProcess<P, Stepper> process(sub_, stepper_, options, start.penalty,
-                                             detail::AdaptivePenalty<Penalty>);
-
-    constexpr bool fixed_rho = requires(const Outer& outer) { outer.rho; };
-    constexpr detail::MethodTraits traits = detail::traits_of<Stepper>();
-    process.tuning = fixed_rho ? traits.with_fixed_rho : traits.with_adaptive_rho;
+    Form form(sub_.problem);
+    sub_.start(form.lifted(start));
+    detail::ProcessOf<typename Form::Inner, Stepper> process(
+        sub_, stepper_, {form.lifted(options), start.penalty, detail::AdaptivePenalty<Penalty>});
 
     const bool complete_start = start.x.size() > 0 && start.p.size() > 0;
     const Summary summary =
-        complete_start && process.starts_solved()
+        complete_start && process.monitor().starts_solved(start.penalty)
             ? Summary{.status = Status::converged,
-                      .penalty = start.penalty.value_or(process.natural_penalty())}
+                      .penalty = start.penalty.value_or(process.first_penalty())}
             : augmented_lagrangian(process, outer_, penalty_, budget.remaining(0));
 
-    Result<Scalar> result = process.finish(summary);
+    Result<Scalar> result = process.monitor().finish(summary);
+    form.lower(result);
     result.method = method_name();
     result.seconds = budget.seconds();
     return result;
@@ -88,7 +92,9 @@ class Solver {
   }
 
  private:
-  using Stepper = decltype(std::declval<const Inner&>().stepper(std::declval<Subproblem<P>&>()));
+  using Form = detail::FormOf<P, Inner>;
+  using Sub = Subproblem<typename Form::Inner>;
+  using Stepper = decltype(std::declval<const Inner&>().stepper(std::declval<Sub&>()));
 
   template <std::move_constructible Policy>
   static Policy validated(Policy policy) {
@@ -103,7 +109,7 @@ class Solver {
 
   Outer outer_;
   Penalty penalty_;
-  Subproblem<P> sub_;
+  Sub sub_;
   Stepper stepper_;
 };
 
@@ -111,6 +117,6 @@ template <class P, OuterPolicy Outer, class Inner>
 Solver(P, Outer, Inner) -> Solver<P, Outer, Inner, typename Outer::DefaultPenalty>;
 template <class P, detail::OneLoopMethod Method,
           PenaltyRule Penalty = typename Method::DefaultPenalty>
-Solver(P, Method, Penalty = {}) -> Solver<P, detail::EveryStep, Method, Penalty>;
+Solver(P, Method, Penalty = {}) -> Solver<P, EveryStep, Method, Penalty>;
 
 }  // namespace defbal

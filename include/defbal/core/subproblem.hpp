@@ -7,8 +7,23 @@
 
 namespace defbal {
 namespace detail {
-struct Internals;
+
+template <std::floating_point Scalar>
+void start_vector(const char* name, const Vector<Scalar>& given, Index size,
+                  Vector<Scalar>& vector) {
+  if (given.size() == 0) {
+    vector.setZero(size);
+    return;
+  }
+  if (given.size() != size) {
+    reject_formatted("the size of %s is %td, but that in the problem is %td", name,
+                     std::ptrdiff_t{given.size()}, std::ptrdiff_t{size});
+  }
+  require_finite(name, given);
+  vector = given;
 }
+
+}  // namespace detail
 
 /// What an inner policy works on: the minimisation over x and z of the augmented Lagrangian
 ///
@@ -21,10 +36,18 @@ class Subproblem {
  public:
   using Scalar = typename P::Scalar;
 
+  /// Whether `sweep` and `minimize_x` can be used.
+  static constexpr bool has_x_update = detail::HasXUpdate<P>;
+
+  ScaledProblem<P> problem;  ///< f, g and M.
+
   // Set by the outer loop.
   Scalar c = 1;
   Vector<Scalar> p;
-  bool is_first = true;  ///< Whether this is the first subproblem of a solve.
+  bool is_first = true;        ///< Whether this is the first subproblem of a solve.
+  bool rho_is_fixed = false;   ///< Whether the outer policy has a member `rho`.
+  double natural_penalty = 1;  ///< The curvature of f, as a penalty.
+  double imbalance = 1;        ///< How many times further from its tolerance s is than Mx - z.
 
   // Set by a step.
   Vector<Scalar> x;
@@ -34,7 +57,29 @@ class Subproblem {
   Vector<Scalar> s_x;    ///< A member of (the subdifferential of f at x) + M' p_bar.
   Vector<Scalar> s_z;    ///< A member of (that of g at z) - p_bar. Empty stands for zero.
 
-  explicit Subproblem(P problem) : problem_(std::move(problem)) {}
+  /// Added up over the processes of a distributed problem after each step, at no extra traffic.
+  Vector<double> sums;
+
+  explicit Subproblem(P stated) : problem(std::move(stated)) {}
+
+  /// Takes the first point of a solve.
+  void start(const WarmStart<Scalar>& from) {
+    problem.validate();
+    detail::start_vector("the warm start's x", from.x, problem.cols(), x);
+    detail::start_vector("the warm start's z", from.z, problem.rows(), z);
+    detail::start_vector("the warm start's p", from.p, problem.rows(), p);
+    problem.scale(z);
+    problem.unscale(p);
+    mx.setZero(problem.rows());
+    if (from.x.size() > 0) problem.apply(x, mx);
+    if (from.z.size() == 0) z = mx;
+    p_bar = p;
+    s_x.setZero(problem.cols());
+    s_z.resize(0);
+    argument_.resize(problem.rows());
+    is_first = true;
+    x_update_.restart();
+  }
 
   /// One pass of alternating minimisation from y, which must not be a member of this class:
   /// x minimises with z held at y, then z minimises with that x.
@@ -48,15 +93,15 @@ class Subproblem {
   /// x = argmin f(x) + <p, Mx> + c/2 |Mx - y|^2, and mx = Mx.
   void minimize_x(const Vector<Scalar>& y) {
     argument_ = y - p / c;
-    x_update_.minimize(problem_, argument_, c, x);
-    problem_.apply(x, mx);
+    x_update_.minimize(problem, argument_, c, x);
+    problem.apply(x, mx);
   }
 
   /// z = argmin g(z) + |z - v|^2 / (2 step).
   template <detail::DenseMatrix Expression>
   void prox_g(const Expression& v, Scalar step) {
     argument_ = v;
-    problem_.prox_g(argument_, step, z);
+    problem.prox_g(argument_, step, z);
   }
 
   /// s_x = M' y, plus whatever error an inexact `minimize_x` has left.
@@ -66,70 +111,22 @@ class Subproblem {
       s_x = y;
     } else {
       argument_ = y;
-      problem_.apply_adjoint(argument_, s_x);
+      problem.apply_adjoint(argument_, s_x);
     }
     x_update_.add_error(s_x);
   }
 
  private:
-  friend struct detail::Internals;
-
-  detail::ScaledProblem<P> problem_;
   typename detail::XUpdateType<P>::type x_update_;
   Vector<Scalar> argument_;
 };
 
 /// An inner policy makes a stepper, which has `begin(subproblem)` and `step(subproblem)`.
+/// docs/extending.md lists what else each may have.
 template <class I, class P>
 concept InnerPolicy = requires(const I& inner, Subproblem<P>& subproblem) {
   inner.stepper(subproblem).begin(subproblem);
   inner.stepper(subproblem).step(subproblem);
 };
 
-namespace detail {
-
-template <std::floating_point Scalar>
-void start_vector(const char* name, const Vector<Scalar>& given, Index size,
-                  Vector<Scalar>& vector) {
-  if (given.size() == 0) {
-    vector.setZero(size);
-    return;
-  }
-  if (given.size() != size) {
-    reject_formatted("the size of %s is %td, but that in the problem is %td", name, given.size(),
-                     size);
-  }
-  require_finite(name, given);
-  vector = given;
-}
-
-/// The library's own access to a subproblem.
-struct Internals {
-  template <AnyProblem P>
-  static ScaledProblem<P>& problem(Subproblem<P>& sub) {
-    return sub.problem_;
-  }
-
-  template <AnyProblem P>
-  static void start(Subproblem<P>& sub, const WarmStart<typename P::Scalar>& from) {
-    ScaledProblem<P>& scaled = sub.problem_;
-    scaled.original.validate();
-    start_vector("the warm start's x", from.x, scaled.cols(), sub.x);
-    start_vector("the warm start's z", from.z, scaled.rows(), sub.z);
-    start_vector("the warm start's p", from.p, scaled.rows(), sub.p);
-    scaled.scale(sub.z);
-    scaled.unscale(sub.p);
-    sub.mx.setZero(scaled.rows());
-    if (from.x.size() > 0) scaled.apply(sub.x, sub.mx);
-    if (from.z.size() == 0) sub.z = sub.mx;
-    sub.p_bar = sub.p;
-    sub.s_x.setZero(scaled.cols());
-    sub.s_z.resize(0);
-    sub.argument_.resize(scaled.rows());
-    sub.is_first = true;
-    sub.x_update_.restart();
-  }
-};
-
-}  // namespace detail
 }  // namespace defbal

@@ -2,7 +2,7 @@
 
 #include <utility>
 
-#include "defbal/core/result.hpp"
+#include "defbal/core/detail/splitting/form.hpp"
 #include "defbal/functions/separable_sum.hpp"
 #include "defbal/functions/zero.hpp"
 #include "defbal/linear/stack.hpp"
@@ -10,10 +10,12 @@
 namespace defbal::detail {
 
 /// Gives a lambda the member that the rules ask for.
-template <std::floating_point Real, BareOperator<Real> Lambda>
+template <std::floating_point Real, std::move_constructible Lambda>
 struct ProxMember {
   using Scalar = Real;
 
+  explicit ProxMember(Lambda prox) : lambda(std::move(prox)) {}
+  operator Lambda&() { return lambda; }
   void prox(VectorIn<Scalar> v, Scalar step, VectorOut<Scalar> out) { lambda(v, step, out); }
 
   Lambda lambda;
@@ -28,52 +30,65 @@ struct LiftedMap : Stack<M, Identity> {
 };
 
 /// An f that has only a prox cannot be minimised beside M. So it joins g, as in
-/// 0 + (g, f)((M, I) x), and the lower part of z stands for x.
-template <std::floating_point Scalar>
+/// 0 + (g, f)((M, I) x), and the lower part of z stands for x. An object serves one solve.
+template <AnyProblem P>
 class Lifting {
+  using Scalar = typename P::Scalar;
+  template <class Function>
+  using Term =
+      std::conditional_t<HasProx<Function, Scalar>, Function, ProxMember<Scalar, Function>>;
+  using Both = SeparableSum<Term<FunctionG<P>>, Term<FunctionF<P>>>;
+
  public:
-  Lifting(Index rows, Index cols) : rows_(rows), cols_(cols) {}
+  using Inner = Problem<Zero<Scalar>, Both, LiftedMap<MapM<P>>>;
 
-  template <AnyProblem P>
-  auto lifted(P problem) const {
-    static_assert(Proximable<FunctionF<P>, Scalar>,
-                  "defbal: an f with only gradient and hessian needs g to have "
-                  "prox_derivative(v, step, direction, out); or give f a prox or an argmin");
-    Problem both{Zero<Scalar>{},
-                 SeparableSum{Sized{with_member(std::move(problem.g)), rows_},
-                              Sized{with_member(std::move(problem.f)), cols_}},
-                 LiftedMap<MapM<P>>(std::move(problem.map), cols_)};
-    both.equilibrate = problem.equilibrate;
-    return both;
+  static Inner lifted(P problem) {
+    const Index cols = problem.map.cols();
+    Both both{{Term<FunctionG<P>>(std::move(problem.g)), problem.map.rows()},
+              {Term<FunctionF<P>>(std::move(problem.f)), cols}};
+    Inner inner{{}, std::move(both), LiftedMap<MapM<P>>(std::move(problem.map), cols)};
+    inner.equilibrate = problem.equilibrate;
+    return inner;
   }
+  static FunctionF<P>& f(ScaledProblem<Inner>& inner) { return inner.g().template function<1>(); }
+  static FunctionG<P>& g(ScaledProblem<Inner>& inner) { return inner.g().template function<0>(); }
 
-  /// The result refers to `options` and to this object.
-  Options<Scalar> lifted(const Options<Scalar>& options) {
-    Options<Scalar> wrapped = options;
+  explicit Lifting(ScaledProblem<Inner>& inner)
+      : map_(inner.map()), rows_(inner.rows() - inner.cols()), cols_(inner.cols()) {}
+
+  const Options<Scalar>& lifted(const Options<Scalar>& options) {
+    options_ = options;
     if (options.stopping_test) {
-      wrapped.stopping_test = [&](const auto& at) { return options.stopping_test(lowered(at)); };
+      options_.stopping_test = [&](const auto& at) { return options.stopping_test(lowered(at)); };
     }
     if (options.callback) {
-      wrapped.callback = [&](const auto& at) { return options.callback(lowered(at)); };
+      options_.callback = [&](const auto& at) { return options.callback(lowered(at)); };
     }
-    return wrapped;
+    return options_;
   }
 
-  Result<Scalar> lowered(Result<Scalar> result) const {
+  /// The multiplier of the lower part is -M'p, which makes s zero.
+  WarmStart<Scalar> lifted(WarmStart<Scalar> start) {
+    start_vector("the warm start's x", start.x, cols_, x_);
+    start_vector("the warm start's z", start.z, rows_, z_);
+    start_vector("the warm start's p", start.p, rows_, p_);
+    if (start.z.size() > 0) start.z = joined(z_, x_);
+    if (start.p.size() > 0) {
+      map_.apply_adjoint(joined(p_, Vector<Scalar>::Zero(cols_)), x_);
+      start.p = joined(p_, -x_);
+    }
+    return start;
+  }
+
+  void lower(Result<Scalar>& result) const {
     result.x = result.z.tail(cols_);
     result.z.conservativeResize(rows_);
     result.p.conservativeResize(rows_);
-    return result;
   }
 
  private:
-  template <Proximable<Scalar> Function>
-  static auto with_member(Function function) {
-    if constexpr (HasProx<Function, Scalar>) {
-      return function;
-    } else {
-      return ProxMember<Scalar, Function>{std::move(function)};
-    }
+  Vector<Scalar> joined(const Vector<Scalar>& upper, const Vector<Scalar>& lower) const {
+    return (Vector<Scalar>(rows_ + cols_) << upper, lower).finished();
   }
 
   Iterate<Scalar> lowered(const Iterate<Scalar>& at) {
@@ -83,8 +98,10 @@ class Lifting {
     return {at, x_, z_, p_, at.s};
   }
 
+  LiftedMap<MapM<P>>& map_;
   Index rows_;
   Index cols_;
+  Options<Scalar> options_;
   Vector<Scalar> x_, z_, p_;
 };
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "defbal/core/subproblem.hpp"
+#include "defbal/penalty/length_advice.hpp"
 
 namespace defbal {
 namespace detail {
@@ -10,13 +11,20 @@ class AlternatingStepper {
  public:
   using Scalar = typename P::Scalar;
 
-  static constexpr MethodTraits traits{.reset_after = 1,
-                                       .with_fixed_rho = {.s_weight = 100, .length = 4},
-                                       .with_adaptive_rho = {.s_weight = 3}};
+  static constexpr InnerTraits traits{.reset_after = 1};
 
   explicit AlternatingStepper(double nu) : nu_(static_cast<Scalar>(nu)) {}
 
-  void begin(Subproblem<P>& /*sub*/) {}
+  void begin(Subproblem<P>& sub) {
+    if (sub.is_first) advice_ = {};
+  }
+
+  // Without momentum, a fixed rho does best with long and accurate subproblems, and an adaptive one
+  // with rough ones.
+  double s_weight(const Subproblem<P>& sub) const { return sub.rho_is_fixed ? 100 : 3; }
+  std::optional<double> advise(const Progress& at, const Subproblem<P>& sub) {
+    return advice_.advise(at, sub.rho_is_fixed ? 4 : 1);
+  }
 
   void step(Subproblem<P>& sub) {
     y_ = sub.z;
@@ -34,6 +42,7 @@ class AlternatingStepper {
 
  private:
   Scalar nu_;
+  LengthAdvice advice_;
   Vector<Scalar> y_;
 };
 
@@ -47,6 +56,8 @@ struct AlternatingMinimization {
   double nu = 1;  ///< In (0, 2).
 
   static constexpr const char* name = "adss";
+  template <class P>
+  static constexpr bool takes = Subproblem<P>::has_x_update;
 
   void validate() const { detail::require(nu > 0 && nu < 2, "the step nu", "in (0, 2)", nu); }
 

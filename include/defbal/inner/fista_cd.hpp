@@ -57,6 +57,8 @@ struct FistaCd {
   Momentum momentum = Momentum::carried;
 
   static constexpr const char* name = "fista-cd";
+  template <class P>
+  static constexpr bool takes = Subproblem<P>::has_x_update;
 
   void validate() const {
     detail::require(a > 2 && std::isfinite(a), "the parameter a of FistaCd", "finite and above 2",

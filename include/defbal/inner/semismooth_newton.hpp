@@ -1,6 +1,6 @@
 #pragma once
 
-#include "defbal/inner/detail/dual_stepper.hpp"
+#include "defbal/inner/detail/dual_process.hpp"
 #include "defbal/inner/detail/primal_newton.hpp"
 
 namespace defbal {
@@ -23,6 +23,8 @@ concept NewtonProblem = HasHessian<FunctionF<P>, typename P::Scalar> &&
 ///     Solver solver{problem, AdaptiveRelaxation{}, SemismoothNewton{}};
 struct SemismoothNewton {
   static constexpr const char* name = "newton";
+  template <class P>
+  static constexpr bool takes = HasHessian<detail::FunctionF<P>, typename P::Scalar>;
 
   template <detail::AnyProblem P>
   auto stepper(const Subproblem<P>& /*sub*/) const {
@@ -31,10 +33,10 @@ struct SemismoothNewton {
     static_assert(
         detail::NewtonProblem<P>,
         "defbal: SemismoothNewton needs g to have prox_derivative(v, step, direction, out)");
-    static_assert(!detail::ScaledProblem<P>::distributed,
+    static_assert(!ScaledProblem<P>::distributed,
                   "defbal: a distributed problem takes the first-order methods only");
     if constexpr (detail::PenalisedLeastSquares<P>) {
-      return detail::DualNewtonStepper<P>();
+      return detail::DualNewtonProcess<P>();
     } else {
       return detail::PrimalNewtonStepper<P>();
     }

@@ -100,6 +100,6 @@ template <class P, OuterPolicy Outer, class Inner>
 Solver(MPI_Comm, P, Outer, Inner) -> Solver<P, Outer, Inner, typename Outer::DefaultPenalty>;
 template <class P, detail::OneLoopMethod Method,
           PenaltyRule Penalty = typename Method::DefaultPenalty>
-Solver(MPI_Comm, P, Method, Penalty = {}) -> Solver<P, detail::EveryStep, Method, Penalty>;
+Solver(MPI_Comm, P, Method, Penalty = {}) -> Solver<P, EveryStep, Method, Penalty>;
 
 }  // namespace defbal::mpi

@@ -6,70 +6,51 @@
 
 #include "defbal/core/detail/checks.hpp"
 #include "defbal/core/policies.hpp"
-#include "defbal/penalty/advice.hpp"
+#include "defbal/penalty/length_advice.hpp"
 
 namespace defbal {
 namespace detail {
 
-/// Follows the advice that suits the method, within bounds that the theory and rounding set.
+/// Follows the advice of a process, within bounds that the theory and rounding set.
 class PenaltyController {
  public:
   explicit PenaltyController(std::optional<double> initial) : initial_(initial) {}
 
   template <SubproblemProcess Process>
   double choose(const Progress& at, Process& process) {
-    constexpr MethodTraits traits = traits_of<Process>();
-    if (at.inner_iterations == 0) return first_penalty(process);
-    if (changes_ >= max_changes) return at.penalty;
-
-    std::optional<double> factor;
-    if constexpr (traits.penalty_factor.has_value()) {
-      factor = newton_advice(at, *traits.penalty_factor);
-    } else if constexpr (traits.one_loop) {
-      factor = one_loop_.advise(at, process);
-    } else if constexpr (requires { process.tuning; }) {
-      factor = two_loop_.advise(at, process.tuning);
+    if (at.inner_iterations == 0) {
+      if constexpr (requires { process.first_penalty(); }) natural_ = process.first_penalty();
+      return initial_.value_or(natural_);
+    }
+    const double c = at.penalty;
+    std::optional<double> advice;
+    if constexpr (requires { process.advise(at); }) {
+      advice = process.advise(at);
     } else {
-      factor = two_loop_.advise(at, {});
+      advice = by_length_.advise(at);
     }
-    return factor ? bounded(at.penalty, at.penalty * *factor, process) : at.penalty;
-  }
+    if (!advice || changes_ >= max_changes) return c;
 
- private:
-  /// The theory needs a c that is bounded below, and the loops need one that comes to rest.
-  static constexpr double widest_ratio = 1e14;
-  static constexpr int max_changes = 60;
-
-  template <SubproblemProcess Process>
-  double first_penalty(Process& process) {
-    if constexpr (requires { process.natural_penalty(); }) natural_ = process.natural_penalty();
-    if constexpr (requires { process.start_penalty(); }) {
-      // A penalty that has run far in one direction is no good start for another problem.
-      if (!initial_ && !traits_of<Process>().penalty_factor) initial_ = process.start_penalty();
-    }
-    return initial_.value_or(natural_);
-  }
-
-  template <SubproblemProcess Process>
-  double bounded(double c, double wanted, Process& process) {
-    if constexpr (requires { process.usable_penalties(); }) {
-      const auto [lowest, highest] = process.usable_penalties();
-      wanted =
-          lowest <= highest ? std::clamp(wanted, lowest, highest) : std::sqrt(lowest * highest);
-    }
+    double wanted = *advice;
+    if constexpr (requires { process.usable_penalty(c); }) wanted = process.usable_penalty(wanted);
     wanted = std::clamp(wanted, natural_ / widest_ratio, natural_ * widest_ratio);
-    wanted = std::clamp(wanted, c / 100, c * 100);
-    // A small change is not worth a factorisation.
-    if (!(wanted < c / 1.5 || wanted > c * 1.5)) return c;
+    wanted = std::clamp(wanted, c / largest_change, c * largest_change);
+    if (!(wanted < c / least_change || wanted > c * least_change)) return c;
     ++changes_;
     return wanted;
   }
 
+ private:
+  // The theory needs a c that is bounded below, and the loops need one that comes to rest.
+  static constexpr double widest_ratio = 1e14;
+  static constexpr int max_changes = 60;
+  static constexpr double least_change = 1.5;    ///< Less is not worth a factorisation.
+  static constexpr double largest_change = 100;  ///< More would throw away the point reached.
+
   std::optional<double> initial_;
   double natural_ = 1;
   int changes_ = 0;
-  OneLoopAdvice one_loop_;
-  TwoLoopAdvice two_loop_;
+  LengthAdvice by_length_;
 };
 
 }  // namespace detail
@@ -79,7 +60,8 @@ class PenaltyController {
 ///
 ///     Solver solver{problem, Admm{}, AutomaticPenalty{.initial = 100}};
 struct AutomaticPenalty {
-  /// The first c. By default that of the warm start, or else the mean curvature of f.
+  /// The first c. By default the inner policy chooses: most take that of the warm start, or else
+  /// the mean curvature of f.
   std::optional<double> initial{};
 
   void validate() const {

@@ -4,7 +4,7 @@
 
 #include "defbal/inner/detail/dual_newton.hpp"
 #include "defbal/linear/detail/gram.hpp"
-#include "defbal/linear/detail/normal_system.hpp"
+#include "defbal/linear/normal_system.hpp"
 
 namespace defbal::detail {
 

@@ -5,9 +5,10 @@
 #include <utility>
 #include <vector>
 
-#include "defbal/core/detail/stopping/accuracy.hpp"
-#include "defbal/core/policies.hpp"
+#include "defbal/core/types.hpp"
+
 #include "defbal/inner/detail/line_search.hpp"
+#include "defbal/inner/detail/newton_advice.hpp"
 
 namespace defbal::detail {
 
@@ -41,7 +42,7 @@ concept GramMatrix = requires(G& gram, const Vector<Scalar>& v, Vector<Scalar>& 
 template <std::floating_point Scalar, GramMatrix<Scalar> Gram, Separable<Scalar> G>
 class DualNewton {
  public:
-  static constexpr MethodTraits traits{.max_rho = 1, .reset_after = 0, .penalty_factor = 0.1};
+  static constexpr InnerTraits traits = newton_traits;
 
   /// `slope` is the gradient at 0, -A'b. The first two arguments must outlive the solve.
   void start(Gram& gram, const G& g, const Vector<Scalar>& slope, const Vector<Scalar>& x) {
@@ -122,13 +123,11 @@ class DualNewton {
   /// A subgradient of g at x().
   auto subgradient() const { return (shifted_ - x_new_).cwiseQuotient(steps_); }
 
-  double natural_penalty() const { return 3; }
-
   /// The prox subtracts numbers of the size 1/c, whose rounding must stay below the residual.
-  PenaltyRange usable_penalties() const {
+  double usable_penalty(double c) const {
     const double residual = size_of_gradient(gradient_ + subgradient());
     const double ratio = residual > 0 ? size_of_gradient(subgradient()) / residual : 0;
-    return {.lowest = (std::min)(1.0, 100 * epsilon<Scalar> * (1 + ratio))};
+    return (std::max)(c, (std::min)(1.0, 100 * epsilon<Scalar> * (1 + ratio)));
   }
 
  private:

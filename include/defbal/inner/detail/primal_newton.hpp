@@ -5,6 +5,7 @@
 
 #include "defbal/core/subproblem.hpp"
 #include "defbal/inner/detail/line_search.hpp"
+#include "defbal/inner/detail/newton_advice.hpp"
 #include "defbal/linear/detail/quadratic_update.hpp"
 
 namespace defbal::detail {
@@ -17,7 +18,17 @@ class PrimalNewtonStepper {
  public:
   using Scalar = typename P::Scalar;
 
-  static constexpr MethodTraits traits{.max_rho = 1, .reset_after = 0, .penalty_factor = 5};
+  static constexpr InnerTraits traits = newton_traits;
+
+  /// Never that of a warm start, which has run far in one direction.
+  double first_penalty(const Subproblem<P>& sub) const { return sub.natural_penalty; }
+  std::optional<double> advise(const Progress& at, const Subproblem<P>& /*sub*/) const {
+    return newton_advice(at, penalty_growth);
+  }
+  /// c grows without end, and the criterion must not loosen as fast.
+  double s_weight(const Subproblem<P>& sub) const {
+    return (std::max)(1.0, sub.c / sub.natural_penalty);
+  }
 
   void begin(Subproblem<P>& sub) {
     for (Vector<Scalar>* v : {&gradient_, &direction_, &trial_, &term_}) v->resize(sub.x.size());
@@ -29,36 +40,38 @@ class PrimalNewtonStepper {
     find_direction(sub);
     const double slope = sub.s_x.dot(direction_);
     if (slope >= 0) return;
-    Internals::problem(sub).apply(direction_, image_);
+    sub.problem.apply(direction_, image_);
     sub.x += static_cast<Scalar>(step_length(sub, slope)) * direction_;
     evaluate(sub);
   }
 
  private:
-  static constexpr double reduction = 0.01;
+  /// Faster growth changes the active set by more than a few steps can follow.
+  static constexpr double penalty_growth = 5;
+  static constexpr double reduction = 0.01;  ///< Of the residual, by conjugate gradients.
 
   void evaluate(Subproblem<P>& sub) {
-    ScaledProblem<P>& problem = Internals::problem(sub);
+    ScaledProblem<P>& problem = sub.problem;
     problem.apply(sub.x, sub.mx);
     shifted_ = sub.mx + sub.p / sub.c;
     problem.prox_g(shifted_, 1 / sub.c, sub.z);
     sub.p_bar = sub.c * (shifted_ - sub.z);
-    problem.original.f.gradient(VectorIn<Scalar>(sub.x), VectorOut<Scalar>(gradient_));
+    problem.f().gradient(VectorIn<Scalar>(sub.x), VectorOut<Scalar>(gradient_));
     problem.apply_adjoint(sub.p_bar, sub.s_x);
     sub.s_x += gradient_;
   }
 
   /// Keeps a step along a flat direction near the size of x, and fades as s does.
   static Scalar ridge(Subproblem<P>& sub) {
-    const double gain = Internals::problem(sub).gain();
+    const double gain = sub.problem.gain();
     const double most = 1e-6 * sub.c * gain * gain;
     const double size = sub.x.norm();
     return static_cast<Scalar>(size > 0 ? (std::min)(most, 1e-4 * sub.s_x.norm() / size) : most);
   }
 
   void find_direction(Subproblem<P>& sub) {
-    ScaledProblem<P>& problem = Internals::problem(sub);
-    auto&& hessian = problem.original.f.hessian(VectorIn<Scalar>(sub.x));
+    ScaledProblem<P>& problem = sub.problem;
+    auto&& hessian = problem.f().hessian(VectorIn<Scalar>(sub.x));
     const Scalar c = sub.c;
     const Scalar shift = ridge(sub);
     trial_ = -sub.s_x;
@@ -68,14 +81,14 @@ class PrimalNewtonStepper {
         const Scalar d = problem.row_scale(i);
         weights_[i] = d * d * (1 - problem.prox_g_derivative(i, shifted_[i], 1 / c));
       }
-      system_.set_weights(hessian, problem.original.map, weights_);
-      system_.factor(hessian, problem.original.map, c, shift);
-      system_.solve(hessian, problem.original.map, trial_, reduction, direction_);
+      system_.set_weights(hessian, problem.map(), weights_);
+      system_.factor(hessian, problem.map(), c, shift);
+      system_.solve(hessian, problem.map(), trial_, reduction, direction_);
     } else {
       const auto product = [&](const Vector<Scalar>& v, Vector<Scalar>& out) {
         problem.apply(v, image_);
-        problem.original.g.prox_derivative(VectorIn<Scalar>(shifted_), 1 / c,
-                                           VectorIn<Scalar>(image_), VectorOut<Scalar>(weights_));
+        problem.g().prox_derivative(VectorIn<Scalar>(shifted_), 1 / c, VectorIn<Scalar>(image_),
+                                    VectorOut<Scalar>(weights_));
         image_ -= weights_;
         problem.apply_adjoint(image_, term_);
         multiply<Scalar>(hessian, v, out);
@@ -86,8 +99,8 @@ class PrimalNewtonStepper {
   }
 
   double step_length(Subproblem<P>& sub, double slope) {
-    ScaledProblem<P>& problem = Internals::problem(sub);
-    auto& f = problem.original.f;
+    ScaledProblem<P>& problem = sub.problem;
+    auto& f = problem.f();
     // Changes of slope, which lose fewer digits than the slopes themselves.
     const auto f_change = [&](Scalar t) -> double {
       trial_ = sub.x + t * direction_;

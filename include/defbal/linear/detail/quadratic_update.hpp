@@ -3,8 +3,8 @@
 #include <type_traits>
 #include <utility>
 
-#include "defbal/core/detail/splitting/scaled_problem.hpp"
-#include "defbal/linear/detail/normal_system.hpp"
+#include "defbal/core/scaled_problem.hpp"
+#include "defbal/linear/normal_system.hpp"
 
 namespace defbal::detail {
 
@@ -21,8 +21,8 @@ class QuadraticUpdate {
   void restart() { started_ = false; }
 
   void minimize(ScaledProblem<P>& problem, const Vector<Scalar>& v, Scalar c, Vector<Scalar>& x) {
-    auto&& hessian = problem.original.f.hessian(VectorIn<Scalar>(x));
-    MapM<P>& map = problem.original.map;
+    auto&& hessian = problem.f().hessian(VectorIn<Scalar>(x));
+    MapM<P>& map = problem.map();
     if (!started_) start(problem, hessian);
     if (c != c_) system_.factor(hessian, map, c);
     c_ = c;
@@ -44,7 +44,7 @@ class QuadraticUpdate {
     const Index size = problem.cols();
     slope_.resize(size);
     rhs_.setZero(size);
-    problem.original.f.gradient(VectorIn<Scalar>(rhs_), VectorOut<Scalar>(slope_));
+    problem.f().gradient(VectorIn<Scalar>(rhs_), VectorOut<Scalar>(slope_));
 
     // Between solves f may have been replaced. The factor is kept if its Hessian was not.
     const Vector<Scalar> probe = Vector<Scalar>::LinSpaced(size, 1, 2).cwiseSqrt();
@@ -52,7 +52,7 @@ class QuadraticUpdate {
     if (fingerprint_.size() == 0 || fingerprint_ != rhs_) {
       Vector<Scalar> weights = Vector<Scalar>::Ones(problem.rows());
       problem.scale(weights);
-      system_.set_weights(hessian, problem.original.map, weights.cwiseAbs2());
+      system_.set_weights(hessian, problem.map(), weights.cwiseAbs2());
       fingerprint_ = rhs_;
       c_ = 0;
     }

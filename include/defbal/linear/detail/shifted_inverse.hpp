@@ -1,6 +1,6 @@
 #pragma once
 
-#include "defbal/linear/detail/normal_system.hpp"
+#include "defbal/linear/normal_system.hpp"
 
 namespace defbal::detail {
 

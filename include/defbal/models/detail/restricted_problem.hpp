@@ -54,7 +54,7 @@ class RestrictedProblem : public DualNewton<double, WorkingGram<D>, Terms> {
       search_ = {.guess = guess, .at_u = at_start <= 1};
       // Only whole steps, so that the multiplier is the last point.
       const AdaptiveRelaxation outer{.strict_steps = (std::numeric_limits<long>::max)()};
-      if (at_start > 1) trial.run = augmented_lagrangian(*this, outer, Penalty{this}, limits);
+      if (at_start > 1) trial.run = augmented_lagrangian(*this, outer, AutomaticPenalty{}, limits);
       if (guess == Guess::from_path) review_path_penalty(trial.run.inner_iterations);
       trial.x = search_.at_u ? this->u() : this->x();
       gradient_ = search_.at_u ? this->gradient_at_u() : this->gradient();
@@ -80,6 +80,24 @@ class RestrictedProblem : public DualNewton<double, WorkingGram<D>, Terms> {
     return search_.idleness > 1 ? std::optional(Status::stalled) : std::nullopt;
   }
 
+  /// By Guess. Conjugate gradients must work the harder the smaller c is.
+  double first_penalty() const {
+    constexpr double factored[] = {0.1, 0.03, 0.003, 1e-6};
+    constexpr double iterated[] = {0.5, 0.2, 0.2, 0.03};
+    const double c = (gram_.is_cached() ? factored : iterated)[static_cast<int>(search_.guess)];
+    return search_.guess == Guess::from_path ? (std::max)(c, path_penalty_) : c;
+  }
+
+  /// c rests while convergence is fast, which keeps the factor, and after a hard subproblem.
+  std::optional<double> advise(const Progress& at) {
+    if (!at.rho) return std::nullopt;
+    const double last_U = std::exchange(search_.last_U, at.error.U);
+    const bool fast = last_U > 0 ? at.error.U < 0.01 * last_U : at.penalty < 1e-4;
+    const bool hard = at.subproblem_steps > (gram_.is_cached() ? 3 : 1);
+    const double factor = fast || hard ? 1 : gram_.is_cached() ? 0.1 : 0.3;
+    return factor * at.penalty;
+  }
+
  private:
   struct Search {
     Guess guess = Guess::cold;
@@ -89,42 +107,16 @@ class RestrictedProblem : public DualNewton<double, WorkingGram<D>, Terms> {
     bool at_u = false;
   };
 
-  struct Penalty {
-    RestrictedProblem* problem;
-
-    double operator()(const Progress& at) const {
-      return at.inner_iterations == 0 ? problem->first_penalty() : problem->next_penalty(at);
-    }
-  };
-
   /// A subproblem gains about a digit, so conjugate gradients need give little more.
   void plan_next_solve(double present_excess, long steps) {
     const bool loose = !gram_.is_cached() && steps < 30;
     this->loosen_first_steps(loose ? std::clamp(0.3 * goal_ / present_excess, 0.03, 0.3) : 0);
   }
 
-  /// By Guess. Conjugate gradients must work the harder the smaller c is.
-  double first_penalty() const {
-    constexpr double factored[] = {0.1, 0.03, 0.003, 1e-6};
-    constexpr double iterated[] = {0.5, 0.2, 0.2, 0.03};
-    const double c = (gram_.is_cached() ? factored : iterated)[static_cast<int>(search_.guess)];
-    return search_.guess == Guess::from_path ? (std::max)(c, path_penalty_) : c;
-  }
-
   /// Where the support changes much from one nu to the next, a tiny c makes for many short steps.
   void review_path_penalty(long steps) {
     if (steps > 8) path_penalty_ = std::clamp(10 * path_penalty_, 1e-4, 1e-3);
     if (steps <= 2) path_penalty_ /= 3;
-  }
-
-  /// As the automatic penalty, but c rests while convergence is fast, which keeps the factor, and
-  /// after a hard subproblem.
-  double next_penalty(const Progress& at) {
-    const double last_U = std::exchange(search_.last_U, at.error.U);
-    const bool fast = last_U > 0 ? at.error.U < 0.01 * last_U : at.penalty < 1e-4;
-    const bool hard = at.subproblem_steps > (gram_.is_cached() ? 3 : 1);
-    const double factor = fast || hard ? 1 : gram_.is_cached() ? 0.1 : 0.3;
-    return (std::max)(factor * at.penalty, this->usable_penalties().lowest);
   }
 
   void set_up(const Trial& trial) {

@@ -42,8 +42,8 @@ double extent_of_g(ScaledProblem<P>& problem) {
 template <AnyProblem P>
 ProblemScales scales_of(Subproblem<P>& sub) {
   using Scalar = typename P::Scalar;
-  ScaledProblem<P>& problem = Internals::problem(sub);
-  auto& f = problem.original.f;
+  ScaledProblem<P>& problem = sub.problem;
+  auto& f = problem.f();
   double sums[] = {squared_norm(sub.z), squared_norm(sub.p), 0, 0, 1};
   auto& [z, p, gradient, curvature, parts] = sums;
   if constexpr (HasGradient<FunctionF<P>, Scalar>) {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "defbal/core/detail/splitting/scaled_problem.hpp"
+#include "defbal/core/scaled_problem.hpp"
 
 namespace defbal::detail {
 
@@ -31,8 +31,8 @@ struct ExactXUpdate {
     static_assert(
         HasXUpdate<P>,
         "defbal: this method needs argmin f(x) + c/2 |Mx - v|^2: give f the member "
-        "argmin(v, c, out), write Argmin{lambda}, or call defbal::solve, which can do without");
-    auto& f = problem.original.f;
+        "argmin(v, c, out), write Argmin{lambda}, or give f a prox and the policy a `takes`");
+    auto& f = problem.f();
     if constexpr (UpdatesByProx<P>) {
       prox<Scalar>(f, v, 1 / c, x);
     } else if constexpr (UpdatesByArgmin<P>) {

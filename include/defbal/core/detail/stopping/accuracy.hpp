@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "defbal/core/detail/splitting/measurements.hpp"
 #include "defbal/core/detail/splitting/problem_scales.hpp"
+#include "defbal/core/detail/stopping/measurements.hpp"
 
 namespace defbal::detail {
 
@@ -18,11 +18,6 @@ struct Residual {
   double threshold(double tolerance) const { return (std::max)(tolerance * scale, floor); }
   /// With the noise, so that an iteration that rounding has frozen does not pass for converged.
   bool passes(double tolerance) const { return size + noise <= threshold(tolerance); }
-};
-
-struct PenaltyRange {
-  double lowest = 0;
-  double highest = infinity<double>;
 };
 
 /// The default stopping test, which no change of units affects; docs/solving.md states it.
@@ -101,15 +96,15 @@ class Accuracy {
     return excess() <= 100 * noise;
   }
 
-  /// The penalties whose rounding errors stay well below the present residuals.
-  PenaltyRange usable_penalties() const {
+  /// The nearest penalty whose rounding errors stay well below the present residuals.
+  double usable_penalty(double c) const {
     const double allowed = std::clamp(0.1, 0.01 * excess(), 0.1 * excess()) / scales_.epsilon;
     const double primal_room = allowed * primal_.threshold(tolerance_);
     const double dual_room = allowed * dual_.threshold(tolerance_);
-    PenaltyRange range;
-    if (primal_room > 0) range.lowest = now_.p / primal_room;
-    if (dual_room > 0 && now_.z > 0) range.highest = dual_room / (scales_.gain * now_.z);
-    return range;
+    const double lowest = primal_room > 0 ? now_.p / primal_room : 0;
+    const double highest =
+        dual_room > 0 && now_.z > 0 ? dual_room / (scales_.gain * now_.z) : infinity<double>;
+    return lowest <= highest ? std::clamp(c, lowest, highest) : std::sqrt(lowest * highest);
   }
 
   const ProblemScales& scales() const { return scales_; }

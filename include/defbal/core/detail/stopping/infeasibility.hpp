@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "defbal/core/detail/splitting/measurements.hpp"
+#include "defbal/core/detail/stopping/measurements.hpp"
 
 namespace defbal::detail {
 
@@ -14,7 +14,7 @@ class PlaneProbe {
 
   explicit PlaneProbe(Subproblem<P>& sub)
       : sub_(sub),
-        problem_(Internals::problem(sub)),
+        problem_(sub.problem),
         x_(sub.x.size()),
         normal_(sub.z.size()),
         nearest_(sub.z.size()),

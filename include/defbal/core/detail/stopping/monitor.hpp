@@ -19,7 +19,7 @@ class Monitor {
   /// `patience` is how many steps at the noise level may pass without progress.
   Monitor(Subproblem<P>& sub, const Options<Scalar>& options, long patience)
       : sub_(sub),
-        problem_(Internals::problem(sub)),
+        problem_(sub.problem),
         options_(options),
         accuracy_(scales_of(sub), options.tolerance),
         divergence_(sub),
@@ -31,24 +31,50 @@ class Monitor {
       original_z_.resize(sub.z.size());
       original_p_.resize(sub.p.size());
     }
+    sub.natural_penalty = accuracy_.scales().penalty;
     keep(Record{{}, infinity<double>, infinity<double>});
   }
 
   const Accuracy& accuracy() const { return accuracy_; }
 
-  /// Whether the subproblem's point passes the stopping test. If so it becomes the result.
-  bool accepts(const Progress& at, const Measurements& now, bool shifted) {
-    accuracy_.observe(now, at.penalty, shifted);
-    record_ = {at, problem_.is_scaled() ? std::sqrt(squared_norm(violation())) : now.primal,
-               now.dual};
-    const bool solved = options_.stopping_test ? options_.stopping_test(iterate()) : is_accurate();
-    if (solved) keep(record_);
-    return solved;
+  /// Takes in the subproblem's point. If z came from a prox at Mx + p/c, where a c far from
+  /// |p| / |z| loses digits, then `shifting_c` is that c, and otherwise 0.
+  const Measurements& measure(const Vector<Scalar>& w_x, const Vector<Scalar>& w_z,
+                              double shifting_c) {
+    shifted_ = shifting_c > 0;
+    return now_ = gauge_.measure(sub_, w_x, w_z);
   }
 
-  std::optional<Status> check(const Progress& at, const Measurements& now, bool shifted) {
+  /// Whether a warm start passes the stopping test as it is.
+  bool starts_solved(std::optional<double> penalty) {
+    const Vector<Scalar> start_z = sub_.z;
+    // This c loses the fewest digits in z + p/c.
+    const double balance = accuracy_.scales().start_p / accuracy_.scales().start_z;
+    const auto c =
+        static_cast<Scalar>(balance > 0 && std::isfinite(balance) ? balance : sub_.natural_penalty);
+    sub_.prox_g(start_z + sub_.p / c, 1 / c);
+    sub_.p_bar = sub_.p + c * (start_z - sub_.z);
+    if constexpr (HasGradient<FunctionF<P>, Scalar>) {
+      problem_.apply_adjoint(sub_.p_bar, sub_.s_x);
+      Vector<Scalar> gradient(sub_.x.size());
+      problem_.f().gradient(VectorIn<Scalar>(sub_.x), VectorOut<Scalar>(gradient));
+      sub_.s_x += gradient;
+    } else {
+      // A short proximal step hardly moves x, and gives an s no longer than the least one at x.
+      sub_.c = 30 * c;
+      const Vector<Scalar> mx = sub_.mx;
+      sub_.minimize_x(mx + (sub_.p - sub_.p_bar) / sub_.c);
+      sub_.set_s_x(sub_.c * (mx - sub_.mx));
+    }
+    measure(sub_.x, sub_.z, 0);
+    if (accepts({.penalty = penalty.value_or(c)})) return true;
+    sub_.z = start_z;
+    return false;
+  }
+
+  std::optional<Status> check(const Progress& at) {
     if (at.penalty != record_.penalty) last_progress_ = at.inner_iterations;
-    const bool solved = accepts(at, now, shifted);
+    const bool solved = accepts(at);
     if (options_.log) result_.log.push_back(record_);
     const bool stop = options_.callback && options_.callback(iterate()) == Decision::stop;
     if (solved) return Status::converged;
@@ -66,7 +92,7 @@ class Monitor {
     if (at.inner_iterations - last_progress_ > patience_ * (accuracy_.at_noise_level() ? 1 : 500)) {
       return Status::stalled;
     }
-    return divergence_.examine(now, at.inner_iterations);
+    return divergence_.examine(now_, at.inner_iterations);
   }
 
   Result<Scalar> finish(const Summary& summary) {
@@ -78,6 +104,17 @@ class Monitor {
   }
 
  private:
+  /// Whether the subproblem's point passes the stopping test. If so it becomes the result.
+  bool accepts(const Progress& at) {
+    accuracy_.observe(now_, at.penalty, shifted_);
+    sub_.imbalance = accuracy_.imbalance();
+    record_ = {at, problem_.is_scaled() ? std::sqrt(squared_norm(violation())) : now_.primal,
+               now_.dual};
+    const bool solved = options_.stopping_test ? options_.stopping_test(iterate()) : is_accurate();
+    if (solved) keep(record_);
+    return solved;
+  }
+
   void keep(const Record& record) {
     result_.x = sub_.x;
     result_.z = sub_.z;
@@ -97,7 +134,7 @@ class Monitor {
   const Vector<Scalar>& reported_violation() {
     if constexpr (requires { MapM<P>::lifted; }) {
       const Vector<Scalar>& z = iterate().z;
-      problem_.original.map.apply(z.tail(sub_.x.size()), violation_);
+      problem_.map().apply(z.tail(sub_.x.size()), violation_);
       return violation_ -= z;
     } else {
       return violation();
@@ -115,7 +152,7 @@ class Monitor {
 
   std::optional<double> objective(VectorIn<Scalar> x, VectorIn<Scalar> z) {
     if constexpr (HasValue<FunctionF<P>, Scalar> && HasValue<FunctionG<P>, Scalar>) {
-      return problem_.reduced(problem_.original.f.value(x) + problem_.original.g.value(z));
+      return problem_.reduced(problem_.f().value(x) + problem_.g().value(z));
     } else {
       return std::nullopt;
     }
@@ -138,6 +175,9 @@ class Monitor {
   const Options<Scalar>& options_;
   Accuracy accuracy_;
   DivergenceProbe<P> divergence_;
+  Gauge<P> gauge_;
+  Measurements now_;
+  bool shifted_ = false;
   long patience_;
   long last_progress_ = 0;
   double progress_mark_ = infinity<double>;

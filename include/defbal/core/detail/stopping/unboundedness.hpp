@@ -14,7 +14,7 @@ class RayProbe {
  public:
   using Scalar = typename P::Scalar;
 
-  explicit RayProbe(Subproblem<P>& sub) : sub_(sub), problem_(Internals::problem(sub)) {
+  explicit RayProbe(Subproblem<P>& sub) : sub_(sub), problem_(sub.problem) {
     for (Vector<Scalar>* v : {&direction_, &far_x_, &slope_}) v->resize(sub.x.size());
     for (Vector<Scalar>* v : {&image_, &far_z_, &near_z_}) v->resize(sub.z.size());
     if constexpr (smooth_f) {
@@ -92,14 +92,14 @@ class RayProbe {
   double first_value() {
     if constexpr (smooth_f && HasValue<FunctionF<P>, Scalar>) {
       far_x_.setZero();
-      return std::abs(problem_.reduced(problem_.original.f.value(VectorIn<Scalar>(far_x_))));
+      return std::abs(problem_.reduced(problem_.f().value(VectorIn<Scalar>(far_x_))));
     } else {
       return 0;
     }
   }
 
   const Vector<Scalar>& far_gradient() {
-    problem_.original.f.gradient(VectorIn<Scalar>(far_x_), VectorOut<Scalar>(slope_));
+    problem_.f().gradient(VectorIn<Scalar>(far_x_), VectorOut<Scalar>(slope_));
     return slope_;
   }
 

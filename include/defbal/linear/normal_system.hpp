@@ -180,3 +180,7 @@ class NormalSystem {
 };
 
 }  // namespace defbal::detail
+
+namespace defbal {
+using detail::NormalSystem;
+}

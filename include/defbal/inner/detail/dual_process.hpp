@@ -20,35 +20,47 @@ concept PenalisedLeastSquares =
 
 /// Runs DualNewton on a problem, and shows its point in the subproblem.
 template <PenalisedLeastSquares P>
-class DualNewtonStepper {
+class DualNewtonProcess {
  public:
   using Scalar = typename P::Scalar;
   using Columns = ColumnGram<Scalar, MatrixA<P>>;
   using Process = DualNewton<Scalar, Columns, FunctionG<P>>;
 
-  static constexpr MethodTraits traits = Process::traits;
+  static constexpr InnerTraits traits = Process::traits;
 
-  Process& dual_process() { return process_; }
+  double first_penalty(const Subproblem<P>& /*sub*/) const { return cautious_penalty; }
+  std::optional<double> advise(const Progress& at, const Subproblem<P>& /*sub*/) const {
+    const std::optional<double> c = newton_advice(at, penalty_fall);
+    return c ? std::optional(process_.usable_penalty(*c)) : c;
+  }
 
   void begin(Subproblem<P>& sub) {
     if (sub.is_first) {
-      P& problem = Internals::problem(sub).original;
+      ScaledProblem<P>& problem = sub.problem;
       const Vector<Scalar> origin = Vector<Scalar>::Zero(sub.x.size());
-      problem.f.gradient(origin, sub.s_x);
-      columns_.attach(problem.f.hessian(origin));
-      process_.start(columns_, problem.g, sub.s_x, sub.z);
+      problem.f().gradient(origin, sub.s_x);
+      columns_.attach(problem.f().hessian(origin));
+      process_.start(columns_, problem.g(), sub.s_x, sub.z);
     }
     process_.begin(sub.c);
   }
 
-  void step(Subproblem<P>& sub) {
-    process_.step();
+  InnerError step(Subproblem<P>& sub) {
+    const InnerError error = process_.step();
     sub.x = sub.mx = sub.z = process_.x();
     sub.p_bar = process_.subgradient();
     sub.s_x = process_.gradient() + sub.p_bar;
+    return error;
   }
 
+  void update(Subproblem<P>& /*sub*/, double rho) { process_.update(rho); }
+  void reset_anchor(Subproblem<P>& /*sub*/) { process_.reset_anchor(); }
+
  private:
+  /// For unit columns, this is a short step, which lets few columns into the first support.
+  static constexpr double cautious_penalty = 3;
+  static constexpr double penalty_fall = 0.1;  ///< A subproblem gains about a digit.
+
   Columns columns_;
   Process process_;
 };

@@ -25,9 +25,8 @@ class Gauge {
  public:
   using Scalar = typename P::Scalar;
 
-  Measurements measure(Subproblem<P>& sub, const Vector<Scalar>& w_x, const Vector<Scalar>& w_z,
-                       Vector<double>& stepper_sums) {
-    sums_.resize(count + stepper_sums.size());
+  Measurements measure(Subproblem<P>& sub, const Vector<Scalar>& w_x, const Vector<Scalar>& w_z) {
+    sums_.resize(count + sub.sums.size());
     sums_[s_x] = squared_norm(sub.s_x);
     sums_[s_z] = squared_norm(sub.s_z);
     sums_[x] = squared_norm(sub.x);
@@ -46,11 +45,11 @@ class Gauge {
     }
 
     if constexpr (ScaledProblem<P>::distributed) {
-      sums_.tail(stepper_sums.size()) = stepper_sums;
-      Internals::problem(sub).reduce(sums_.data(), sums_.size());
-      stepper_sums = sums_.tail(stepper_sums.size());
+      sums_.tail(sub.sums.size()) = sub.sums;
+      sub.problem.reduce(sums_.data(), sums_.size());
+      sub.sums = sums_.tail(sub.sums.size());
     }
-    const double gain = Internals::problem(sub).gain();
+    const double gain = sub.problem.gain();
     return {.primal = std::sqrt(sums_[primal]),
             .dual = std::sqrt(sums_[s_x] + gain * gain * sums_[s_z]),
             .x = std::sqrt(sums_[x]),
