@@ -10,7 +10,7 @@ enum class Status {
   stopped,            ///< The callback asked to stop.
   stalled,            ///< Progress has ended short of the tolerance, as rounding errors make it do.
   infeasible,         ///< No x in the domain of f has Mx in the domain of g.
-  unbounded,          ///< The objective falls without limit.
+  unbounded,          ///< There is a feasible point, and the objective falls without limit.
   numerical_failure,  ///< A NaN or an infinity appeared.
 };
 

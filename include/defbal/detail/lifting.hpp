@@ -84,6 +84,10 @@ class Lifting {
     result.x = result.z.tail(cols_);
     result.z.conservativeResize(rows_);
     result.p.conservativeResize(rows_);
+    if (result.status == Status::infeasible) {
+      result.certificate.conservativeResize(rows_);
+      result.certificate.normalize();
+    }
   }
 
  private:

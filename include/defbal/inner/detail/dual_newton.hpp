@@ -7,7 +7,7 @@
 
 #include "defbal/core/types.hpp"
 
-#include "defbal/inner/detail/line_search.hpp"
+#include "defbal/core/detail/line_search.hpp"
 #include "defbal/inner/detail/newton_advice.hpp"
 
 namespace defbal::detail {

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "defbal/core/detail/line_search.hpp"
 #include "defbal/core/subproblem.hpp"
-#include "defbal/inner/detail/line_search.hpp"
 #include "defbal/inner/detail/newton_advice.hpp"
 #include "defbal/linear/detail/quadratic_update.hpp"
 

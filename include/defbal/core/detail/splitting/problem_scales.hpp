@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 #include <iterator>
 
@@ -9,34 +10,42 @@ namespace defbal::detail {
 
 /// What is known of a problem's units before it is solved.
 struct ProblemScales {
-  double epsilon = 0;   ///< Of the scalar type.
-  double gain = 1;      ///< The typical length of a row of M.
-  double penalty = 1;   ///< The curvature of f, as a penalty.
-  double gradient = 0;  ///< The length of the gradient of f at 0, if there is one.
-  double start_z = 0;   ///< |z| at the start.
-  double start_p = 0;   ///< |p| at the start.
+  double epsilon = 0;    ///< Of the scalar type.
+  double gain = 1;       ///< The typical length of a row of M.
+  double curvature = 0;  ///< A typical eigenvalue of the Hessian of f, if it has one.
+  double penalty = 1;    ///< The curvature of f, as a penalty.
+  double gradient = 0;   ///< The length of the gradient of f at 0, if there is one.
+  double start_z = 0;    ///< |z| at the start.
+  double start_p = 0;    ///< |p| at the start.
 };
 
-/// The length of a z whose entries are as large as the bounds that g sets typically are; NaN if
-/// it sets none but zero.
+/// The length of a z whose entries are as large as the bounds that g sets typically are; NaN if it
+/// sets none but zero. A bound vastly beyond the least is taken to stand for none.
 template <AnyProblem P>
 double extent_of_g(ScaledProblem<P>& problem) {
   using Scalar = typename P::Scalar;
-  Vector<Scalar> distant(problem.rows());
-  Vector<Scalar> projected(problem.rows());
-  double sums[] = {0, 0, static_cast<double>(problem.rows())};
-  auto& [logarithms, bounds, rows] = sums;
-  for (const double side : {-1e16, 1e16}) {
-    distant.setConstant(static_cast<Scalar>(side));
-    problem.prox_g(distant, epsilon<Scalar> * epsilon<Scalar>, projected);
-    for (const Scalar entry : projected) {
-      if (entry == 0 || !(std::abs(entry) < 1e15)) continue;
-      logarithms += std::log(std::abs(entry));
-      ++bounds;
+  constexpr double distant = 1e16;
+  constexpr double vastly = 1e5;
+  Vector<Scalar> probe(problem.rows());
+  Vector<Scalar> bounds[] = {probe, probe};
+  double least = distant / 10;
+  for (const int side : {0, 1}) {
+    probe.setConstant(static_cast<Scalar>(side == 0 ? -distant : distant));
+    problem.prox_g(probe, epsilon<Scalar> * epsilon<Scalar>, bounds[side]);
+    for (const Scalar bound : bounds[side]) {
+      if (bound != 0) least = (std::min<double>)(least, std::abs(bound));
     }
   }
-  problem.reduce(sums, std::ssize(sums));
-  return std::sqrt(rows) * std::exp(logarithms / bounds);
+  double logarithms = 0;
+  double count = 0;
+  for (const Vector<Scalar>& side : bounds) {
+    for (const Scalar bound : side) {
+      if (bound == 0 || !(std::abs(bound) < (std::min)(vastly * least, distant / 10))) continue;
+      logarithms += std::log(std::abs(bound));
+      ++count;
+    }
+  }
+  return std::sqrt(static_cast<double>(problem.rows())) * std::exp(logarithms / count);
 }
 
 template <AnyProblem P>
@@ -65,6 +74,7 @@ ProblemScales scales_of(Subproblem<P>& sub) {
   }
   return {.epsilon = epsilon<Scalar>,
           .gain = gain,
+          .curvature = curvature > 0 ? curvature / parts : 0,
           .penalty = penalty > 0 && std::isfinite(penalty) ? penalty : 1,
           .gradient = std::isfinite(gradient) ? std::sqrt(gradient) : 0,
           .start_z = std::sqrt(z),

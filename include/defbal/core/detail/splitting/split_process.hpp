@@ -90,7 +90,7 @@ class AnchoredProcess : public SplitProcess<P, Stepper> {
     stepper_.step(sub_);
     const Measurements& now = monitor_.measure(w_x_, w_z_, c_);
     // No step can improve on an s that is all rounding error, so the subproblem counts as solved.
-    exact_ = now.dual < 4 * monitor_.accuracy().dual_noise(now, c_);
+    exact_ = now.dual < 4 * monitor_.norms().dual_noise(now, c_);
     const double S = unit_free_ ? s_weight_ * now.dual * now.dual : now.s_squared;
     return {
         .U = now.primal * now.primal, .S = exact_ ? 0 : S, .A = exact_ ? 0 : now.alignment / c_};
@@ -109,7 +109,7 @@ class AnchoredProcess : public SplitProcess<P, Stepper> {
     if (sub_.s_z.size() > 0) w_z_ = sub_.z;
   }
 
-  double usable_penalty(double c) const { return monitor_.accuracy().usable_penalty(c); }
+  double usable_penalty(double c) const { return monitor_.norms().usable_penalty(c); }
 
  private:
   using Base = SplitProcess<P, Stepper>;

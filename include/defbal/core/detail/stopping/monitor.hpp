@@ -5,7 +5,6 @@
 #include <optional>
 #include <utility>
 
-#include "defbal/core/detail/stopping/accuracy.hpp"
 #include "defbal/core/detail/stopping/divergence.hpp"
 
 namespace defbal::detail {
@@ -21,8 +20,9 @@ class Monitor {
       : sub_(sub),
         problem_(sub.problem),
         options_(options),
-        accuracy_(scales_of(sub), options.tolerance),
-        divergence_(sub),
+        norms_(scales_of(sub), options.tolerance),
+        limits_(sub, norms_),
+        divergence_(sub, limits_, options.tolerance),
         patience_(patience) {
     if (options.constraint_tolerance) {
       require_positive("constraint_tolerance", *options.constraint_tolerance);
@@ -31,17 +31,17 @@ class Monitor {
       original_z_.resize(sub.z.size());
       original_p_.resize(sub.p.size());
     }
-    sub.natural_penalty = accuracy_.scales().penalty;
+    sub.natural_penalty = norms_.scales().penalty;
     keep(Record{{}, infinity<double>, infinity<double>});
   }
 
-  const Accuracy& accuracy() const { return accuracy_; }
+  const ResidualNorms& norms() const { return norms_; }
 
   /// Takes in the subproblem's point. If z came from a prox at Mx + p/c, where a c far from
   /// |p| / |z| loses digits, then `shifting_c` is that c, and otherwise 0.
   const Measurements& measure(const Vector<Scalar>& w_x, const Vector<Scalar>& w_z,
                               double shifting_c) {
-    shifted_ = shifting_c > 0;
+    shifting_c_ = shifting_c;
     return now_ = gauge_.measure(sub_, w_x, w_z);
   }
 
@@ -49,7 +49,7 @@ class Monitor {
   bool starts_solved(std::optional<double> penalty) {
     const Vector<Scalar> start_z = sub_.z;
     // This c loses the fewest digits in z + p/c.
-    const double balance = accuracy_.scales().start_p / accuracy_.scales().start_z;
+    const double balance = norms_.scales().start_p / norms_.scales().start_z;
     const auto c =
         static_cast<Scalar>(balance > 0 && std::isfinite(balance) ? balance : sub_.natural_penalty);
     sub_.prox_g(start_z + sub_.p / c, 1 / c);
@@ -79,7 +79,7 @@ class Monitor {
     const bool stop = options_.callback && options_.callback(iterate()) == Decision::stop;
     if (solved) return Status::converged;
 
-    const double excess = accuracy_.excess();
+    const double excess = norms_.excess();
     if (excess < 0.9 * progress_mark_) {
       progress_mark_ = excess;
       last_progress_ = at.inner_iterations;
@@ -89,14 +89,24 @@ class Monitor {
       keep(record_);
     }
     if (stop) return Status::stopped;
-    if (at.inner_iterations - last_progress_ > patience_ * (accuracy_.at_noise_level() ? 1 : 500)) {
-      return Status::stalled;
+    if (at.inner_iterations - last_progress_ > patience_ * (norms_.at_noise_level() ? 1 : 500)) {
+      return divergence_.examine_thoroughly().value_or(Status::stalled);
     }
     return divergence_.examine(now_, at.inner_iterations);
   }
 
   Result<Scalar> finish(const Summary& summary) {
     static_cast<Summary&>(result_) = summary;
+    divergence_.certify(result_);
+    if (summary.status == Status::unbounded) {
+      problem_.apply(result_.x, violation_);
+      violation_ -= result_.z;
+      problem_.unscale(violation_);
+      result_.primal_residual = problem_.norm(violation_);
+    }
+    if (summary.status == Status::infeasible) problem_.scale(result_.certificate);
+    if (result_.certificate.size() > 0)
+      result_.certificate /= static_cast<Scalar>(problem_.norm(result_.certificate));
     problem_.unscale(result_.z);
     problem_.scale(result_.p);
     result_.objective = objective(result_.x, result_.z);
@@ -106,11 +116,13 @@ class Monitor {
  private:
   /// Whether the subproblem's point passes the stopping test. If so it becomes the result.
   bool accepts(const Progress& at) {
-    accuracy_.observe(now_, at.penalty, shifted_);
-    sub_.imbalance = accuracy_.imbalance();
+    norms_.observe(now_, at.penalty, shifting_c_);
+    sub_.imbalance = norms_.dual.excess() / norms_.primal.excess();
     record_ = {at, problem_.is_scaled() ? std::sqrt(squared_norm(violation())) : now_.primal,
                now_.dual};
-    const bool solved = options_.stopping_test ? options_.stopping_test(iterate()) : is_accurate();
+    const bool solved = options_.stopping_test ? options_.stopping_test(iterate())
+                                               : is_accurate(at.inner_iterations);
+    limits_.note_z();
     if (solved) keep(record_);
     return solved;
   }
@@ -130,14 +142,14 @@ class Monitor {
     return violation_;
   }
 
-  /// The same at the x that the user gets, which for a lifted problem is a part of z.
-  const Vector<Scalar>& reported_violation() {
+  /// Mx at the x that the user gets, which for a lifted problem is a part of z.
+  const Vector<Scalar>& reported_mx() {
     if constexpr (requires { MapM<P>::lifted; }) {
-      const Vector<Scalar>& z = iterate().z;
-      problem_.map().apply(z.tail(sub_.x.size()), violation_);
-      return violation_ -= z;
+      problem_.map().apply(iterate().z.tail(sub_.x.size()), violation_);
+      problem_.scale(violation_);
+      return violation_;
     } else {
-      return violation();
+      return sub_.mx;
     }
   }
 
@@ -158,26 +170,52 @@ class Monitor {
     }
   }
 
-  bool is_accurate() {
-    if (!accuracy_.residuals_pass()) return false;
-    if (const std::optional<double> limit = options_.constraint_tolerance) {
-      const Vector<Scalar>& entries = reported_violation();
-      const bool violated = std::any_of(entries.data(), entries.data() + entries.size(),
-                                        [&](Scalar entry) { return std::abs(entry) > *limit; });
-      if (problem_.reduced(violated ? 1 : 0) > 0) return false;
-    }
-    const std::optional<double> value = objective(sub_.x, iterate().z);
-    return !value || accuracy_.objective_passes(*value);
+  bool all_hold(bool condition) { return problem_.reduced(condition ? 0 : 1) == 0; }
+
+  /// The default stopping test, which no change of units affects; docs/solving.md states it.
+  bool is_accurate(long iteration) {
+    if (!(norms_.excess() <= 1)) return false;
+    // New limits cost some products, so the old ones serve for a while to turn points down.
+    if (iteration < next_refresh_ && !all_hold(limits_.hold(sub_.mx))) return false;
+    next_refresh_ = iteration + iteration / 8;
+    limits_.refresh(shifting_c_);
+    const Vector<Scalar>& mx = reported_mx();
+    if (!all_hold(limits_.hold(sub_.mx) && limits_.hold(mx))) return false;
+
+    violation_ = mx;
+    problem_.unscale(violation_);
+    return meets_constraint_tolerance(violation_) && has_accurate_objective(violation_);
+  }
+
+  bool meets_constraint_tolerance(const Vector<Scalar>& mx) {
+    if (!options_.constraint_tolerance) return true;
+    const Vector<Scalar>& z = iterate().z;
+    bool within = true;
+    for (Index i = 0; i < z.size(); ++i)
+      within &= std::abs(mx[i] - z[i]) <= *options_.constraint_tolerance;
+    return all_hold(within);
+  }
+
+  /// Of f(x) + g(z) to first order, and so of f(x) + g(Mx) where that is finite.
+  bool has_accurate_objective(const Vector<Scalar>& mx) {
+    const std::optional<double> at_z = objective(sub_.x, iterate().z);
+    if (!at_z) return true;
+    const double rise = objective(sub_.x, mx).value_or(0) - *at_z;
+    const double error = (std::max)(now_.gap, std::isfinite(rise) ? rise : 0);
+    return error <= (std::max)(options_.tolerance * std::abs(*at_z) / 4,
+                               problem_.reduced(limits_.least_gap));
   }
 
   Subproblem<P>& sub_;
   ScaledProblem<P>& problem_;
   const Options<Scalar>& options_;
-  Accuracy accuracy_;
+  ResidualNorms norms_;
+  EntryLimits<P> limits_;
   DivergenceProbe<P> divergence_;
   Gauge<P> gauge_;
   Measurements now_;
-  bool shifted_ = false;
+  double shifting_c_ = 0;
+  long next_refresh_ = 0;
   long patience_;
   long last_progress_ = 0;
   double progress_mark_ = infinity<double>;

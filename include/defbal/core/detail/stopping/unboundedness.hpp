@@ -3,11 +3,11 @@
 #include <algorithm>
 #include <cmath>
 
-#include "defbal/core/subproblem.hpp"
+#include "defbal/core/detail/stopping/feasibility.hpp"
 
 namespace defbal::detail {
 
-/// Looks for a feasible ray on which the objective falls without limit. By convexity it is enough
+/// Looks for a ray on which the objective falls without limit. By convexity it is enough
 /// that the objective still falls at a vast distance.
 template <AnyProblem P>
 class RayProbe {
@@ -42,6 +42,23 @@ class RayProbe {
     return false;
   }
 
+  /// Whether no bound, however huge, ends the ray that was found.
+  bool is_open(const Vector<Scalar>& row_lengths) {
+    constexpr Scalar beyond_all_bounds = std::same_as<Scalar, float> ? Scalar(1e35) : Scalar(1e100);
+    const Scalar reach = beyond_all_bounds / static_cast<Scalar>(problem_.gain());
+    far_z_ = reach * image_;
+    problem_.prox_g(far_z_, vanishing_step<Scalar> / sub_.c, near_z_);
+    bool blocked = is_moved(reach, row_lengths);
+    if constexpr (!smooth_f) {
+      ExactXUpdate<P>().minimize(problem_, far_z_, sub_.c / vanishing_step<Scalar>, far_x_);
+      problem_.apply(far_x_, near_z_);
+      blocked |= is_moved(reach, row_lengths);
+    }
+    return problem_.reduced(blocked ? 1 : 0) == 0;
+  }
+
+  const Vector<Scalar>& direction() const { return direction_; }
+
  private:
   static constexpr bool smooth_f = HasGradient<FunctionF<P>, Scalar>;
 
@@ -53,6 +70,14 @@ class RayProbe {
 
   /// The square of the error that a direction may have.
   static double slack() { return std::pow(epsilon<Scalar>, 0.75); }
+
+  bool is_moved(Scalar reach, const Vector<Scalar>& row_lengths) const {
+    bool moved = false;
+    for (Index i = 0; i < far_z_.size(); ++i) {
+      moved |= std::abs(far_z_[i] - near_z_[i]) / reach > std::sqrt(slack()) * row_lengths[i];
+    }
+    return moved;
+  }
 
   /// With this step, a prox turns that error against a constraint into a slope of `rate`.
   Scalar prox_step(double reach, double rate) const {
