@@ -102,8 +102,9 @@ class WorkingGram {
     if constexpr (packs) {
       // By length, so that the processor foresees where each column ends.
       std::vector<Index> order = ranks_;
-      std::stable_sort(order.begin(), order.end(), [this](Index a, Index b) {
-        return design_.length(columns_[a]) < design_.length(columns_[b]);
+      std::sort(order.begin(), order.end(), [this](Index a, Index b) {
+        return std::pair(design_.length(columns_[a]), a) <
+               std::pair(design_.length(columns_[b]), b);
       });
       for (Index k = 0; k < std::ssize(order); ++k) {
         ranks_[order[k]] = k;
