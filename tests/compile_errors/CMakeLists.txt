@@ -10,8 +10,15 @@ set(messages
   "defbal: this method needs argmin")
 list(JOIN messages ".*" pattern)
 
+set(compile ${CMAKE_CXX_COMPILER} -std=c++20 -I${PROJECT_SOURCE_DIR}/include
+  "-I$<JOIN:$<TARGET_PROPERTY:Eigen3::Eigen,INTERFACE_INCLUDE_DIRECTORIES>,$<SEMICOLON>-I>")
+
 add_test(NAME compile_errors COMMAND_EXPAND_LISTS
-  COMMAND ${CMAKE_CXX_COMPILER} -std=c++20 -fsyntax-only -I${PROJECT_SOURCE_DIR}/include
-    "-I$<JOIN:$<TARGET_PROPERTY:Eigen3::Eigen,INTERFACE_INCLUDE_DIRECTORIES>,;-I>"
-    ${CMAKE_CURRENT_SOURCE_DIR}/missing_members.cpp)
+  COMMAND ${compile} -fsyntax-only ${CMAKE_CURRENT_SOURCE_DIR}/missing_members.cpp)
 set_tests_properties(compile_errors PROPERTIES PASS_REGULAR_EXPRESSION "${pattern}")
+
+foreach(flag fast-math finite-math-only)
+  add_test(NAME refuses_${flag} COMMAND_EXPAND_LISTS
+    COMMAND ${compile} -f${flag} -M ${PROJECT_SOURCE_DIR}/include/defbal/core/types.hpp)
+  set_tests_properties(refuses_${flag} PROPERTIES PASS_REGULAR_EXPRESSION "defbal needs.*-f${flag}")
+endforeach()

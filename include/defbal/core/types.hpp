@@ -6,6 +6,9 @@
 #include <type_traits>
 
 static_assert(EIGEN_VERSION_AT_LEAST(3, 4, 0), "defbal needs Eigen 3.4 or later");
+#if defined(__FINITE_MATH_ONLY__) && __FINITE_MATH_ONLY__
+#error "defbal needs NaN and infinity: build without -ffast-math, -Ofast and -ffinite-math-only"
+#endif
 
 namespace defbal {
 
@@ -28,7 +31,7 @@ inline constexpr Index any_size = -1;
 namespace detail {
 
 template <std::floating_point Scalar>
-using Matrix = Eigen::Matrix<Scalar, Eigen::Dynamic, Eigen::Dynamic>;
+using Matrix = Eigen::Matrix<Scalar, Eigen::Dynamic, Eigen::Dynamic, Eigen::ColMajor>;
 
 template <std::floating_point Scalar>
 inline constexpr Scalar epsilon = std::numeric_limits<Scalar>::epsilon();

@@ -19,7 +19,9 @@ template <class... Values>
   requires(std::is_scalar_v<Values> && ...)
 [[noreturn]] void reject_formatted(const char* format, Values... values) {
   char message[256];
-  std::snprintf(message, sizeof message, format, values...);
+  // %td needs a ptrdiff_t, and Index may be narrower.
+  std::snprintf(message, sizeof message, format,
+                std::conditional_t<std::integral<Values>, std::ptrdiff_t, Values>{values}...);
   reject(message);
 }
 

@@ -90,7 +90,7 @@ class DenseDesign {
     for (Index first = 0; first < count; first += tile) {
       Pointers<tile> four{};
       for (int k = 0; k < tile; ++k) {
-        four[k] = piece(columns[(std::min)(first + k, count - 1)], 0, rows(), buffer_, k);
+        four[k] = piece(columns[std::min<Index>(first + k, count - 1)], 0, rows(), buffer_, k);
       }
       const auto sums = dots<1, tile>({v.data()}, four, rows());
       std::copy_n(sums[0].begin(), std::min<Index>(tile, count - first), &out[first]);
@@ -141,7 +141,7 @@ class DenseDesign {
     const auto count = std::ssize(order);
     Matrix<double> products;
     for (Index begin = count - std::ssize(positions); begin < count; begin += 256) {
-      const Index end = (std::min)(begin + 256, count);
+      const Index end = std::min<Index>(begin + 256, count);
       products.setZero(end, end - begin);
       for_each_row_block(Columns(ordered).first(end), end - begin,
                          [&](const RowBlock& block) { block.add_upper_products(begin, products); });

@@ -59,7 +59,8 @@ struct RowBlock {
   /// The last piece is repeated to fill a tile.
   Pointers<tile> group(Index first) const {
     Pointers<tile> four{};
-    for (int k = 0; k < tile; ++k) four[k] = pieces[(std::min)(first + k, std::ssize(pieces) - 1)];
+    for (int k = 0; k < tile; ++k)
+      four[k] = pieces[std::min<Index>(first + k, std::ssize(pieces) - 1)];
     return four;
   }
 };

@@ -77,7 +77,7 @@ class Sketch {
   static constexpr int zero = 128;  ///< The level that stands for 0.
 
   Index rows_ = 0;
-  Eigen::Matrix<std::uint8_t, Eigen::Dynamic, Eigen::Dynamic> levels_;
+  Eigen::Matrix<std::uint8_t, Eigen::Dynamic, Eigen::Dynamic, Eigen::ColMajor> levels_;
   Vector<double> steps_;  // Between the levels of each column.
   Eigen::Matrix<std::int16_t, Eigen::Dynamic, 1> rounded_;
   double unit_ = 0;
