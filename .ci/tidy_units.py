@@ -11,7 +11,8 @@ import sys
 from pathlib import Path
 
 PROJECT_DIR = Path(__file__).resolve().parents[1]
-MEANT_NOT_TO_COMPILE = "tests/compile_errors/"
+# Meant not to compile, and never to be edited.
+LEFT_OUT = ("tests/compile_errors/", "tests/compatibility/")
 # A file joins the first unit whose pattern it matches.
 UNITS = {
     "function_tests": r"tests/(functions|maps)/",
@@ -24,7 +25,7 @@ FLAGS = ["-std=c++20", "-Wall", "-Wextra", "-Wpedantic", "-Wshadow"]
 def project_files() -> list[str]:
     command = ["git", "ls-files", "--cached", "--others", "--exclude-standard", "*.[ch]pp"]
     listing = subprocess.check_output(command, cwd=PROJECT_DIR, text=True)
-    files = [file for file in listing.splitlines() if not file.startswith(MEANT_NOT_TO_COMPILE)]
+    files = [file for file in listing.splitlines() if not file.startswith(LEFT_OUT)]
     # Catch2's main must be asked for before its header is first read.
     return sorted(files, key=lambda file: (file != "tests/support/main.cpp", file))
 

@@ -29,7 +29,7 @@ defbal_add_test(solvers core outer inner penalty admm linear solve)
 foreach(folder functions maps models threads)
   defbal_add_test(${folder} ${folder})
 endforeach()
-foreach(folder compile_errors docs mpi)
+foreach(folder compatibility compile_errors docs mpi)
   add_subdirectory(${folder})
 endforeach()
 
