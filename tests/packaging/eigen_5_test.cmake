@@ -1,24 +1,25 @@
-# Neither the project nor its package refuses Eigen 5, which refuses whoever asks for version 3.
+# The project and its package work with Eigen 5, which refuses whoever asks for version 3.
 cmake_minimum_required(VERSION 3.21)
+if(NOT EIGEN5_PREFIX)
+  message("Skipped: DEFBAL_EIGEN5_PREFIX does not name an installed Eigen 5")
+  return()
+endif()
+set(Eigen3_DIR "")
 include(${CMAKE_CURRENT_LIST_DIR}/consuming.cmake)
 
-include(CMakePackageConfigHelpers)
-set(fake ${WORK}/eigen)
-file(WRITE ${fake}/Eigen3Config.cmake "add_library(Eigen3::Eigen INTERFACE IMPORTED)\n")
-write_basic_package_version_file(${fake}/Eigen3ConfigVersion.cmake VERSION 5.0.0
-  COMPATIBILITY SameMajorVersion ARCH_INDEPENDENT)
-
 # After a refusal, CMake would quietly go on to the system's Eigen.
-function(require_fake_was_taken build)
+function(require_eigen_5_was_taken build)
   load_cache(${WORK}/${build} READ_WITH_PREFIX taken_ Eigen3_DIR)
-  if(NOT taken_Eigen3_DIR STREQUAL fake)
-    message(FATAL_ERROR "Eigen 5 was passed over for ${taken_Eigen3_DIR}")
+  include(${taken_Eigen3_DIR}/Eigen3ConfigVersion.cmake)
+  if(PACKAGE_VERSION VERSION_LESS 5)
+    message(FATAL_ERROR "Eigen ${PACKAGE_VERSION} was taken, from ${taken_Eigen3_DIR}")
   endif()
 endfunction()
 
-configure_library(-DEigen3_DIR=${fake})
-require_fake_was_taken(library)
+configure_library(-DEigen3_ROOT=${EIGEN5_PREFIX})
+require_eigen_5_was_taken(library)
 run(${CMAKE_COMMAND} --install library --prefix ${WORK}/installed)
-configure_consumer(-DEigen3_DIR=${fake} -DCMAKE_PREFIX_PATH=${WORK}/installed)
-require_fake_was_taken(build)
+configure_consumer(-DEigen3_ROOT=${EIGEN5_PREFIX} -DCMAKE_PREFIX_PATH=${WORK}/installed)
+require_eigen_5_was_taken(build)
+build_and_run_consumer()
 file(REMOVE_RECURSE ${WORK})
