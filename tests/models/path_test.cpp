@@ -1,3 +1,5 @@
+#include <Eigen/QR>
+
 #include "models/reference.hpp"
 
 namespace defbal::test {
@@ -15,6 +17,49 @@ TEST_CASE("an automatic path starts where the first penalised coefficient is abo
   CHECK(path.steps[4].nu == Approx(1e-2 * top));
   CHECK(path.fit(0).coefficients.tail(78).isZero(0));
   CHECK(!lasso(A, b, 0.999 * top, options).coefficients.tail(78).isZero(0));
+}
+
+LassoOptions<> with_unpenalised(Index count, Index cols) {
+  LassoOptions<> options{.penalty_weights = VectorXd::Ones(cols)};
+  options.penalty_weights.head(count).setZero();
+  return options;
+}
+
+/// Returns max_nu, after checking that it leaves only the first `count` coefficients.
+double checked_max_nu(const auto& A, const VectorXd& b, Index count) {
+  const LassoOptions<> options = with_unpenalised(count, A.cols());
+  const double nu = max_nu(A, b, options);
+  for (const auto& fit :
+       {lasso(A, b, nu, options), lasso_path(A, b, {.count = 1}, options).fit(0)}) {
+    CHECK(fit.status == Status::converged);
+    CHECK(fit.coefficients.tail(A.cols() - count).isZero(0));
+  }
+  return nu;
+}
+
+TEST_CASE("max_nu agrees with a QR factorisation of nearly collinear unpenalised columns") {
+  for (int seed = 0; seed < 20; ++seed) {
+    CAPTURE(seed);
+    Random random(seed);
+    auto [A, b] = regression(random, 30, seed % 2 == 0 ? 10 : 80);
+    A.col(1) = A.col(0) + std::pow(10, random.uniform(-5, -3)) * A.col(1);
+    const MatrixXd unpenalised = A.leftCols(3);
+    const VectorXd residual = b - unpenalised * unpenalised.householderQr().solve(b);
+    const Approx expected = Approx((A.transpose() * residual).cwiseAbs().maxCoeff()).epsilon(1e-4);
+    CHECK(checked_max_nu(A, b, 3) == expected);
+    CHECK(checked_max_nu(Sparse(A.sparseView()), b, 3) == expected);
+  }
+}
+
+TEST_CASE("max_nu is 0 where the unpenalised columns fit b exactly, whatever its units") {
+  for (int seed = 0; seed < 20; ++seed) {
+    CAPTURE(seed);
+    Random random(seed);
+    const MatrixXd A = random.matrix(seed % 2 == 0 ? 3 : 40, 20);
+    const VectorXd b = std::pow(10, seed - 5) * A.leftCols(5) * random.vector(5);
+    CHECK(checked_max_nu(A, b, 5) == 0);
+    CHECK(checked_max_nu(Sparse(A.sparseView()), b, 5) == 0);
+  }
 }
 
 TEST_CASE("with a ridge term, the automatic grid reaches a good fit whatever the units of b") {
@@ -95,6 +140,20 @@ TEST_CASE("cross-validation equals fitting each fold by hand") {
   const double bar = mean[cv.minimum] + spread[cv.minimum];
   CHECK(mean[cv.one_standard_error] <= bar);
   CHECK((mean.head(cv.one_standard_error).array() > bar).all());
+}
+
+TEST_CASE("a fold with more unpenalised columns than rows is fitted exactly, as a refit is") {
+  Random random(17);
+  const auto [A, b] = regression(random, 12, 30);
+  LassoOptions<> options = with_unpenalised(10, 30);
+  const double nu = 0.1 * max_nu(A, b, options);
+  const auto refit = lasso(MatrixXd(A.topRows(8)), b.head(8), nu, options);
+  options.sample_weights.setOnes(12);
+  options.sample_weights.tail(4).setZero();
+  for (const auto& fit : {refit, lasso_path(A, b, {.nus = {10 * nu, nu}}, options).fit(1)}) {
+    CHECK(fit.coefficients.tail(20).isZero(0));
+    CHECK(Reference(A, b, fit, options).objective <= 1e-18 * b.squaredNorm());
+  }
 }
 
 TEST_CASE("cross-validation depends on its seed and not on its threads") {

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <span>
 #include <vector>
 
 #include "defbal/models/detail/path_solver.hpp"
@@ -19,7 +18,7 @@ using OptionsOf = LassoOptions<typename Source::Scalar>;
 }  // namespace detail
 
 /// Fits the LASSO, min 1/2 |Ax - b|^2 + nu |x|_1, or the relative that the options describe. A is
-/// an Eigen dense or sparse matrix, and is not copied if it is stored by columns.
+/// an Eigen dense or sparse matrix; docs/lasso.md says which are copied.
 ///
 ///     auto fit = lasso(A, b, nu, {.intercept = true, .standardize = true});
 template <detail::EigenMatrix Source>

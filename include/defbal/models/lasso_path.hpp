@@ -4,7 +4,6 @@
 #include <algorithm>
 #include <cmath>
 #include <optional>
-#include <utility>
 #include <vector>
 
 #include "defbal/models/lasso.hpp"
@@ -44,40 +43,24 @@ inline void validate_grid(const Grid& grid) {
   require(ratio > 0 && ratio <= 1, "min_ratio", "in (0, 1]", ratio);
 }
 
-/// The gradient where only the unpenalised coefficients have been fitted.
-template <Design D>
-Vector<double> unpenalised_gradient(Model<D>& model, const Budget& budget) {
-  std::vector<Index> free;
-  for (Index j = 0; j < model.options.penalty_weights.size(); ++j) {
-    if (model.options.penalty_weights[j] == 0 && model.columns.norms[j] > 0) free.push_back(j);
-  }
-  Vector<double> gradient = model.columns.slopes;
-  if (free.empty()) return gradient;
-
-  WorkingGram<D> gram(model.design);
-  gram.set_columns(free, model.columns.norms);
-  Trial trial;
-  trial.x.setZero(std::ssize(free));
-  RestrictedProblem<D>(model, gram).solve(trial, Guess::good, false, budget.remaining(0));
-  Matrix<double> residual = -model.b;
-  model.design.add_columns(free, trial.x, residual.col(0));
-  model.design.pass(residual, [&](const PassBlock& block) {
-    gradient.segment(block.first, block.products.rows()) = block.products.col(0);
-  });
-  // Fits are only this accurate, so a smaller nu could leave a tiny coefficient.
-  return (1 + model.options.tolerance) * gradient;
-}
-
 template <Design D>
 double max_nu_of(Model<D>& model, const Budget& budget) {
-  const auto& options = model.options;
-  const Vector<double> gradient = unpenalised_gradient(model, budget);
+  Vector<double> gradient = model.columns.slopes;
+  if (const UnpenalisedFit fit(model, budget); !fit.columns.empty()) {
+    Matrix<double> residual = -model.b;
+    model.design.add_columns(fit.columns, fit.x, residual.col(0));
+    if (residual.norm() <= (std::max)(1e-10 * model.b_norm, fit.allowance.rounding)) return 0;
+    residual *= 1 + model.options.tolerance;  // A margin for the rounding of that fit.
+    model.design.pass(residual, [&](const PassBlock& block) {
+      gradient.segment(block.first, block.products.rows()) = block.products.col(0);
+    });
+  }
+  // No nu makes ridge regression sparse: it starts where a ratio of 0.001 would.
+  const double ratio = model.options.l1_ratio > 0 ? model.options.l1_ratio : 1e-3;
   double largest = 0;
   for (Index j = 0; j < gradient.size(); ++j) {
-    // No nu makes ridge regression sparse: it starts where a ratio of 0.001 would.
-    const double ratio = options.l1_ratio > 0 ? options.l1_ratio : 1e-3;
     const double weight = model.weight(j) * model.scale(j) * ratio;
-    const double pull = Term{.positive = options.positive}.pull(gradient[j]);
+    const double pull = Term{.positive = model.options.positive}.pull(gradient[j]);
     if (weight > 0 && model.columns.norms[j] > 0) largest = (std::max)(largest, pull / weight);
   }
   return largest;
@@ -98,7 +81,7 @@ template <Design D>
 std::vector<double> nus_of(const Grid& grid, Model<D>& model, const Budget& budget) {
   if (!grid.nus.empty()) return grid.nus;
   const double largest = max_nu_of(model, budget);
-  std::vector<double> nus(grid.count, largest > 0 ? largest : 1);  // With 0, any grid gives zeros.
+  std::vector<double> nus(grid.count, largest > 0 ? largest : 1 + model.b_norm);  // Any would do.
   const double min_ratio = grid.min_ratio ? *grid.min_ratio : default_min_ratio(model, largest);
   for (Index k = 1; k < grid.count; ++k) {
     nus[k] *= std::pow(min_ratio, static_cast<double>(k) / static_cast<double>(grid.count - 1));
@@ -109,25 +92,18 @@ std::vector<double> nus_of(const Grid& grid, Model<D>& model, const Budget& budg
 template <Design D>
 LassoPath<typename D::Scalar> fit_path(Model<D>& model, const std::vector<double>& nus,
                                        const Budget& budget) {
-  using Scalar = typename D::Scalar;
-  LassoPath<Scalar> path;
-  path.coefficients.resize(model.design.cols(), std::ssize(nus));
-  std::vector<std::pair<Index, Scalar>> entries;
+  LassoPath<typename D::Scalar> path;
+  std::vector<Eigen::Triplet<typename D::Scalar>> entries;
   PathSolver(model, budget)
       .solve(nus, [&](const LassoSummary& summary, Columns columns, const Vector<double>& x) {
-        entries.clear();
         for (Index k = 0; k < x.size(); ++k) {
-          if (x[k] != 0) entries.emplace_back(columns[k], static_cast<Scalar>(x[k]));
+          if (x[k] != 0) entries.emplace_back(columns[k], std::ssize(path.steps), x[k]);
         }
-        std::sort(entries.begin(), entries.end());
-        const auto step = std::ssize(path.steps);
-        path.coefficients.startVec(step);
-        for (const auto& [j, value] : entries) path.coefficients.insertBack(j, step) = value;
         path.steps.push_back(summary);
         if (summary.status != Status::converged) path.status = summary.status;
       });
-  path.coefficients.finalize();
-  path.coefficients.conservativeResize(model.design.cols(), std::ssize(path.steps));
+  path.coefficients.resize(model.design.cols(), std::ssize(path.steps));
+  path.coefficients.setFromTriplets(entries.begin(), entries.end());
   path.seconds = budget.seconds();
   return path;
 }

@@ -68,6 +68,7 @@ struct Model {
   using Scalar = typename D::Scalar;
 
   const LassoOptions<Scalar>& options;
+  Allowance accuracy{options.tolerance, options.absolute_tolerance};
   D design;
   Vector<double> b;
   double b_mean = 0;
@@ -130,7 +131,7 @@ struct Model {
   template <std::floating_point Real>
   Allowance allowance(double reach) const {
     static const double zero_level = std::pow(double{epsilon<Real>}, 0.75);
-    return {options.tolerance, options.absolute_tolerance, b_norm,
+    return {accuracy.tolerance, accuracy.absolute, b_norm,
             (std::max)(zero_level * b_norm, 8 * epsilon<Real> * (std::min)(reach, 1e4 * b_norm))};
   }
 

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 #include <span>
 #include <utility>
 #include <vector>
@@ -13,17 +12,42 @@
 
 namespace defbal::detail {
 
+/// The fit of the unpenalised coefficients alone. max_nu is measured at it and every solve starts
+/// from it, so the two agree even where the columns determine it badly or not at all.
+struct UnpenalisedFit : Trial {
+  std::vector<Index> columns;
+
+  template <Design D>
+  UnpenalisedFit(Model<D>& model, const Budget& budget) {
+    for (Index j = 0; j < model.options.penalty_weights.size(); ++j) {
+      if (model.weight(j) == 0 && model.columns.norms[j] > 0) columns.push_back(j);
+    }
+    if (columns.empty()) return;
+    WorkingGram<D> gram(model.design);
+    gram.set_columns(columns, model.columns.norms);
+    x.setZero(std::ssize(columns));
+    const Allowance asked = std::exchange(model.accuracy, {1e-10, {}});  // Down to rounding.
+    RestrictedProblem<D>(model, gram).solve(*this, Guess::good, false, budget.remaining(0));
+    model.accuracy = asked;
+  }
+};
+
 /// Fits a model for a sequence of nu. Each round solves a few of them on a working set of columns,
 /// checks them all in one pass over A, and keeps those that are optimal for the full problem.
 template <Design D>
 class PathSolver {
  public:
   PathSolver(Model<D>& model, const Budget& budget) : model_(model), budget_(budget) {
-    if (model.whole_gram.size() == 0) return;
-    std::vector<Index> all(model.design.cols());
-    std::iota(all.begin(), all.end(), 0);
-    gram_.adopt(std::move(all), std::move(model.whole_gram));
-    last_.x.setZero(model.design.cols());
+    const UnpenalisedFit start(model, budget);
+    effort_ = {0, start.run.outer_iterations, start.run.inner_iterations};
+    if (model.whole_gram.size() > 0) {
+      gram_.adopt(std::move(model.whole_gram));
+      last_.x.setZero(model.design.cols());
+      last_.x(start.columns) = start.x;
+    } else if (!start.columns.empty()) {
+      gram_.set_columns(start.columns, model.columns.norms);
+      last_.x = start.x;
+    }
   }
 
   /// Calls emit(summary, columns, their coefficients) for each nu in turn. A time limit or a stop

@@ -22,9 +22,10 @@ class WorkingGram {
   Columns columns() const { return columns_; }
   bool is_cached() const { return cached_; }
 
-  /// Takes a Gram matrix that is known already.
-  void adopt(std::vector<Index> columns, Matrix<double> gram) {
-    columns_ = std::move(columns);
+  /// Takes the Gram matrix of all columns.
+  void adopt(Matrix<double> gram) {
+    columns_.resize(gram.cols());
+    std::iota(columns_.begin(), columns_.end(), 0);
     gram_ = std::move(gram);
     diagonal_ = gram_.diagonal();
   }

@@ -96,6 +96,7 @@ class WorkingSet {
     // The strong rule: a gradient moves about as fast as nu.
     const double margin = 0.1 * noted_nu_ + 2 * (std::max)(0.0, noted_nu_ - least_nu);
     for (Index k = 0; k < x.size(); ++k) {
+      member_[present[k]] = true;
       if (x[k] != 0) priorities_[present[k]] = infinity<float>;
     }
     Choice choice{{present.begin(), present.end()}};
