@@ -5,9 +5,12 @@ defbal_add_program(denoising_cost denoising_cost.cpp)
 target_include_directories(denoising_cost PRIVATE ${PROJECT_SOURCE_DIR}/examples/short)
 defbal_add_program(lasso_cost lasso_cost.cpp)
 
-add_library(peers_bridge SHARED peers/bridge.cpp)
-target_link_libraries(peers_bridge PRIVATE defbal::defbal defbal_native defbal_warnings)
-set_target_properties(peers_bridge PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+foreach(bridge peers_bridge peers_bridge_plain)
+  add_library(${bridge} SHARED peers/bridge.cpp)
+  target_link_libraries(${bridge} PRIVATE defbal::defbal defbal_warnings)
+  set_target_properties(${bridge} PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+endforeach()
+target_link_libraries(peers_bridge PRIVATE defbal_native)
 
 # These read files as the lasso example does.
 if(TARGET lasso_io)

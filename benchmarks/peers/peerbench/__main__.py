@@ -4,15 +4,14 @@ import json
 import warnings
 from dataclasses import asdict
 
-from .build import build_bridge
+from .build import build_bridges
 from .datasets import load_problem
 from .machine import describe_machine
-from .method import Method
 from .options import parse_options
 from .race import Race
 from .report import Results, markdown
 from .search_cache import SearchCache
-from .solvers import DEFBAL, load_peer
+from .solvers import BUILDS, DEFBAL, NATIVE_BUILD, load_peer
 from .solvers.defbal import Bridge
 from .task import FITS, PATH
 
@@ -20,10 +19,12 @@ from .task import FITS, PATH
 def main() -> int:
     """Returns 1 if one of defbal's answers was not verified."""
     options = parse_options()
-    bridge = Bridge(options.bridge or build_bridge()) if DEFBAL in options.solvers else None
+    bridges: dict[str, Bridge] = {}
+    if DEFBAL in options.solvers:
+        bridges = dict(zip(BUILDS, map(Bridge, build_bridges()), strict=True))
     # The independent check judges convergence, and printing warnings would cost the peers time.
     warnings.simplefilter("ignore")
-    methods: list[Method] = [bridge.method()] if bridge else []
+    methods = [bridge.method(build) for build, bridge in bridges.items()]
     versions = {}
     for name in options.solvers:
         if name != DEFBAL:
@@ -35,8 +36,8 @@ def main() -> int:
     tasks = {"fits": FITS, "paths": (PATH,), None: (*FITS, PATH)}[options.only]
     for name in options.problems:
         problem = load_problem(name, options.data_dir)
-        if bridge:
-            results.pass_seconds[name] = bridge.pass_seconds(problem)
+        if bridges:
+            results.pass_seconds[name] = bridges[NATIVE_BUILD].pass_seconds(problem)
         race = Race(name, problem, methods, versions, cache, options.cap)
         for task in tasks:
             results.records += race.run(task)

@@ -31,7 +31,6 @@ def parse_options() -> argparse.Namespace:
     )
     add("--only", choices=("fits", "paths"))
     add("--json", type=Path, metavar="PATH", help="write every variant's result to this file")
-    add("--bridge", type=Path, metavar="PATH", help="use this library and skip the build")
     add(
         "--cap",
         type=float,
@@ -52,8 +51,8 @@ def parse_options() -> argparse.Namespace:
     if not 0 < options.cap < 1e6:
         parser.error("--cap must be above 0 and below 1e6")
     needed = [data_file(name, options.data_dir) for name in options.problems if name in REAL_NAMES]
-    for path in [*needed, options.bridge]:
-        if path and not path.is_file():
+    for path in needed:
+        if not path.is_file():
             parser.error(f"no such file: {path}")
     if options.json and not options.json.parent.is_dir():
         parser.error(f"no such folder: {options.json.parent}")

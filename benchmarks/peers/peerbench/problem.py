@@ -13,6 +13,8 @@ Array: TypeAlias = NDArray[np.float64]
 Matrix: TypeAlias = Any
 
 REQUIRED_DISTANCE = 1e-6
+# With unit lengths, this much is rounding error, such as LARS leaves where a column drops out.
+NEGLIGIBLE_COEFFICIENT = 1e-12
 
 
 @dataclass(frozen=True)
@@ -60,6 +62,7 @@ class Problem:
         `coefficients` is sparse, with one column for each nu. A NaN gives a NaN.
         """
         x = coefficients.toarray()
+        x[np.abs(x) < NEGLIGIBLE_COEFFICIENT] = 0
         support = np.flatnonzero(x.any(axis=1))
         residuals = self.matrix[:, support] @ x[support] - self.response[:, None]
         gradients = self.matrix.T @ residuals

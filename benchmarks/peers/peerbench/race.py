@@ -74,12 +74,10 @@ class Race:
     def _recall(self, trial: Trial, key: str, fastest: float) -> Outcome | None:
         """The cached search result if it still holds, with a tolerance timed and verified anew."""
         stored = self.cache.get(key)
-        if stored is None or stored.status == Status.CRASHED:
+        if stored is None or stored.status in (Status.CRASHED, Status.INACCURATE):
             return None
         if stored.status == Status.CAPPED:
             return stored if stored.seconds >= min(fastest, self.longest_cap_seconds) else None
-        if stored.status == Status.INACCURATE:
-            return stored
         outcome = trial.attempt(stored.tolerance, self.longest_cap_seconds)
         return outcome if outcome.passed else None
 

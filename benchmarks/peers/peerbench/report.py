@@ -6,14 +6,15 @@ from statistics import geometric_mean
 
 from .outcome import Record, Status
 from .problem import REQUIRED_DISTANCE
-from .solvers import DEFBAL
+from .solvers import BUILDS, DEFBAL, NATIVE_BUILD
 from .task import PATH
 
 LEGEND = f"""\
-Milliseconds of CPU time on one thread, each solver in the fastest of its variants.
+Milliseconds of CPU time on one thread, each peer in the fastest of its variants.
 `> t`: given up, needs more than t. `inaccurate`: no tolerance reached optimality distance \
 {REQUIRED_DISTANCE:g}.
-`n/a`: does not take this problem. Ratio: fastest peer / defbal. Passes: defbal / one product A'r.\
+`n/a`: does not take this problem. Ratio: fastest peer / defbal. Passes: defbal / one product A'r.
+defbal is built with -O3 -march=native, except in the lines on the plain -O3 build.\
 """
 
 
@@ -47,35 +48,42 @@ def markdown(results: Results) -> str:
 
 def _comparison(results: Results, records: list[Record]) -> list[str]:
     with_defbal = DEFBAL in results.solvers
-    header = ["problem", *results.solvers, "fastest peer"]
-    rows, ratios, uncompared = [], {}, []
+    ratios = _ratios(records, NATIVE_BUILD)
+    rows = []
     for label, entries in _by_row(records).items():
-        peer = _fastest(r for r in entries if r.solver != DEFBAL and r.outcome.passed)
-        ours = _fastest(r for r in entries if r.solver == DEFBAL and r.outcome.passed)
         row = [label, *(_verified_cell(_of(solver, entries)) for solver in results.solvers)]
-        row.append(f"{peer.solver} ({peer.variant})" if peer else "none")
-        if peer and ours:
-            ratios[label] = peer.outcome.seconds / ours.outcome.seconds
-        else:
-            uncompared.append(label)
         if with_defbal:
             row.append(f"{ratios[label]:.2f}" if label in ratios else "")
+            ours = _fastest(r for r in _of(DEFBAL, entries) if r.outcome.passed)
             passes = ours.outcome.seconds / results.pass_seconds[ours.problem] if ours else None
             row.append(_three_digits(passes) if passes else "")
         rows.append(row)
+    header = ["problem", *results.solvers]
     if not with_defbal:
         return [_table(header, rows)]
-    return [_table([*header, "ratio", "passes"], rows), _summary(ratios, uncompared)]
+    return [_table([*header, "ratio", "passes"], rows), *(_summary(records, b) for b in BUILDS)]
 
 
-def _summary(ratios: dict[str, float], uncompared: list[str]) -> str:
+def _ratios(records: list[Record], build: str) -> dict[str, float]:
+    """The fastest peer's time over defbal's, for the rows where both have a verified answer."""
+    ratios = {}
+    for label, entries in _by_row(r for r in records if r.outcome.passed).items():
+        peer = _fastest(r for r in entries if r.solver != DEFBAL)
+        ours = _fastest(_of(DEFBAL, entries, build))
+        if peer and ours:
+            ratios[label] = peer.outcome.seconds / ours.outcome.seconds
+    return ratios
+
+
+def _summary(records: list[Record], build: str) -> str:
+    ratios = _ratios(records, build)
     lines = []
     if ratios:
         losses = [f"{label} ({ratio:.2f})" for label, ratio in ratios.items() if ratio < 1]
         mean = geometric_mean(ratios.values())
-        lines.append(f"Geometric mean of {len(ratios)} ratios: {mean:.2f}.")
+        lines.append(f"Geometric mean of {len(ratios)} ratios, {build} build: {mean:.2f}.")
         lines.append(f"Losses: {'; '.join(losses) or 'none'}.")
-    if uncompared:
+    if uncompared := [label for label in _by_row(records) if label not in ratios]:
         lines.append(f"No verified answer from defbal or from any peer: {'; '.join(uncompared)}.")
     return "\n".join(lines)
 
@@ -106,7 +114,7 @@ def _failure_cell(variants: list[Record]) -> str:
     return ", ".join(sorted({record.outcome.status for record in variants})) or "n/a"
 
 
-def _by_row(records: list[Record]) -> dict[str, list[Record]]:
+def _by_row(records: Iterable[Record]) -> dict[str, list[Record]]:
     rows: dict[str, list[Record]] = {}
     for record in records:
         label = record.problem if record.task == PATH.name else f"{record.problem} {record.task}"
@@ -114,8 +122,9 @@ def _by_row(records: list[Record]) -> dict[str, list[Record]]:
     return rows
 
 
-def _of(solver: str, records: list[Record]) -> list[Record]:
-    return [record for record in records if record.solver == solver]
+def _of(solver: str, records: list[Record], build: str = NATIVE_BUILD) -> list[Record]:
+    """All variants of a peer, but only one build of defbal."""
+    return [r for r in records if r.solver == solver and (solver != DEFBAL or r.variant == build)]
 
 
 def _fastest(records: Iterable[Record]) -> Record | None:
@@ -127,5 +136,5 @@ def _three_digits(value: float) -> str:
 
 
 def _table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
-    lines = [header, ["---"] * len(header), *rows]
+    lines = [header, ["---", *["--:"] * (len(header) - 1)], *rows]
     return "\n".join(f"| {' | '.join(line)} |" for line in lines)

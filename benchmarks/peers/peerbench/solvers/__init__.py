@@ -5,6 +5,9 @@ from importlib import import_module
 from ..method import Method
 
 DEFBAL = "defbal"
+# defbal's variants: built with -march=native, and with -O3 alone.
+NATIVE_BUILD = "native"
+BUILDS = (NATIVE_BUILD, "plain")
 _PEER_MODULES = {
     "glmnet": "glmnet",
     "adelie": "adelie",

@@ -37,8 +37,8 @@ class Bridge:
             function.argtypes = (ctypes.POINTER(_DefbalMatrix), pointer, *further_arguments)
             function.restype = double
 
-    def method(self) -> Method:
-        return Method(DEFBAL, "", self._open_session, default_tolerance=REQUIRED_DISTANCE)
+    def method(self, build: str) -> Method:
+        return Method(DEFBAL, build, self._open_session, default_tolerance=REQUIRED_DISTANCE)
 
     def pass_seconds(self, problem: Problem) -> float:
         """The time of one product A'b."""
