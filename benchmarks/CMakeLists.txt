@@ -1,6 +1,18 @@
 # benchmarks/run builds what a benchmark needs, and runs it.
 
-defbal_add_program(qp_times qp_times.cpp)
+foreach(name qp_times fit_times control_times scale_cost)
+  defbal_add_program(${name} ${name}.cpp)
+endforeach()
+
+find_path(CHOLMOD_INCLUDE_DIR cholmod.h PATH_SUFFIXES suitesparse)
+find_library(CHOLMOD_LIBRARY cholmod)
+if(CHOLMOD_INCLUDE_DIR AND CHOLMOD_LIBRARY)
+  defbal_add_program(cholmod_times cholmod_times.cpp)
+  target_include_directories(cholmod_times SYSTEM PRIVATE ${CHOLMOD_INCLUDE_DIR})
+  target_link_libraries(cholmod_times PRIVATE ${CHOLMOD_LIBRARY})
+else()
+  message(STATUS "defbal: cholmod_times is left out, since CHOLMOD was not found")
+endif()
 defbal_add_program(denoising_cost denoising_cost.cpp)
 target_include_directories(denoising_cost PRIVATE ${PROJECT_SOURCE_DIR}/examples/short)
 defbal_add_program(lasso_cost lasso_cost.cpp)

@@ -32,8 +32,9 @@ class QuadraticProgram:
     def is_solved_by(self, x: Array) -> bool:
         objective = x @ (self.hessian @ x) / 2 + self.linear_term @ x + self.constant
         z = self.constraints @ x
-        violation = np.maximum(z - self.upper, self.lower - z).max()
-        error = abs(objective / self.published_optimum - 1)
+        nearest = np.clip(z, self.lower, self.upper)
+        violation = (np.abs(z - nearest) / np.maximum(1, np.abs(nearest))).max()
+        error = abs(objective - self.published_optimum) / max(1, abs(self.published_optimum))
         return bool(error <= ACCURACY and violation <= ACCURACY)
 
 
@@ -43,10 +44,10 @@ def read_vector(file: Path) -> Array:
     return vector
 
 
-def read_programs(data_dir: Path) -> dict[str, QuadraticProgram]:
+def read_programs(data_dir: Path, collection: str) -> dict[str, QuadraticProgram]:
     programs = {}
-    for row in csv.DictReader((data_dir / "qp-optima.csv").read_text().splitlines()):
-        folder = data_dir / "qp" / row["name"]
+    for row in csv.DictReader((data_dir / f"{collection}-optima.csv").read_text().splitlines()):
+        folder = data_dir / collection / row["name"]
         programs[row["name"]] = QuadraticProgram(
             hessian=io.mmread(folder / "P.mtx").tocsc().astype(np.float64),
             linear_term=read_vector(folder / "q.mtx"),

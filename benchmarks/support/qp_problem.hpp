@@ -23,11 +23,13 @@ struct Problem {
 
   double objective(const Eigen::VectorXd& x) const { return x.dot(P * x) / 2 + q.dot(x) + r; }
   double relative_error(const Eigen::VectorXd& x) const {
-    return std::abs(objective(x) / published_optimum - 1);
+    return std::abs(objective(x) - published_optimum) / std::max(1.0, std::abs(published_optimum));
   }
+  /// Of each row, relative to the larger of 1 and its bound.
   double violation(const Eigen::VectorXd& x) const {
     const Eigen::VectorXd z = M * x;
-    return std::max({0.0, (z - upper).maxCoeff(), (lower - z).maxCoeff()});
+    const Eigen::VectorXd nearest = z.cwiseMax(lower).cwiseMin(upper);
+    return (z - nearest).cwiseAbs().cwiseQuotient(nearest.cwiseAbs().cwiseMax(1.0)).maxCoeff();
   }
 };
 
@@ -76,11 +78,14 @@ inline Eigen::VectorXd read_array(const std::filesystem::path& path) {
   return array;
 }
 
-/// Every problem that qp-optima.csv in the data folder lists.
-inline std::vector<Problem> read_problems(const std::filesystem::path& data) {
-  std::ifstream list(data / "qp-optima.csv");
+/// Every problem of a set in the data folder, "qp" or "qp-more"; or only those that are named.
+inline std::vector<Problem> read_problems(const std::filesystem::path& data,
+                                          const std::string& set = "qp",
+                                          const std::vector<std::string>& names = {}) {
+  const std::string index = set + "-optima.csv";
+  std::ifstream list(data / index);
   std::string line;
-  if (!std::getline(list, line)) throw std::runtime_error("no qp-optima.csv in " + data.string());
+  if (!std::getline(list, line)) throw std::runtime_error("no " + index + " in " + data.string());
 
   std::vector<Problem> problems;
   while (std::getline(list, line)) {
@@ -89,9 +94,13 @@ inline std::vector<Problem> read_problems(const std::filesystem::path& data) {
     Problem& problem = problems.emplace_back();
     long size = 0;
     if (!(fields >> problem.name >> size >> size >> problem.r >> problem.published_optimum)) {
-      throw std::runtime_error("cannot read this line of qp-optima.csv: " + line);
+      throw std::runtime_error("cannot read this line of optima: " + line);
     }
-    const std::filesystem::path folder = data / "qp" / problem.name;
+    if (!names.empty() && std::find(names.begin(), names.end(), problem.name) == names.end()) {
+      problems.pop_back();
+      continue;
+    }
+    const std::filesystem::path folder = data / set / problem.name;
     problem.P = read_coordinates(folder / "P.mtx");
     problem.M = read_coordinates(folder / "M.mtx");
     problem.q = read_array(folder / "q.mtx");

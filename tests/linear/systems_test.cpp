@@ -68,7 +68,7 @@ TEST_CASE("a long row of a sparse M is not multiplied out") {
   const VectorXd q = Random(28).vector(size).array() + 1;
   const Problem problem{Quadratic{Sparse(VectorXd::Ones(size).asDiagonal()), q}, Box{0.0, 0.0},
                         sparse(MatrixXd::Ones(1, size))};
-  REQUIRE(!detail::has_modest_gram(problem.map.matrix()));
+
   const VectorXd x = q.mean() - q.array();
   converges_to(x)(solve(problem));
   converges_to(x)(Solver{problem, Anderson{}}.solve());

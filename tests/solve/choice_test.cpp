@@ -21,13 +21,13 @@ auto basis_pursuit(const MatrixXd& M, const VectorXd& b) {
 
 }  // namespace
 
-TEST_CASE("solve takes Newton's method where its systems can be factored") {
+TEST_CASE("solve takes a second-order method where its systems can be factored") {
   const Lasso lasso = random_lasso(2, 6, 10);
   check_choice(ready_made(lasso), "alm-ar-newton", lasso.x);
   Random random(4);
   const Qp qp = solvable_qp(random);
-  check_choice(dense_qp(qp), "alm-ar-newton", qp.x);
-  check_choice(sparse_qp(qp), "alm-ar-newton", qp.x);
+  check_choice(dense_qp(qp), "alm-ar-interior", qp.x);
+  check_choice(sparse_qp(qp), "alm-ar-interior", qp.x);
 }
 
 TEST_CASE("solve takes Anderson for proxes and for matrix-free maps") {

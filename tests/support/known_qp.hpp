@@ -19,6 +19,7 @@ struct Qp {
   Eigen::MatrixXd M;
   Eigen::VectorXd lower, upper;
   Eigen::VectorXd x{}, p{};
+  Eigen::VectorXd ray{};  ///< On which the objective falls for ever, if there is one.
 
   double objective(const Eigen::VectorXd& at) const { return at.dot(P * at) / 2 + q.dot(at); }
   double violation(const Eigen::VectorXd& at) const {
@@ -71,6 +72,7 @@ inline Qp made_infeasible(Qp qp, double gap) {
 /// Opens a ray from x on which the objective falls. The first `parallel` rows do not change on it.
 inline Qp made_unbounded(Qp qp, Random& random, Index parallel) {
   const Eigen::VectorXd ray = random.vector(qp.q.size()).normalized();
+  qp.ray = ray;
   Eigen::MatrixXd across = -ray * ray.transpose();
   across.diagonal().array() += 1;
   qp.P = Eigen::MatrixXd(across * qp.P) * across;

@@ -83,12 +83,21 @@ std::vector<Method<P>> newton_methods() {
           method_of<P>("alm-ar-newton", AdaptiveRelaxation{}, SemismoothNewton{})};
 }
 
-/// `solve` is among them: it runs "anderson" or "alm-ar-newton", bit for bit, as its tests show.
+template <detail::AnyProblem P>
+std::vector<Method<P>> interior_methods() {
+  return {method_of<P>("alm-interior", FixedRelaxation{}, InteriorPoint{}),
+          method_of<P>("alm-ar-interior", AdaptiveRelaxation{}, InteriorPoint{})};
+}
+
+/// `solve` is among them: it runs one of them bit for bit, as its tests show.
 template <detail::AnyProblem P>
 std::vector<Method<P>> all_methods() {
   std::vector<Method<P>> methods = first_order_methods<P>();
   if constexpr (detail::NewtonProblem<P>) {
     for (const Method<P>& method : newton_methods<P>()) methods.push_back(method);
+  }
+  if constexpr (detail::InteriorProblem<P>) {
+    for (const Method<P>& method : interior_methods<P>()) methods.push_back(method);
   }
   return methods;
 }

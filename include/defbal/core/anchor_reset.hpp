@@ -16,7 +16,8 @@ struct AnchorReset {
   /// inner policy chooses.
   std::optional<long> after{};
   /// Resets are outside the convergence proof, and can cycle. The guard stops them unless U + S
-  /// keeps falling: so either U + S goes to 0, or the resets end and the proof applies.
+  /// keeps falling: so either it goes to 0 along the resets, or the resets end and the proof
+  /// applies.
   bool guarded = true;
 };
 

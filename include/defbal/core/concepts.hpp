@@ -47,6 +47,24 @@ concept Separable = requires(const F& f, Index i, Scalar v, Scalar step) {
   { f.entry_prox_derivative(i, v, step) } -> std::convertible_to<Scalar>;
 };
 
+/// One term of a separable function about a point z: a smooth part, plus
+/// below max(0, lower - z) + above max(0, z - upper). An infinite `below` or `above` makes a bound.
+template <std::floating_point Scalar = double>
+struct Shape {
+  Scalar lower = -detail::infinity<Scalar>;
+  Scalar upper = detail::infinity<Scalar>;
+  Scalar below = detail::infinity<Scalar>;
+  Scalar above = detail::infinity<Scalar>;
+  Scalar slope = 0;      ///< Of the smooth part, at z. The four numbers above do not depend on z.
+  Scalar curvature = 0;  ///< Likewise.
+};
+
+/// A separable function whose terms state their kinks and bounds.
+template <class F, class Scalar>
+concept HasShape = Separable<F, Scalar> && requires(const F& f, Index i, Scalar z) {
+  { f.entry_shape(i, z) } -> std::same_as<Shape<Scalar>>;
+};
+
 /// A matrix known by its products: out = Mx and out = M'y.
 template <class M, class Scalar>
 concept LinearMap = requires(M& m, VectorIn<Scalar> v, VectorOut<Scalar> out) {
@@ -62,6 +80,13 @@ namespace detail {
 template <class M>
 concept ExplicitMap = requires(const M& m) {
   { m.matrix() } -> EigenMatrix;
+};
+
+/// A sum over blocks, whose prox takes a step for each entry if those are equal within a block.
+template <class F, class Scalar>
+concept Blockwise = requires(F& f, VectorIn<Scalar> v, VectorOut<Scalar> out) {
+  f.level_blocks(out);
+  f.block_prox(v, v, out);
 };
 
 template <class T>

@@ -33,9 +33,10 @@ concept OuterPolicy = requires(const O& outer, const InnerError& error, long ste
 /// What an inner method may say of itself, as `static constexpr InnerTraits traits` in its stepper
 /// or its process.
 struct InnerTraits {
-  double max_rho = 2;    ///< A larger relaxation factor is cut to this.
-  long reset_after = 2;  ///< The default of AnchorReset::after.
-  long patience = 100;   ///< Steps without progress, at the level of rounding, before `stalled`.
+  double max_rho = 2;      ///< A larger relaxation factor is cut to this.
+  long reset_after = 2;    ///< The default of AnchorReset::after.
+  long patience = 100;     ///< Steps without progress, at the level of rounding, before `stalled`.
+  long endurance = 50000;  ///< The same, far above that level.
 };
 
 namespace detail {

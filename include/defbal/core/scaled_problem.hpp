@@ -26,18 +26,24 @@ class ScaledProblem {
   using G = detail::FunctionG<P>;
   using M = detail::MapM<P>;
 
-  explicit ScaledProblem(P problem) : original_(std::move(problem)) {
-    if constexpr (scalable) {
-      if (original_.equilibrate) equilibrate();
-    }
-    if constexpr (!detail::IdentityMap<M>) gain_ = estimate_gain();
-  }
+  explicit ScaledProblem(P problem) : original_(std::move(problem)) { measure_map(); }
 
   /// The parts as the user gave them. The members below include D.
   F& f() { return original_.f; }
   G& g() { return original_.g; }
   M& map() { return original_.map; }
   void validate() { original_.validate(); }
+
+  void set_map(M map) {
+    detail::require_size("the number of rows of the new M", map.rows(), "that of the old", rows());
+    detail::require_size("the number of columns of the new M", map.cols(), "that of the old",
+                         cols());
+    original_.map = std::move(map);
+    measure_map();
+    ++map_version_;
+  }
+  /// Changes with M, so that what was formed from an earlier M can be told.
+  long map_version() const { return map_version_; }
 
   Index rows() { return original_.map.rows(); }
   Index cols() { return original_.map.cols(); }
@@ -73,16 +79,50 @@ class ScaledProblem {
   }
 
   void prox_g(const Vector<Scalar>& v, Scalar step, Vector<Scalar>& out) {
-    if constexpr (scalable) {
+    if (!is_scaled()) return detail::prox<Scalar>(original_.g, v, step, out);
+    if constexpr (scalable && Separable<G, Scalar>) {
+      for (Index i = 0; i < v.size(); ++i) out[i] = prox_g(i, v[i], step);
+    } else if constexpr (scalable) {
+      unscale_argument(v, step);
+      original_.g.block_prox(scaled_, steps_, out);
+      scale(out);
+    }
+  }
+
+  /// out = J direction, for the Jacobian J of that prox.
+  void prox_g_derivative(const Vector<Scalar>& v, Scalar step, const Vector<Scalar>& direction,
+                         Vector<Scalar>& out) {
+    if constexpr (scalable && !Separable<G, Scalar>) {
       if (is_scaled()) {
-        for (Index i = 0; i < v.size(); ++i) {
-          const Scalar d = scale_[i];
-          out[i] = d * original_.g.entry_prox(i, v[i] / d, step / (d * d));
-        }
-        return;
+        unscale_argument(v, step);
+        return original_.g.block_prox_derivative(scaled_, steps_, direction, out);
       }
     }
-    detail::prox<Scalar>(original_.g, v, step, out);
+    if constexpr (Separable<G, Scalar>) {
+      for (Index i = 0; i < v.size(); ++i) out[i] = prox_g_derivative(i, v[i], step) * direction[i];
+    } else {
+      original_.g.prox_derivative(VectorIn<Scalar>(v), step, VectorIn<Scalar>(direction),
+                                  VectorOut<Scalar>(out));
+    }
+  }
+
+  Scalar prox_g(Index i, Scalar v, Scalar step) const
+    requires Separable<G, Scalar>
+  {
+    const Scalar d = row_scale(i);
+    const Scalar inverse = 1 / d;
+    return d * original_.g.entry_prox(i, v * inverse, step * inverse * inverse);
+  }
+
+  Shape<Scalar> shape_of_g(Index i, Scalar z) const
+    requires HasShape<G, Scalar>
+  {
+    const Scalar d = row_scale(i);
+    const Scalar inverse = 1 / d;
+    const auto [lower, upper, below, above, slope, curvature] =
+        original_.g.entry_shape(i, z * inverse);
+    return {lower * d,       upper * d,       below * inverse,
+            above * inverse, slope * inverse, curvature * inverse * inverse};
   }
 
   Scalar prox_g_derivative(Index i, Scalar v, Scalar step) const
@@ -109,14 +149,29 @@ class ScaledProblem {
   static constexpr bool distributed = requires(M& map, double* sums) { map.reduce(sums, 1); };
 
  private:
-  /// A user's own argmin has the unscaled M built in, and only a separable g has a step per row.
-  static constexpr bool scalable =
-      detail::ExplicitMap<M> && Separable<G, Scalar> && !HasArgmin<F, Scalar>;
+  /// A user's own argmin has the unscaled M built in, and only a sum has a step for each term.
+  static constexpr bool scalable = detail::ExplicitMap<M> &&
+                                   (Separable<G, Scalar> || detail::Blockwise<G, Scalar>) &&
+                                   !HasArgmin<F, Scalar>;
   /// Rounding to powers of two leaves the lengths a factor of 2 apart anyway.
   static constexpr Scalar tolerated_spread = 4;
 
+  void unscale_argument(const Vector<Scalar>& v, Scalar step) {
+    scaled_ = v.cwiseQuotient(scale_);
+    steps_ = step * scale_.cwiseAbs2().cwiseInverse();
+  }
+
+  void measure_map() {
+    scale_.resize(0);
+    if constexpr (scalable) {
+      if (original_.equilibrate) equilibrate();
+    }
+    if constexpr (!detail::IdentityMap<M>) gain_ = estimate_gain();
+  }
+
   void equilibrate() {
-    const Vector<Scalar> norms = detail::row_norms(original_.map.matrix());
+    Vector<Scalar> norms = detail::row_norms(original_.map.matrix());
+    if constexpr (!Separable<G, Scalar>) original_.g.level_blocks(norms);
     const Scalar shortest = (norms.array() > 0).select(norms, detail::infinity<Scalar>).minCoeff();
     if (norms.maxCoeff() <= tolerated_spread * shortest) return;
     scale_ = norms.unaryExpr([](Scalar norm) -> Scalar {
@@ -142,8 +197,9 @@ class ScaledProblem {
 
   P original_;
   Vector<Scalar> scale_;
-  Vector<Scalar> scaled_;
+  Vector<Scalar> scaled_, steps_;
   double gain_ = 1;
+  long map_version_ = 0;
 };
 
 }  // namespace defbal

@@ -63,6 +63,13 @@ class Solver {
   detail::FunctionF<P>& f() { return Form::f(sub_.problem); }
   detail::FunctionG<P>& g() { return Form::g(sub_.problem); }
 
+  /// Replaces M by one of the same type and size. In the same pattern, it needs no new analysis.
+  template <class Map>
+    requires std::same_as<detail::MapOf<Map>, detail::MapM<P>>
+  void set_map(Map&& map) {
+    sub_.problem.set_map(Form::lifted_map(detail::as_map("M", std::forward<Map>(map))));
+  }
+
   Result<Scalar> solve(const Options<Scalar>& options = {}, const WarmStart<Scalar>& start = {}) {
     const detail::Budget budget({options.max_iterations, options.time_limit});
     if (start.penalty) detail::require_positive("the warm start's penalty", *start.penalty);

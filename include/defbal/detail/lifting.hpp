@@ -46,9 +46,13 @@ class Lifting {
     const Index cols = problem.map.cols();
     Both both{{Term<FunctionG<P>>(std::move(problem.g)), problem.map.rows()},
               {Term<FunctionF<P>>(std::move(problem.f)), cols}};
-    Inner inner{{}, std::move(both), LiftedMap<MapM<P>>(std::move(problem.map), cols)};
+    Inner inner{{}, std::move(both), lifted_map(std::move(problem.map))};
     inner.equilibrate = problem.equilibrate;
     return inner;
+  }
+  static LiftedMap<MapM<P>> lifted_map(MapM<P> map) {
+    const Index cols = map.cols();
+    return {std::move(map), cols};
   }
   static FunctionF<P>& f(ScaledProblem<Inner>& inner) { return inner.g().template function<1>(); }
   static FunctionG<P>& g(ScaledProblem<Inner>& inner) { return inner.g().template function<0>(); }

@@ -47,6 +47,8 @@ class Box : public detail::Entrywise<Box<Scalar>, Scalar> {
     return lower_[i] < v && v < upper_[i] ? 1 : 0;
   }
 
+  Shape<Scalar> entry_shape(Index i, Scalar /*x*/) const { return {lower_[i], upper_[i]}; }
+
  private:
   static void check_bounds(Index i, Scalar lower, Scalar upper) {
     constexpr Scalar infinity = detail::infinity<Scalar>;

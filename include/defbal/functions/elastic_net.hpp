@@ -38,6 +38,10 @@ class ElasticNet : public detail::Entrywise<ElasticNet<Scalar>, Scalar> {
     return std::abs(v) >= step * l1_[i] ? 1 / (1 + step * l2_[i]) : 0;
   }
 
+  Shape<Scalar> entry_shape(Index i, Scalar x) const {
+    return {0, 0, l1_[i], l1_[i], l2_[i] * x, l2_[i]};
+  }
+
  private:
   detail::Parameter<Scalar> l1_ = 0;
   detail::Parameter<Scalar> l2_ = 0;

@@ -32,6 +32,10 @@ class Hinge : public detail::Entrywise<Hinge<Scalar>, Scalar> {
     return margin > 1 || margin + step < 1 ? 1 : 0;
   }
 
+  Shape<Scalar> entry_shape(Index i, Scalar /*x*/) const {
+    return {y_[i], y_[i], (1 + y_[i]) / 2, (1 - y_[i]) / 2};
+  }
+
  private:
   Vector<Scalar> y_;
 };

@@ -35,6 +35,8 @@ class L1Norm : public detail::Entrywise<L1Norm<Scalar>, Scalar> {
     return std::abs(v) >= step * nu_[i] ? 1 : 0;
   }
 
+  Shape<Scalar> entry_shape(Index i, Scalar /*x*/) const { return {0, 0, nu_[i], nu_[i]}; }
+
  private:
   detail::Parameter<Scalar> nu_ = 1;
 };

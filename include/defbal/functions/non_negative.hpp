@@ -21,6 +21,8 @@ class NonNegative : public detail::Entrywise<NonNegative<Scalar>, Scalar> {
   Scalar entry_prox_derivative(Index /*i*/, Scalar v, Scalar /*step*/) const {
     return v > 0 ? 1 : 0;
   }
+
+  Shape<Scalar> entry_shape(Index /*i*/, Scalar /*x*/) const { return {.lower = 0}; }
 };
 
 }  // namespace defbal

@@ -76,6 +76,14 @@ class PlusLinear : public detail::Rule<F, Scalar> {
     return f_.entry_prox_derivative(i, v - step * q_[i], step);
   }
 
+  Shape<Scalar> entry_shape(Index i, Scalar x) const
+    requires HasShape<F, Scalar>
+  {
+    Shape<Scalar> shape = f_.entry_shape(i, x);
+    shape.slope += q_[i];
+    return shape;
+  }
+
  private:
   using detail::Rule<F, Scalar>::f_;
 

@@ -32,6 +32,8 @@ class Quantile : public detail::Entrywise<Quantile<Scalar>, Scalar> {
     return v <= step * (tau_[i] - 1) || v >= step * tau_[i] ? 1 : 0;
   }
 
+  Shape<Scalar> entry_shape(Index i, Scalar /*x*/) const { return {0, 0, 1 - tau_[i], tau_[i]}; }
+
  private:
   detail::Parameter<Scalar> tau_;
 };

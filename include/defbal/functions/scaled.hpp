@@ -68,6 +68,15 @@ class Scaled : public detail::Rule<F, Scalar> {
     return f_.entry_prox_derivative(i, v, factor_ * step);
   }
 
+  Shape<Scalar> entry_shape(Index i, Scalar x) const
+    requires HasShape<F, Scalar>
+  {
+    Shape<Scalar> shape = f_.entry_shape(i, x);
+    for (Scalar* part : {&shape.below, &shape.above, &shape.slope, &shape.curvature})
+      *part *= factor_;
+    return shape;
+  }
+
  private:
   using detail::Rule<F, Scalar>::f_;
 

@@ -103,6 +103,46 @@ class SeparableSum {
     });
   }
 
+  /// For the scaling of rows: gives the entries that a function couples the largest of their
+  /// values.
+  void level_blocks(VectorOut<Scalar> values) const {
+    detail::for_each_part(terms_, [&]<class F>(const F& /*f*/, std::size_t k) {
+      VectorOut<Scalar> own = block(values, k);
+      if (!Separable<F, Scalar> && own.size() > 0) own.setConstant(own.maxCoeff());
+    });
+  }
+
+  /// The prox with a step for each entry, which must be level in that sense.
+  void block_prox(VectorIn<Scalar> v, VectorIn<Scalar> steps, VectorOut<Scalar> out)
+    requires(HasProx<Functions, Scalar> && ...)
+  {
+    detail::for_each_part(terms_, [&]<class F>(F& f, std::size_t k) {
+      const Index first = starts_[k];
+      if constexpr (Separable<F, Scalar>) {
+        for (Index i = first; i < starts_[k + 1]; ++i)
+          out[i] = f.entry_prox(i - first, v[i], steps[i]);
+      } else if (first < starts_[k + 1]) {
+        f.prox(block(v, k), steps[first], block(out, k));
+      }
+    });
+  }
+
+  /// Likewise.
+  void block_prox_derivative(VectorIn<Scalar> v, VectorIn<Scalar> steps, VectorIn<Scalar> direction,
+                             VectorOut<Scalar> out)
+    requires(HasProxDerivative<Functions, Scalar> && ...)
+  {
+    detail::for_each_part(terms_, [&]<class F>(F& f, std::size_t k) {
+      const Index first = starts_[k];
+      if constexpr (Separable<F, Scalar>) {
+        for (Index i = first; i < starts_[k + 1]; ++i)
+          out[i] = f.entry_prox_derivative(i - first, v[i], steps[i]) * direction[i];
+      } else if (first < starts_[k + 1]) {
+        f.prox_derivative(block(v, k), steps[first], block(direction, k), block(out, k));
+      }
+    });
+  }
+
   Scalar entry_prox(Index i, Scalar v, Scalar step) const
     requires(Separable<Functions, Scalar> && ...)
   {
@@ -115,6 +155,12 @@ class SeparableSum {
     return at_entry(i, [&](const auto& f, Index j) { return f.entry_prox_derivative(j, v, step); });
   }
 
+  Shape<Scalar> entry_shape(Index i, Scalar x) const
+    requires(HasShape<Functions, Scalar> && ...)
+  {
+    return at_entry(i, [&](const auto& f, Index j) { return f.entry_shape(j, x); });
+  }
+
  private:
   /// Block k of a VectorIn or a VectorOut, as a view of the same kind.
   template <detail::DenseMatrix View>
@@ -124,7 +170,7 @@ class SeparableSum {
 
   /// evaluate(f, j), where entry i of x is entry j of the block of f.
   template <std::size_t K = 0, std::copy_constructible Evaluator>
-  Scalar at_entry(Index i, Evaluator evaluate) const {
+  auto at_entry(Index i, Evaluator evaluate) const {
     if constexpr (K + 1 < sizeof...(Functions)) {
       if (i >= starts_[K + 1]) return at_entry<K + 1>(i, evaluate);
     }

@@ -4,6 +4,7 @@
 
 #include "defbal/functions/detail/parameter.hpp"
 #include "defbal/functions/detail/smooth_entrywise.hpp"
+#include "defbal/linear/detail/quadratic_update.hpp"
 
 namespace defbal {
 
@@ -13,6 +14,9 @@ namespace defbal {
 template <std::floating_point Scalar = double>
 class SquaredL2Norm : public detail::SmoothEntrywise<SquaredL2Norm<Scalar>, Scalar> {
  public:
+  template <class P>
+  using XUpdate = detail::QuadraticUpdate<P>;
+
   explicit SquaredL2Norm(detail::Parameter<Scalar> weight = 1) { set_weight(std::move(weight)); }
 
   void set_weight(detail::Parameter<Scalar> weight) {

@@ -78,6 +78,15 @@ class Translated : public detail::Rule<F, Scalar> {
     return f_.entry_prox_derivative(i, v - shift_[i], step);
   }
 
+  Shape<Scalar> entry_shape(Index i, Scalar x) const
+    requires HasShape<F, Scalar>
+  {
+    Shape<Scalar> shape = f_.entry_shape(i, x - shift_[i]);
+    shape.lower += shift_[i];
+    shape.upper += shift_[i];
+    return shape;
+  }
+
  private:
   using detail::Rule<F, Scalar>::f_;
 

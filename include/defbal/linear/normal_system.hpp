@@ -3,47 +3,46 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
-#include <type_traits>
 #include <utility>
 
 #include "defbal/core/detail/fixed_noise.hpp"
-#include "defbal/linear/detail/conjugate_gradient.hpp"
-#include "defbal/linear/detail/dense_cholesky.hpp"
 #include "defbal/linear/detail/entries.hpp"
-#include "defbal/linear/detail/sparse_cholesky.hpp"
+#include "defbal/linear/kkt_system.hpp"
 
-namespace defbal::detail {
+namespace defbal {
 
-/// Systems in K = H + c M' diag(weights) M + ridge I, for a positive semidefinite H. They are
-/// solved by dense Cholesky, by sparse LDL' or, where a term has no entries or the factor would be
-/// too large, by conjugate gradients. The terms are not kept: pass the same ones to every call.
+/// Systems in K = H + c M' diag(weights) M + ridge I, for a Hessian and a map of any kind. They go
+/// to a KktSystem or, where a term has no entries or the factor would be too large, to conjugate
+/// gradients. Pass the same terms to every call, or `forget` in between.
 ///
 /// A singular K gets a diagonal shift. It acts as a proximal term about the guess, so that repeated
 /// solves still tend to a solution if there is one.
 template <std::floating_point Scalar, std::destructible Hessian, LinearMap<Scalar> Map>
 class NormalSystem {
  public:
+  /// Says that M has new values.
+  void forget() { weights_.resize(0); }
+
   void set_weights(const Hessian& hessian, const Map& map, const Vector<Scalar>& weights) {
-    const bool first = weights_.size() == 0;
-    weights_ = weights;
     if constexpr (storage != Storage::none) {
-      if (first) direct_ = is_modest(hessian);
-      if constexpr (!IdentityMap<Map>) {
-        const auto& rows = map.matrix();
-        if (first && storage_of<Hessian>() != Storage::dense) direct_ &= has_modest_gram(rows);
-        if (direct_) weighted_gram(rows, weights, gram_);
+      if (weights_.size() == 0) {
+        direct_ = is_modest(hessian, map);
+        if (direct_) system_.set_rows(detail::plain_entries<Scalar>(map));
       }
+      if (direct_) system_.set_weights(weights);
     }
+    weights_ = weights;
   }
 
   void factor(const Hessian& hessian, const Map& map, Scalar c, Scalar ridge = 0) {
     c_ = c;
     ridge_ = ridge;
     if constexpr (storage != Storage::none) {
-      if (direct_) direct_ = factor_directly(entries_of<Scalar>(hessian));
-      if (direct_) return;
+      if (direct_) system_.set_hessian(detail::plain_entries<Scalar>(hessian));
+      direct_ = direct_ && system_.is_direct();
+      if (direct_) return factor_directly();
       Vector<Scalar> diagonal = weights_;
-      if constexpr (!IdentityMap<Map>) diagonal = gram_diagonal(map.matrix(), weights_);
+      if constexpr (!is_identity) diagonal = detail::gram_diagonal(map.matrix(), weights_);
       diagonal.array() = c * diagonal.array() + diagonal_of(hessian).array() + ridge;
       iteration_.set_diagonal(diagonal);
       set_shift(diagonal, least_share());
@@ -63,14 +62,14 @@ class NormalSystem {
       map.apply(VectorIn<Scalar>(v), VectorOut<Scalar>(image_));
       image_.array() *= weights_.array();
       map.apply_adjoint(VectorIn<Scalar>(image_), VectorOut<Scalar>(term_));
-      multiply<Scalar>(hessian, v, out);
+      detail::multiply<Scalar>(hessian, v, out);
       out += c_ * term_ + ridge_ * v;
       if (shifted_) out += shift_.cwiseProduct(v);
     };
     rhs_ = rhs;
     if (std::exchange(shift_is_due_, false)) {
       pull_.resize(x.size());
-      for (FixedNoise noise; Scalar & entry : pull_) entry = static_cast<Scalar>(noise());
+      for (detail::FixedNoise noise; Scalar & entry : pull_) entry = static_cast<Scalar>(noise());
       shift_.setZero(x.size());
       product(pull_, rhs_);
       rhs_.setConstant(pull_.dot(rhs_) / pull_.squaredNorm());
@@ -84,44 +83,55 @@ class NormalSystem {
       iteration_.solve(product, rhs_, reduction, x);
     } else if constexpr (storage != Storage::none) {
       x = rhs_;
-      if (!shifted_ || shift_.allFinite()) cholesky_.solve_in_place(x);
+      if (!shifted_ || shift_.allFinite()) solve_directly(x);
+      if (!system_.is_eliminated()) {
+        error_.resize(x.size());
+        product(x, error_);
+        error_ -= rhs_;
+      }
     }
     if (shifted_) pull_ -= shift_.cwiseProduct(x);
   }
 
   /// Adds Kx - rhs of the last solve.
   void add_error(Vector<Scalar>& s) const {
-    if (!direct_) s += iteration_.error();
+    if (!direct_) {
+      s += iteration_.error();
+    } else if constexpr (storage != Storage::none) {
+      if (!system_.is_eliminated()) s += error_;
+    }
     if (shifted_) s += pull_;
   }
 
  private:
-  static constexpr Storage storage = (std::max)(storage_of<Hessian>(), storage_of<Map>());
-  using Cholesky =
-      std::conditional_t<storage == Storage::sparse, SparseCholesky<Scalar>, DenseCholesky<Scalar>>;
-  using Entries = typename Cholesky::Entries;
+  using Storage = detail::Storage;
+  static constexpr Storage storage =
+      (std::max)(detail::storage_of<Hessian>(), detail::storage_of<Map>());
+  static constexpr bool is_identity = detail::IdentityMap<Map>;
+  /// The products of a longer row with itself would cost more than keeping it.
+  static constexpr Index longest_folded_row = 16;
 
-  static bool is_modest(const Hessian& hessian) {
+  static bool is_modest(const Hessian& hessian, const Map& map) {
     if constexpr (requires { hessian.is_modest(); }) {
-      return hessian.is_modest();
-    } else {
-      return true;
+      if (!hessian.is_modest()) return false;
     }
+    // Wide dense rows need a diagonal H to stay cheap.
+    constexpr bool fills = storage == Storage::dense &&
+                           detail::storage_of<Hessian>() == Storage::sparse &&
+                           !detail::DiagonalMatrix<Hessian>;
+    return !fills || map.cols() <= (std::max)(detail::modest_size, 2 * map.rows());
   }
 
   static Vector<Scalar> diagonal_of(const Hessian& hessian) {
     if constexpr (requires { hessian.is_modest(); }) {
       return hessian.diagonal();
     } else {
-      using Own = std::conditional_t<storage_of<Hessian>() == Storage::dense, Matrix<Scalar>,
-                                     Eigen::SparseMatrix<Scalar>>;
-      const Own entries = entries_of<Scalar>(hessian);
-      return entries.diagonal();
+      return detail::plain_entries<Scalar>(hessian).diagonal();
     }
   }
 
-  bool may_be_singular() const { return !IdentityMap<Map> && ridge_ == 0; }
-  static double least_share() { return std::pow(epsilon<Scalar>, 2.0 / 3); }
+  bool may_be_singular() const { return !is_identity && ridge_ == 0; }
+  static double least_share() { return std::pow(detail::epsilon<Scalar>, 2.0 / 3); }
 
   void set_shift(const Vector<Scalar>& diagonal, double share) {
     const Scalar fallback = diagonal.maxCoeff() > 0 ? diagonal.maxCoeff() : c_;
@@ -130,41 +140,43 @@ class NormalSystem {
       entry = static_cast<Scalar>(share) * (entry > 0 ? entry : fallback);
   }
 
-  template <EigenMatrix HessianEntries>
-  bool factor_directly(const HessianEntries& hessian) {
-    const Index size = hessian.cols();
-    Entries K(hessian);
-    shift_.setConstant(size, ridge_);
-    if constexpr (IdentityMap<Map>) {
-      shift_ += c_ * weights_;
-    } else {
-      K += c_ * gram_;
-    }
-    add_diagonal(shift_, K);
-    if (!cholesky_.analyze(K)) return false;
-
-    shift_.setZero(size);
-    const Vector<Scalar> diagonal = K.diagonal();
-    shifted_ = !cholesky_.factor(K, shift_) || (may_be_singular() && hides_null_space(diagonal));
-    if (!shifted_) return true;
+  void factor_directly() {
+    const Vector<Scalar> diagonal = system_.normal_diagonal(c_).array() + ridge_;
+    shift_.setZero(diagonal.size());
+    const auto factors = [&] { return system_.factor(c_, shift_.array() + ridge_); };
+    shifted_ = !factors() || (may_be_singular() && hides_null_space(diagonal));
+    if (!shifted_) return;
     for (double share = least_share(); share < 0.01; share *= 30) {
       set_shift(diagonal, share);
-      if (cholesky_.factor(K, shift_)) return true;
+      if (factors()) return;
     }
     shift_.setConstant(std::numeric_limits<Scalar>::quiet_NaN());  // K is indefinite or overflowed.
-    return true;
+  }
+
+  void solve_directly(Vector<Scalar>& x) {
+    if (system_.is_eliminated()) {
+      multipliers_.resize(0);
+      return system_.solve_in_place(x, multipliers_);
+    }
+    error_ = x;
+    image_.setZero(weights_.size());
+    system_.solve(error_, image_, 100 * detail::epsilon<Scalar>, x, multipliers_);
   }
 
   /// Rounding can leave a singular K with fair pivots. A step of inverse iteration finds it out.
   bool hides_null_space(const Vector<Scalar>& diagonal) {
-    FixedNoise noise;
+    detail::FixedNoise noise;
     Vector<Scalar> probe = diagonal;
     for (Scalar& entry : probe) entry = std::sqrt(entry) * static_cast<Scalar>(noise());
     term_ = probe;
-    cholesky_.solve_in_place(term_);
-    probe -= least_pivot<Scalar> * diagonal.cwiseProduct(term_);
+    solve_directly(term_);
+    probe -= detail::least_pivot<Scalar> * diagonal.cwiseProduct(term_);
     return !(term_.dot(probe) > 0);
   }
+
+  struct NoSystem {
+    explicit NoSystem(Index /*longest_folded_row*/) {}
+  };
 
   Vector<Scalar> weights_;
   Scalar c_ = 1;
@@ -172,15 +184,12 @@ class NormalSystem {
   bool direct_ = false;
   bool shifted_ = false;
   bool shift_is_due_ = false;  // Without entries, it takes a product to size the shift.
-  Entries gram_;
-  Cholesky cholesky_;
+  std::conditional_t<storage == Storage::none, NoSystem,
+                     KktSystem<detail::PlainEntries<Scalar, storage>>>
+      system_{longest_folded_row};
   Vector<Scalar> shift_;
-  ConjugateGradient<Scalar> iteration_;
-  Vector<Scalar> rhs_, pull_, image_, term_;
+  detail::ConjugateGradient<Scalar> iteration_;
+  Vector<Scalar> rhs_, pull_, image_, term_, error_, multipliers_;
 };
 
-}  // namespace defbal::detail
-
-namespace defbal {
-using detail::NormalSystem;
-}
+}  // namespace defbal

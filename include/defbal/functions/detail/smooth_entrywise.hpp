@@ -24,6 +24,11 @@ class SmoothEntrywise : public Entrywise<Function, Scalar> {
     return hessian_;
   }
 
+  Shape<Scalar> entry_shape(Index i, Scalar x) const {
+    const auto& f = static_cast<const Function&>(*this);
+    return {.slope = f.entry_slope(i, x), .curvature = f.entry_curvature(i, x)};
+  }
+
  private:
   const Function& function_for(const VectorIn<Scalar>& x) const {
     const auto& f = static_cast<const Function&>(*this);

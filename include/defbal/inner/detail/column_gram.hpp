@@ -111,7 +111,11 @@ class ColumnGram {
 
   /// A shift that rounding has swallowed is raised; the line search makes up for it.
   void factor_shifted(Vector<Scalar> shift) {
-    for (int k = 0; k < 20 && !cholesky_.factor(normal_, shift); ++k) shift *= 10;
+    for (int k = 0; k < 20; ++k, shift *= 10) {
+      cholesky_.matrix() = normal_;
+      cholesky_.matrix().diagonal() += shift;
+      if (cholesky_.factor()) return;
+    }
   }
 
   const Gram<Scalar, Map>* gram_ = nullptr;

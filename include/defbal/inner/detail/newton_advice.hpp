@@ -7,7 +7,8 @@
 namespace defbal::detail {
 
 /// An almost exact subproblem leaves nothing to over-relax, and its point is the best anchor.
-inline constexpr InnerTraits newton_traits{.max_rho = 1, .reset_after = 0, .patience = 10};
+inline constexpr InnerTraits newton_traits{
+    .max_rho = 1, .reset_after = 0, .patience = 10, .endurance = 5000};
 
 /// Exact subproblems converge the faster the further c goes. A long one gets a review too, in case
 /// rounding is what keeps it from ending, and a very long one is made easier.

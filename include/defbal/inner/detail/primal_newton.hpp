@@ -33,6 +33,10 @@ class PrimalNewtonStepper {
   void begin(Subproblem<P>& sub) {
     for (Vector<Scalar>* v : {&gradient_, &direction_, &trial_, &term_}) v->resize(sub.x.size());
     for (Vector<Scalar>* v : {&shifted_, &image_, &weights_}) v->resize(sub.z.size());
+    if constexpr (Separable<FunctionG<P>, Scalar>) {
+      const long version = sub.problem.map_version();
+      if (std::exchange(map_version_, version) != version) system_.forget();
+    }
     evaluate(sub);
   }
 
@@ -87,8 +91,7 @@ class PrimalNewtonStepper {
     } else {
       const auto product = [&](const Vector<Scalar>& v, Vector<Scalar>& out) {
         problem.apply(v, image_);
-        problem.g().prox_derivative(VectorIn<Scalar>(shifted_), 1 / c, VectorIn<Scalar>(image_),
-                                    VectorOut<Scalar>(weights_));
+        problem.prox_g_derivative(shifted_, 1 / c, image_, weights_);
         image_ -= weights_;
         problem.apply_adjoint(image_, term_);
         multiply<Scalar>(hessian, v, out);
@@ -127,6 +130,7 @@ class PrimalNewtonStepper {
   std::conditional_t<Separable<FunctionG<P>, Scalar>, NormalSystem<Scalar, HessianOf<P>, MapM<P>>,
                      ConjugateGradient<Scalar>>
       system_;
+  long map_version_ = 0;
   Vector<Scalar> gradient_, direction_, trial_, term_;
   Vector<Scalar> shifted_, image_, weights_;
 };

@@ -6,7 +6,7 @@
 
 #include "defbal/core/detail/fixed_noise.hpp"
 #include "defbal/linear/detail/entries.hpp"
-#include "defbal/linear/detail/sparse_cholesky.hpp"
+#include "defbal/linear/kkt_system.hpp"
 
 namespace defbal::detail {
 
@@ -15,8 +15,8 @@ namespace defbal::detail {
 template <EigenMatrix Square>
 void require_convex(const std::string& name, const Square& matrix) {
   using Scalar = typename Square::Scalar;
-  std::conditional_t<DenseMatrix<Square>, DenseCholesky<Scalar>, SparseCholesky<Scalar>> cholesky;
-  using Entries = typename decltype(cholesky)::Entries;
+  using Entries =
+      std::conditional_t<DenseMatrix<Square>, Matrix<Scalar>, Eigen::SparseMatrix<Scalar>>;
 
   Entries entries = matrix;
   const Scalar slack = std::sqrt(epsilon<Scalar>) * entries.norm();
@@ -24,12 +24,15 @@ void require_convex(const std::string& name, const Square& matrix) {
   if (Entries(entries - Entries(entries.transpose())).norm() > slack) {
     reject(name + " must be symmetric, with both triangles stored");
   }
-  add_diagonal<Scalar>(Vector<Scalar>::Constant(matrix.cols(), slack), entries);
   const Vector<Scalar> diagonal = entries.diagonal();
   const Vector<Scalar> row_sums = entries.cwiseAbs() * Vector<Scalar>::Ones(matrix.cols());
-  if ((row_sums.array() <= 2 * diagonal.array()).all()) return;  // Diagonally dominant.
-  if (diagonal.minCoeff() < 0 || (cholesky.analyze(entries) &&
-                                  !cholesky.factor(entries, Vector<Scalar>::Zero(matrix.cols())))) {
+  if ((row_sums.array() <= 2 * diagonal.array() + slack).all()) return;  // Diagonally dominant.
+
+  KktSystem<Entries> system;
+  system.set_rows(Entries(0, matrix.cols()));
+  system.set_hessian(std::move(entries));
+  if (diagonal.minCoeff() < -slack ||
+      !system.factor(1, Vector<Scalar>::Constant(matrix.cols(), slack))) {
     reject(name + " must be positive semidefinite");
   }
 }

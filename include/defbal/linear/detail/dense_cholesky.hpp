@@ -13,18 +13,13 @@ inline constexpr Scalar least_pivot = 16 * epsilon<Scalar>;
 template <std::floating_point Scalar>
 class DenseCholesky {
  public:
-  using Entries = Matrix<Scalar>;
+  /// To be filled before `factor`. Only its lower triangle is read.
+  Matrix<Scalar>& matrix() { return lower_; }
 
-  /// Whether factoring is better than iterating.
-  bool analyze(const Entries& /*matrix*/) { return true; }
-
-  /// Factors the lower triangle of matrix + diag(shift), if that is positive definite.
-  template <EigenMatrix Symmetric>
-  bool factor(const Symmetric& matrix, const Vector<Scalar>& shift) {
-    lower_ = matrix;
+  /// Whether the matrix is positive definite.
+  bool factor() {
     least_pivots_ = least_pivot<Scalar> * lower_.diagonal();
-    lower_.diagonal() += shift;
-    const Eigen::LLT<Eigen::Ref<Entries>> in_place(lower_);
+    const Eigen::LLT<Eigen::Ref<Matrix<Scalar>>> in_place(lower_);
     return in_place.info() == Eigen::Success &&
            (lower_.diagonal().array().square() > least_pivots_.array()).all();
   }
@@ -35,7 +30,7 @@ class DenseCholesky {
   }
 
  private:
-  Entries lower_;
+  Matrix<Scalar> lower_;
   Vector<Scalar> least_pivots_;
 };
 

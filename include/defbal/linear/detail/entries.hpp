@@ -52,16 +52,6 @@ void multiply(T& operand, VectorIn<Scalar> x, VectorOut<Scalar> out) {
   }
 }
 
-/// A sparse matrix then stores all of its diagonal.
-template <std::floating_point Scalar, EigenMatrix Square>
-void add_diagonal(const Vector<Scalar>& diagonal, Square& matrix) {
-  if constexpr (DenseMatrix<Square>) {
-    matrix.diagonal() += diagonal;
-  } else {
-    matrix += Square(diagonal.asDiagonal());
-  }
-}
-
 /// The diagonal of M' diag(weights) M.
 template <EigenMatrix Rows>
 Vector<typename Rows::Scalar> gram_diagonal(const Rows& matrix,
@@ -92,28 +82,15 @@ bool has_modest_gram(const Rows& matrix) {
   }
 }
 
-/// The lower triangle of M' diag(weights) M, for a dense M. Rows of weight 0 cost nothing.
-template <DenseMatrix Rows>
-void weighted_gram(const Rows& matrix, const Vector<typename Rows::Scalar>& weights,
-                   Matrix<typename Rows::Scalar>& gram) {
-  gram.setZero(matrix.cols(), matrix.cols());
-  Matrix<typename Rows::Scalar> block(matrix.cols(), std::min<Index>(matrix.rows(), 256));
-  for (Index i = 0, filled = 0; i < matrix.rows(); ++i) {
-    if (weights[i] > 0) block.col(filled++) = std::sqrt(weights[i]) * matrix.row(i).transpose();
-    if (filled == block.cols() || (filled > 0 && i + 1 == matrix.rows())) {
-      gram.template selfadjointView<Eigen::Lower>().rankUpdate(block.leftCols(filled));
-      filled = 0;
-    }
-  }
-}
+/// Eigen's plain matrix of that storage, by columns.
+template <std::floating_point Scalar, Storage Kind>
+using PlainEntries =
+    std::conditional_t<Kind == Storage::sparse, Eigen::SparseMatrix<Scalar>, Matrix<Scalar>>;
 
-/// The same for a sparse M. Zero weights leave the pattern as it is.
-template <SparseMatrix Rows, EigenMatrix Result>
-void weighted_gram(const Rows& matrix, const Vector<typename Rows::Scalar>& weights, Result& gram) {
-  using Sparse = Eigen::SparseMatrix<typename Rows::Scalar>;
-  const Sparse transposed = matrix.transpose();
-  const Sparse weighted = weights.asDiagonal() * matrix;
-  gram = Sparse(transposed * weighted);
+/// The entries of a Hessian or a map, in a plain matrix.
+template <std::floating_point Scalar, std::floating_point Own = Scalar, Stored T>
+PlainEntries<Scalar, storage_of<T>()> plain_entries(const T& operand) {
+  return entries_of<Own>(operand).template cast<Scalar>();
 }
 
 }  // namespace defbal::detail

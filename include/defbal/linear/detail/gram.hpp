@@ -58,8 +58,7 @@ class Gram {
   }
 
  private:
-  using Entries = std::conditional_t<storage_of<Map>() == Storage::dense, Matrix<Scalar>,
-                                     Eigen::SparseMatrix<Scalar>>;
+  using Entries = PlainEntries<Scalar, storage_of<Map>()>;
 
   template <EigenMatrix Rows>
   static Entries formed(const Rows& A) {
@@ -70,7 +69,8 @@ class Gram {
       gram.template selfadjointView<Eigen::Lower>().rankUpdate(A.transpose());
       gram.template triangularView<Eigen::StrictlyUpper>() = gram.transpose();
     } else {
-      weighted_gram(A, Vector<Scalar>::Ones(A.rows()), gram);
+      const Entries plain = A;
+      gram = Entries(plain.transpose()) * plain;
     }
     return gram;
   }

@@ -49,7 +49,10 @@ class QuadraticUpdate {
     // Between solves f may have been replaced. The factor is kept if its Hessian was not.
     const Vector<Scalar> probe = Vector<Scalar>::LinSpaced(size, 1, 2).cwiseSqrt();
     multiply<Scalar>(hessian, probe, rhs_);
-    if (fingerprint_.size() == 0 || fingerprint_ != rhs_) {
+    const bool new_map =
+        std::exchange(map_version_, problem.map_version()) != problem.map_version();
+    if (new_map || fingerprint_ != rhs_) {
+      system_.forget();
       Vector<Scalar> weights = Vector<Scalar>::Ones(problem.rows());
       problem.scale(weights);
       system_.set_weights(hessian, problem.map(), weights.cwiseAbs2());
@@ -61,6 +64,7 @@ class QuadraticUpdate {
 
   NormalSystem<Scalar, HessianOf<P>, MapM<P>> system_;
   Scalar c_ = 0;
+  long map_version_ = -1;
   bool started_ = false;
   Vector<Scalar> slope_, rhs_, fingerprint_;
 };

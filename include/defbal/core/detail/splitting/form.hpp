@@ -13,6 +13,7 @@ struct AsStated {
   using Inner = P;
 
   static P lifted(P problem) { return problem; }
+  static MapM<P> lifted_map(MapM<P> map) { return map; }
   static FunctionF<P>& f(ScaledProblem<P>& problem) { return problem.f(); }
   static FunctionG<P>& g(ScaledProblem<P>& problem) { return problem.g(); }
 

@@ -30,7 +30,7 @@ class SplitProcess {
   SplitProcess(Subproblem<P>& sub, Stepper& stepper, const Setting<Scalar>& setting)
       : sub_(sub),
         stepper_(stepper),
-        monitor_(sub, setting.options, traits.patience),
+        monitor_(sub, setting.options, traits),
         start_penalty_(setting.start_penalty) {}
 
   Monitor<P>& monitor() { return monitor_; }

@@ -8,6 +8,12 @@
 
 namespace defbal::detail {
 
+struct Excess {
+  double primal = 0;
+  double dual = 0;
+  bool passes = false;
+};
+
 /// What each entry of the residuals is held to, for the tolerance t:
 ///
 ///     |Mx - z|_i <= t max(|z_i|, least z),    |s_j| <= t max(|M'p|_j, least p),
@@ -20,54 +26,51 @@ class EntryLimits {
   using Scalar = typename P::Scalar;
 
   EntryLimits(Subproblem<P>& sub, const ResidualNorms& norms)
-      : sub_(sub), norms_(norms), last_z_(sub.z) {}
+      : sub_(sub), norms_(norms), last_z_(sub.z) {
+    if constexpr (smooth_f) gradient()(columns_, first_slopes_);
+  }
 
   /// Called after every step.
   void note_z() { last_z_ = sub_.z; }
 
   /// Sets the limits for the subproblem's point, where p has the rounding error of c z.
   void refresh(double c) {
+    sub_.problem.apply_adjoint(sub_.p_bar, work_);
     find_least_data(c);
-    const auto t = static_cast<Scalar>(norms_.tolerance());
-    const auto level = static_cast<Scalar>(norms_.zero_level());
-    const auto z_zero =
-        static_cast<Scalar>((std::min)(t * least_z_, norms_.primal.zero / sub_.problem.gain()));
-    const auto p_zero = static_cast<Scalar>((std::min)(t * least_p_, norms_.dual.zero));
-    least_gap = 0;
+    const double z_zero = norms_.primal.zero / sub_.problem.gain();
+    objective_zero = objective_noise = 0;
+    is_drowned_ = false;
 
     rows_.setZero();
     row_terms_.raise(product(), sub_.x, rows_);
     for (Index i = 0; i < rows_.size(); ++i) {
-      const Scalar rounding = (std::max)(level * rows_[i], z_zero * lengths_[i]);
-      least_gap += rounding * std::abs(sub_.p_bar[i]);
       rows_[i] =
-          (std::max)({t * std::abs(sub_.z[i]), t * Scalar(least_z_) * lengths_[i], rounding});
+          limit(sub_.z[i], least_z_ * lengths_[i], z_zero * lengths_[i], rows_[i], sub_.p_bar[i]);
     }
-
     columns_.setZero();
     column_terms_.raise(adjoint(), sub_.p_bar, columns_);
     if constexpr (smooth_f) slope_terms_.raise(gradient(), sub_.x, columns_);
-    sub_.problem.apply_adjoint(sub_.p_bar, work_);
     for (Index j = 0; j < columns_.size(); ++j) {
-      const Scalar rounding = (std::max)(level * columns_[j], p_zero);
-      least_gap += rounding * std::abs(sub_.x[j]);
-      columns_[j] = (std::max)({t * std::abs(work_[j]), t * Scalar(least_p_), rounding});
+      columns_[j] = limit(work_[j], least_p_, norms_.dual.zero, columns_[j], sub_.x[j]);
     }
   }
 
-  /// Whether this process's entries are within the limits, with `mx` for Mx.
-  bool hold(const Vector<Scalar>& mx) const {
-    for (Index i = 0; i < mx.size(); ++i) {
-      if (!(std::abs(mx[i] - sub_.z[i]) <= rows_[i])) return false;
-    }
-    for (Index j = 0; j < columns_.size(); ++j) {
-      if (!(std::abs(sub_.s_x[j]) <= columns_[j])) return false;
-    }
+  /// The worst entries as multiples of their limits, added up over processes; `mx` stands for Mx.
+  Excess excess(const Vector<Scalar>& mx) {
+    double worst[] = {0, 0, 0};
+    auto& [primal, dual, failures] = worst;
+    const auto note = [](double& record, double size, double limit) {
+      if (!(size <= record * limit)) record = limit > 0 ? size / limit : infinity<double>;
+    };
+    for (Index i = 0; i < mx.size(); ++i) note(primal, std::abs(mx[i] - sub_.z[i]), rows_[i]);
+    for (Index j = 0; j < columns_.size(); ++j) note(dual, std::abs(sub_.s_x[j]), columns_[j]);
     for (Index i = 0; i < sub_.s_z.size(); ++i) {
       const double scale = (std::max<double>)(std::abs(sub_.p_bar[i]), least_p_ / lengths_[i]);
-      if (!(std::abs(sub_.s_z[i]) <= norms_.tolerance() * scale)) return false;
+      note(dual, std::abs(sub_.s_z[i]), norms_.tolerance() * scale);
     }
-    return true;
+    failures = primal <= 1 && dual <= 1 && !is_drowned_ ? 0 : 1;
+    sub_.problem.reduce(worst, 3);
+    return {primal, dual, failures == 0};
   }
 
   /// The lengths of the rows of M, roughly.
@@ -77,10 +80,27 @@ class EntryLimits {
     return lengths_;
   }
 
-  double least_gap = 0;  ///< This process's share of what rounding may add to the objective.
+  // This process's shares of what counts as zero in the objective, and of its rounding error.
+  double objective_zero = 0;
+  double objective_noise = 0;
 
  private:
   static constexpr bool smooth_f = HasGradient<FunctionF<P>, Scalar>;
+  /// Data that were computed have rounding errors in place of zeros: up to this share of the
+  /// others.
+  static constexpr double dust = 1e-11;
+
+  /// Also notes what the entry's rounding is worth beside its `partner`.
+  Scalar limit(double own, double least, double zero, double terms, double partner) {
+    const double t = norms_.tolerance();
+    const double scale = (std::max)(std::abs(own), least);
+    // Rounding excuses only so much, or a point that has run off would pass by its size.
+    const double rounding = (std::min)(norms_.zero_level() * terms, std::sqrt(t) * scale);
+    is_drowned_ |= epsilon<Scalar> * terms > scale / 10;
+    objective_zero += (std::max)(rounding, (std::min)(t * least, zero)) * std::abs(partner);
+    objective_noise += epsilon<Scalar> * terms * std::abs(partner);
+    return static_cast<Scalar>((std::max)(t * scale, rounding));
+  }
 
   auto product() {
     return [this](const Vector<Scalar>& x, Vector<Scalar>& out) { sub_.problem.apply(x, out); };
@@ -98,54 +118,58 @@ class EntryLimits {
   /// rows on which g acts count together, by means that favour those that bend the most.
   void find_least_data(double c) {
     row_lengths();
-    Index count = 0;
+    for (Index i = 0; i < rows_.size(); ++i)
+      rows_[i] = lengths_[i] > 0 ? std::abs(sub_.z[i]) / lengths_[i] : 0;
+    const double t = norms_.tolerance();
+    const double large_z = upper_tenth(rows_);
+    const double z_dust = dust * large_z;
+    least_z_ = (std::max)(large_z, norms_.primal.zero / sub_.problem.gain() / t);
+    least_p_ = norms_.dual.limit / t;
     double bend = 0;
     double bent_z = 0;
     double bent_p = 0;
     for (Index i = 0; i < rows_.size(); ++i) {
+      const double length = lengths_[i];
       const double z = std::abs(sub_.z[i]);
-      const double p = std::abs(sub_.p_bar[i]);
-      const double p_noise = 8 * epsilon<Scalar> * c * (z + std::abs(sub_.mx[i]));
-      if (z == 0 || p <= p_noise || lengths_[i] == 0) continue;
+      const double p = std::abs(sub_.p_bar[i] + (sub_.s_z.size() > 0 ? sub_.s_z[i] : 0));
+      const double p_noise =
+          8 * epsilon<Scalar> * (c * (z + std::abs(sub_.mx[i])) + std::abs(sub_.p_bar[i]));
+      if (z <= z_dust * length || p <= p_noise || length == 0) continue;
       if (sub_.z[i] == last_z_[i]) {
-        rows_[count++] = static_cast<Scalar>(z / lengths_[i]);
-      } else if (p * lengths_[i] > epsilon<Scalar> * norms_.dual.limit / norms_.tolerance()) {
-        const double weight = p / z * lengths_[i] * lengths_[i];
+        least_z_ = (std::min)(least_z_, z / length);
+      } else if (p * length > epsilon<Scalar> * least_p_) {
+        const double weight = p / z * length * length;
         bend += weight;
-        bent_z += weight * z / lengths_[i];
-        bent_p += weight * p * lengths_[i];
+        bent_z += weight * z / length;
+        bent_p += weight * p * length;
       }
     }
-    const double gain = sub_.problem.gain();
-    least_z_ = (std::min)(least_of(rows_, count), norms_.primal.limit / norms_.tolerance() / gain);
-    least_p_ = norms_.dual.limit / norms_.tolerance();
     if (bend > 0) {
       least_z_ = (std::min)(least_z_, bent_z / bend);
       least_p_ = (std::min)(least_p_, bent_p / bend);
     }
-    if constexpr (smooth_f) {
-      columns_.setZero();
-      gradient()(columns_, work_);
-      count = 0;
-      for (const Scalar slope : work_) {
-        if (slope != 0) columns_[count++] = std::abs(slope);
-      }
-      const double least_slope = least_of(columns_, count);
-      least_p_ = (std::min)(least_p_, least_slope);
-      least_z_ = (std::min)(least_z_, least_slope / norms_.scales().curvature);
+    const Vector<Scalar>& slopes = first_slopes_;
+    for (Index j = 0; j < slopes.size(); ++j)
+      columns_[j] = (std::max)(std::abs(slopes[j]), std::abs(work_[j]));
+    const double large_p = slopes.size() > 0 ? upper_tenth(columns_) : 0;
+    if (norms_.scales().curvature > 0)
+      least_p_ = (std::min)(least_p_, (std::max)(large_p, norms_.dual.zero / t));
+    for (const Scalar slope : slopes) {
+      if (!(std::abs(slope) > dust * large_p)) continue;
+      least_p_ = (std::min<double>)(least_p_, std::abs(slope));
+      const double way = std::abs(slope) / norms_.scales().curvature;
+      if (way > z_dust) least_z_ = (std::min)(least_z_, way);
     }
   }
 
-  /// The least of the first `count`, leaving out those that are rounding error beside most.
-  double least_of(Vector<Scalar>& sizes, Index count) const {
-    if (count == 0) return infinity<double>;
-    Scalar* const middle = sizes.data() + (count - 1) / 2;
-    std::nth_element(sizes.data(), middle, sizes.data() + count);
-    Scalar least = *middle;
-    for (const Scalar* size = sizes.data(); size < middle; ++size) {
-      if (*size > epsilon<double> * 1e4 * *middle) least = (std::min)(least, *size);
-    }
-    return least;
+  /// The size that a tenth of those that are not zero exceed. Reorders them.
+  static double upper_tenth(Vector<Scalar>& sizes) {
+    Scalar* const first = sizes.data();
+    Scalar* const last = std::remove(first, first + sizes.size(), Scalar{0});
+    if (last == first) return 0;
+    Scalar* const large = first + (last - first - 1) * 9 / 10;
+    std::nth_element(first, large, last);
+    return *large;
   }
 
   Subproblem<P>& sub_;
@@ -157,8 +181,10 @@ class EntryLimits {
   Vector<Scalar> last_z_;
   Vector<Scalar> rows_ = Vector<Scalar>::Zero(m_), lengths_ = rows_;
   Vector<Scalar> columns_ = Vector<Scalar>::Zero(n_), work_ = columns_;
+  Vector<Scalar> first_slopes_ = Vector<Scalar>(smooth_f ? n_ : 0);
   bool has_lengths_ = false;
-  double least_z_ = 0;  // For a row of unit length.
+  bool is_drowned_ = false;  // Whether rounding hides an entry altogether.
+  double least_z_ = 0;       // For a row of unit length.
   double least_p_ = 0;
 };
 

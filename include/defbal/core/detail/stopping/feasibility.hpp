@@ -10,8 +10,11 @@
 namespace defbal::detail {
 
 /// A prox with this step is the projection onto the domain.
-template <std::floating_point Scalar>
-inline constexpr Scalar vanishing_step = epsilon<Scalar> * epsilon<Scalar>;
+template <AnyProblem P>
+typename P::Scalar vanishing_step(const Subproblem<P>& sub) {
+  using Scalar = typename P::Scalar;
+  return static_cast<Scalar>(epsilon<Scalar> * epsilon<Scalar> / sub.natural_penalty);
+}
 
 enum class Feasibility { unknown, feasible, infeasible };
 
@@ -64,18 +67,20 @@ class FeasibilitySearch {
 
   void start() {
     started_ = true;
+    // Even a vanishing step follows the slope of g a little.
+    creep_ = vast * vanishing_step(sub_) * problem_.norm(sub_.p_bar);
     terms_.raise(
         [this](const Vector<Scalar>& y, Vector<Scalar>& out) { problem_.apply_adjoint(y, out); },
         {}, column_lengths_);
   }
 
   void project(const Vector<Scalar>& point) {
-    problem_.prox_g(point, vanishing_step<Scalar> / sub_.c, nearest_);
+    problem_.prox_g(point, vanishing_step(sub_), nearest_);
     y_ = point - nearest_;
   }
 
   void project_on_f(const Vector<Scalar>& point, Vector<Scalar>& x) {
-    ExactXUpdate<P>().minimize(problem_, point, sub_.c / vanishing_step<Scalar>, x);
+    ExactXUpdate<P>().minimize(problem_, point, 1 / vanishing_step(sub_), x);
   }
 
   /// As the stopping test, with the least bound that is not zero as the scale of the others.
@@ -92,8 +97,8 @@ class FeasibilitySearch {
                             : rounding;
     bool violated = false;
     for (Index i = 0; i < y_.size(); ++i) {
-      violated |=
-          !(std::abs(y_[i]) <= (std::max)(tolerance_ * std::abs(nearest_[i]), zero * lengths[i]));
+      violated |= !(std::abs(y_[i]) <=
+                    (std::max)({tolerance_ * std::abs(nearest_[i]), zero * lengths[i], creep_}));
     }
     return problem_.reduced(violated ? 1 : 0) == 0;
   }
@@ -164,6 +169,7 @@ class FeasibilitySearch {
   double tolerance_;
   Feasibility verdict_ = Feasibility::unknown;
   bool started_ = false;
+  double creep_ = 0;
   double last_squares_ = infinity<double>;
   double least_bound_ = infinity<double>;
   TermSizes<Scalar> terms_{sub_.x.size(), sub_.z.size()};

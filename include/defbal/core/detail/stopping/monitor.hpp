@@ -15,15 +15,14 @@ class Monitor {
  public:
   using Scalar = typename P::Scalar;
 
-  /// `patience` is how many steps at the noise level may pass without progress.
-  Monitor(Subproblem<P>& sub, const Options<Scalar>& options, long patience)
+  Monitor(Subproblem<P>& sub, const Options<Scalar>& options, const InnerTraits& traits)
       : sub_(sub),
         problem_(sub.problem),
         options_(options),
         norms_(scales_of(sub), options.tolerance),
         limits_(sub, norms_),
         divergence_(sub, limits_, options.tolerance),
-        patience_(patience) {
+        traits_(traits) {
     if (options.constraint_tolerance) {
       require_positive("constraint_tolerance", *options.constraint_tolerance);
     }
@@ -79,7 +78,11 @@ class Monitor {
     const bool stop = options_.callback && options_.callback(iterate()) == Decision::stop;
     if (solved) return Status::converged;
 
-    const double excess = norms_.excess();
+    // From when the entries are looked at, they tell the progress that a large part would hide.
+    if (entries_ && !std::exchange(goes_by_entries_, true))
+      progress_mark_ = best_excess_ = infinity<double>;
+    const double excess = entries_ ? (std::max)({norms_.excess(), entries_->primal, entries_->dual})
+                                   : norms_.excess();
     if (excess < 0.9 * progress_mark_) {
       progress_mark_ = excess;
       last_progress_ = at.inner_iterations;
@@ -89,7 +92,8 @@ class Monitor {
       keep(record_);
     }
     if (stop) return Status::stopped;
-    if (at.inner_iterations - last_progress_ > patience_ * (norms_.at_noise_level() ? 1 : 500)) {
+    if (at.inner_iterations - last_progress_ >
+        (norms_.at_noise_level() ? traits_.patience : traits_.endurance)) {
       return divergence_.examine_thoroughly().value_or(Status::stalled);
     }
     return divergence_.examine(now_, at.inner_iterations);
@@ -117,12 +121,14 @@ class Monitor {
   /// Whether the subproblem's point passes the stopping test. If so it becomes the result.
   bool accepts(const Progress& at) {
     norms_.observe(now_, at.penalty, shifting_c_);
-    sub_.imbalance = norms_.dual.excess() / norms_.primal.excess();
+
     record_ = {at, problem_.is_scaled() ? std::sqrt(squared_norm(violation())) : now_.primal,
                now_.dual};
     const bool solved = options_.stopping_test ? options_.stopping_test(iterate())
                                                : is_accurate(at.inner_iterations);
     limits_.note_z();
+    sub_.imbalance = entries_ ? entries_->dual / entries_->primal
+                              : norms_.dual.excess() / norms_.primal.excess();
     if (solved) keep(record_);
     return solved;
   }
@@ -174,13 +180,18 @@ class Monitor {
 
   /// The default stopping test, which no change of units affects; docs/solving.md states it.
   bool is_accurate(long iteration) {
-    if (!(norms_.excess() <= 1)) return false;
+    const bool norms_pass = norms_.excess() <= 1;
+    if (!norms_pass && !entries_) return false;
     // New limits cost some products, so the old ones serve for a while to turn points down.
-    if (iteration < next_refresh_ && !all_hold(limits_.hold(sub_.mx))) return false;
-    next_refresh_ = iteration + iteration / 8;
-    limits_.refresh(shifting_c_);
+    if (iteration < next_refresh_) entries_ = limits_.excess(sub_.mx);
+    if (iteration >= next_refresh_ || entries_->passes) {
+      next_refresh_ = iteration + iteration / 8;
+      limits_.refresh(shifting_c_);
+      entries_ = limits_.excess(sub_.mx);
+    }
+    if (!norms_pass || !entries_->passes) return false;
     const Vector<Scalar>& mx = reported_mx();
-    if (!all_hold(limits_.hold(sub_.mx) && limits_.hold(mx))) return false;
+    if (&mx != &sub_.mx && !limits_.excess(mx).passes) return false;
 
     violation_ = mx;
     problem_.unscale(violation_);
@@ -201,9 +212,16 @@ class Monitor {
     const std::optional<double> at_z = objective(sub_.x, iterate().z);
     if (!at_z) return true;
     const double rise = objective(sub_.x, mx).value_or(0) - *at_z;
-    const double error = (std::max)(now_.gap, std::isfinite(rise) ? rise : 0);
-    return error <= (std::max)(options_.tolerance * std::abs(*at_z) / 4,
-                               problem_.reduced(limits_.least_gap));
+    // The terms of <x, s> may cancel where those of <x - solution, s> would not.
+    double sums[] = {limits_.objective_zero, limits_.objective_noise, 0};
+    auto& [zero, noise, squares] = sums;
+    for (Index j = 0; j < sub_.x.size(); ++j)
+      squares += std::pow(double{sub_.x[j]} * sub_.s_x[j], 2);
+    problem_.reduce(sums, 3);
+    const double error = (std::max)({now_.gap, std::sqrt(squares), std::isfinite(rise) ? rise : 0});
+    // An objective near zero has no relative accuracy.
+    const double rounding = std::abs(*at_z) <= zero ? zero : noise;
+    return error <= (std::max)(options_.tolerance * std::abs(*at_z) / 4, rounding);
   }
 
   Subproblem<P>& sub_;
@@ -214,9 +232,11 @@ class Monitor {
   DivergenceProbe<P> divergence_;
   Gauge<P> gauge_;
   Measurements now_;
+  std::optional<Excess> entries_;
+  bool goes_by_entries_ = false;
   double shifting_c_ = 0;
   long next_refresh_ = 0;
-  long patience_;
+  InnerTraits traits_;
   long last_progress_ = 0;
   double progress_mark_ = infinity<double>;
   double best_excess_ = infinity<double>;

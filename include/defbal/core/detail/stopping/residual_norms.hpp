@@ -34,12 +34,13 @@ class ResidualNorms {
   /// `shifting_c` is c if z came from a prox at Mx + p/c, which loses digits, and otherwise 0.
   void observe(const Measurements& now, double c, double shifting_c) {
     now_ = now;
-    if (first_z_ == 0) first_z_ = (std::max)(now.z, scales_.start_z);
+    // Where z and p both tend to zero, only a remnant of the start is left to compare with.
+    if (remnant_ == 0) remnant_ = std::sqrt(scales_.epsilon) * (std::max)(now.z, scales_.start_z);
     const double gain = scales_.gain;
     // Where z or p tends to zero, the other one lends it a unit through c.
     const double z_unit =
-        (std::max)({gain * now.x, now.p / (std::max)(c, scales_.penalty), first_z_});
-    const double borrowed = (std::min)(c, scales_.penalty) * gain * (std::max)(now.z, first_z_);
+        (std::max)({gain * now.x, now.p / (std::max)(c, scales_.penalty), remnant_});
+    const double borrowed = (std::min)(c, scales_.penalty) * gain * (std::max)(now.z, remnant_);
     const double p_unit = scales_.gradient > 0 ? scales_.gradient : borrowed;
     primal = judged(now.primal, now.z, z_unit,
                     scales_.epsilon * (now.z + (shifting_c > 0 ? now.p / shifting_c : 0)));
@@ -89,7 +90,7 @@ class ResidualNorms {
   ProblemScales scales_;
   double tolerance_;
   double zero_level_;
-  double first_z_ = 0;
+  double remnant_ = 0;
   Measurements now_;
 };
 

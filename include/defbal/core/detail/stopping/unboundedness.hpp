@@ -47,10 +47,10 @@ class RayProbe {
     constexpr Scalar beyond_all_bounds = std::same_as<Scalar, float> ? Scalar(1e35) : Scalar(1e100);
     const Scalar reach = beyond_all_bounds / static_cast<Scalar>(problem_.gain());
     far_z_ = reach * image_;
-    problem_.prox_g(far_z_, vanishing_step<Scalar> / sub_.c, near_z_);
+    problem_.prox_g(far_z_, vanishing_step(sub_), near_z_);
     bool blocked = is_moved(reach, row_lengths);
     if constexpr (!smooth_f) {
-      ExactXUpdate<P>().minimize(problem_, far_z_, sub_.c / vanishing_step<Scalar>, far_x_);
+      ExactXUpdate<P>().minimize(problem_, far_z_, 1 / vanishing_step(sub_), far_x_);
       problem_.apply(far_x_, near_z_);
       blocked |= is_moved(reach, row_lengths);
     }

@@ -1,0 +1,43 @@
+#pragma once
+
+#include "defbal/inner/detail/interior_process.hpp"
+
+namespace defbal {
+namespace detail {
+
+template <class P>
+concept InteriorProblem =
+    HasHessian<FunctionF<P>, typename P::Scalar> && HasShape<FunctionG<P>, typename P::Scalar> &&
+    Stored<HessianOf<P>> && Stored<MapM<P>> && !ScaledProblem<P>::distributed;
+
+}  // namespace detail
+
+/// Predictor-corrector interior-point steps as the inner process. Each solves
+///
+///     [ hessian f + ridge I        M'        ] [dx]
+///     [          M          -(1/c + 1/D)     ] [dp],
+///
+/// where D is the curvature that the barriers on the kinks and bounds of g leave in each row. The
+/// penalty makes this quasi-definite, also with dependent rows. A warm start, and a solve that has
+/// found its active rows, take full Newton steps with those rows as equations.
+///
+/// It needs the entries of M and of the Hessian of f, and `entry_shape` of g.
+///
+///     Solver solver{problem, AdaptiveRelaxation{}, InteriorPoint{}};
+struct InteriorPoint {
+  SparseFactorization<double> factorization{};
+
+  static constexpr const char* name = "interior";
+  template <class P>
+  static constexpr bool takes = HasHessian<detail::FunctionF<P>, typename P::Scalar>;
+
+  template <detail::AnyProblem P>
+  detail::InteriorProcess<P> stepper(const Subproblem<P>& /*sub*/) const {
+    static_assert(detail::InteriorProblem<P>,
+                  "defbal: InteriorPoint needs g to have entry_shape(i, z), f to have that or "
+                  "hessian(x), and M and the Hessian to have entries");
+    return detail::InteriorProcess<P>(factorization);
+  }
+};
+
+}  // namespace defbal

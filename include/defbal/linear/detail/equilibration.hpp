@@ -1,0 +1,67 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+
+#include "defbal/linear/detail/split_rows.hpp"
+
+namespace defbal::detail {
+
+/// Ruiz's scales for [H / unit, M'; M, 0], which bring the largest entry of each row and column
+/// near
+/// 1. Folded rows take no part, and follow the columns.
+template <std::floating_point Scalar>
+class Equilibration {
+ public:
+  Vector<Scalar> columns, rows;
+  Scalar unit = 1;
+  Scalar gain = 1;  ///< A typical entry of M, which the columns take up first.
+
+  template <EigenMatrix Hessian, EigenMatrix Entries>
+  void fit(const Hessian& hessian, const RowSet<Eigen::SparseMatrix<Scalar>>& folded,
+           const RowSet<Entries>& kept) {
+    columns.setConstant(hessian.rows(), 1 / gain);
+    rows.resize(folded.size() + kept.size());
+    Vector<Scalar> scales = Vector<Scalar>::Ones(kept.size());
+    for (int pass = 0; pass < most_passes; ++pass) {
+      by_row_.setZero(columns.size());
+      raise_to_largest(hessian, columns / unit);
+      raise_to_largest(kept.columns, scales);
+      if ((std::max)(rescale(by_row_, columns), rescale(by_column_, scales)) < close_enough) break;
+    }
+    kept.scatter(scales, rows);
+    raise_to_largest(folded.columns, Vector<Scalar>::Ones(folded.size()));
+    for (Scalar& largest : by_column_) largest = largest > 0 ? 1 / largest : 1;
+    folded.scatter(by_column_, rows);
+  }
+
+ private:
+  static constexpr int most_passes = 10;  ///< Each halves the exponent of the spread.
+  static constexpr Scalar close_enough = 2;
+
+  /// Of the entries of diag(columns) A diag(scales).
+  template <EigenMatrix Entries>
+  void raise_to_largest(const Entries& matrix, const Vector<Scalar>& scales) {
+    by_column_.setZero(matrix.cols());
+    for_each_entry(matrix, [&](Index j, Index k, Scalar value) {
+      const Scalar size = std::abs(value) * columns[j] * scales[k];
+      by_row_[j] = (std::max)(by_row_[j], size);
+      by_column_[k] = (std::max)(by_column_[k], size);
+    });
+  }
+
+  /// Returns how far from 1 the worst was.
+  static Scalar rescale(const Vector<Scalar>& largest, Vector<Scalar>& scales) {
+    Scalar worst = 1;
+    for (Index k = 0; k < scales.size(); ++k) {
+      if (largest[k] == 0) continue;
+      scales[k] /= std::sqrt(largest[k]);
+      worst = (std::max)({worst, largest[k], 1 / largest[k]});
+    }
+    return worst;
+  }
+
+  Vector<Scalar> by_row_, by_column_;
+};
+
+}  // namespace defbal::detail

@@ -1,0 +1,143 @@
+#pragma once
+
+#include <Eigen/SparseCore>
+#include <algorithm>
+#include <cmath>
+#include <vector>
+
+#include "defbal/core/types.hpp"
+
+namespace defbal::detail {
+
+/// Some rows of a matrix, as the columns of another, with their numbers.
+template <EigenMatrix Entries>
+struct RowSet {
+  using Scalar = typename Entries::Scalar;
+
+  Entries columns;
+  std::vector<Index> numbers;
+
+  Index size() const { return columns.cols(); }
+
+  void gather(const Vector<Scalar>& whole, Vector<Scalar>& part) const {
+    part.resize(size());
+    for (Index k = 0; k < size(); ++k) part[k] = whole[numbers[k]];
+  }
+  void scatter(const Vector<Scalar>& part, Vector<Scalar>& whole) const {
+    for (Index k = 0; k < size(); ++k) whole[numbers[k]] = part[k];
+  }
+
+  /// Adds factor(i) times row i to x, for each row of the set.
+  template <std::invocable<Index> Factor>
+  void add_to(Vector<Scalar>& x, Factor factor) const {
+    for (Index k = 0; k < size(); ++k) {
+      const Scalar share = factor(numbers[k]);
+      if constexpr (DenseMatrix<Entries>) {
+        if (share != 0) x += share * columns.col(k);
+      } else {
+        for (int at = columns.outerIndexPtr()[k]; at < columns.outerIndexPtr()[k + 1]; ++at) {
+          x[columns.innerIndexPtr()[at]] += share * columns.valuePtr()[at];
+        }
+      }
+    }
+  }
+
+  /// Calls use(i, <row i, x>) for each row of the set.
+  template <std::invocable<Index, Scalar> Use>
+  void multiply(const Vector<Scalar>& x, Use use) const {
+    for (Index k = 0; k < size(); ++k) {
+      Scalar product = 0;
+      if constexpr (DenseMatrix<Entries>) {
+        product = columns.col(k).dot(x);
+      } else {
+        for (int at = columns.outerIndexPtr()[k]; at < columns.outerIndexPtr()[k + 1]; ++at) {
+          product += columns.valuePtr()[at] * x[columns.innerIndexPtr()[at]];
+        }
+      }
+      use(numbers[k], product);
+    }
+  }
+};
+
+/// Calls visit(row, column, value) for each entry that is stored, or in a dense matrix not zero.
+template <EigenMatrix Entries, std::invocable<Index, Index, typename Entries::Scalar> Visit>
+void for_each_entry(const Entries& matrix, Visit visit) {
+  for (Index j = 0; j < matrix.cols(); ++j) {
+    if constexpr (DenseMatrix<Entries>) {
+      for (Index i = 0; i < matrix.rows(); ++i) {
+        if (matrix(i, j) != 0) visit(i, j, matrix(i, j));
+      }
+    } else {
+      for (typename Entries::InnerIterator entry(matrix, j); entry; ++entry)
+        visit(entry.row(), j, entry.value());
+    }
+  }
+}
+
+/// Sorts the rows of a matrix into those with at most so many entries, and the others.
+template <EigenMatrix Source, SparseMatrix Sparse, EigenMatrix Entries>
+void split_rows(const Source& matrix, Index longest, RowSet<Sparse>& few, RowSet<Entries>& many) {
+  using Scalar = typename Sparse::Scalar;
+  std::vector<int> lengths(matrix.rows());
+  for_each_entry(matrix, [&](Index i, Index /*j*/, Scalar /*value*/) { ++lengths[i]; });
+  few.numbers.clear();
+  many.numbers.clear();
+  for (Index i = 0; i < matrix.rows(); ++i)
+    (lengths[i] <= longest ? few.numbers : many.numbers).push_back(i);
+
+  // Where each row's next entry goes.
+  std::vector<Index> next(matrix.rows());
+  const auto lay_out = [&](RowSet<Sparse>& set) {
+    set.columns.resize(matrix.cols(), static_cast<Index>(set.numbers.size()));
+    int* const starts = set.columns.outerIndexPtr();
+    for (Index k = 0; k < set.columns.cols(); ++k) {
+      next[set.numbers[k]] = starts[k];
+      starts[k + 1] = starts[k] + lengths[set.numbers[k]];
+    }
+    set.columns.resizeNonZeros(starts[set.columns.cols()]);
+  };
+  const auto put = [&](Sparse& columns, Index i, Index j, Scalar value) {
+    columns.innerIndexPtr()[next[i]] = static_cast<int>(j);
+    columns.valuePtr()[next[i]++] = value;
+  };
+  lay_out(few);
+  if constexpr (DenseMatrix<Entries>) {
+    many.columns.setZero(matrix.cols(), static_cast<Index>(many.numbers.size()));
+    for (Index k = 0; k < many.columns.cols(); ++k) next[many.numbers[k]] = k;
+  } else {
+    lay_out(many);
+  }
+  for_each_entry(matrix, [&](Index i, Index j, Scalar value) {
+    if (lengths[i] <= longest) return put(few.columns, i, j, value);
+    if constexpr (DenseMatrix<Entries>) {
+      many.columns(j, next[i]) = value;
+    } else {
+      put(many.columns, i, j, value);
+    }
+  });
+}
+
+template <SparseMatrix Sparse>
+bool is_diagonal(const Sparse& matrix) {
+  bool diagonal = true;
+  for_each_entry(matrix, [&](Index i, Index j, double /*value*/) { diagonal &= i == j; });
+  return diagonal;
+}
+
+/// Whether no column of a compressed matrix has more than one.
+template <SparseMatrix Sparse>
+bool has_single_entries(const Sparse& matrix) {
+  const int* const end = matrix.outerIndexPtr() + matrix.cols() + 1;
+  return std::adjacent_find(matrix.outerIndexPtr(), end, [](int a, int b) { return b - a > 1; }) ==
+         end;
+}
+
+/// Of compressed matrices.
+template <SparseMatrix Sparse>
+bool have_same_pattern(const Sparse& a, const Sparse& b) {
+  return a.rows() == b.rows() && a.cols() == b.cols() &&
+         std::equal(a.outerIndexPtr(), a.outerIndexPtr() + a.cols() + 1, b.outerIndexPtr()) &&
+         std::equal(a.innerIndexPtr(), a.innerIndexPtr() + a.nonZeros(), b.innerIndexPtr());
+}
+
+}  // namespace defbal::detail

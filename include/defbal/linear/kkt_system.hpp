@@ -1,0 +1,311 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <type_traits>
+#include <utility>
+
+#include "defbal/linear/detail/conjugate_gradient.hpp"
+#include "defbal/linear/detail/dense_kkt.hpp"
+#include "defbal/linear/detail/equilibration.hpp"
+#include "defbal/linear/detail/sparse_kkt.hpp"
+
+namespace defbal {
+
+/// Solves, for a positive semidefinite H and weights W >= 0,
+///
+///     [ H + diag(shift)       M'     ] [x]   [ top  ]
+///     [        M          -1 / (c W) ] [p] = [bottom],
+///
+/// which is quasi-definite, and so has a factorisation in any order. Short rows of M are folded
+/// into the top block. `Entries` is Eigen's plain dense or sparse matrix, so that a program
+/// compiles this once for all its problems. The analysis is kept while the patterns are.
+///
+///     system.set_rows(M);  system.set_hessian(H);  system.set_weights(W);
+///     if (system.factor(c, shift)) system.solve(top, bottom, accuracy, x, p);
+template <detail::EigenMatrix Entries>
+class KktSystem {
+ public:
+  using Scalar = typename Entries::Scalar;
+  using Sparse = Eigen::SparseMatrix<Scalar>;
+  using Dense = detail::Matrix<Scalar>;
+
+  /// Folding a row of several entries is quicker, but loses digits if its weight is extreme.
+  explicit KktSystem(Index longest_folded_row = 1, SparseFactorization<Scalar> factorization = {})
+      : longest_folded_(is_sparse ? longest_folded_row : 1), factorization_(factorization) {}
+
+  /// M, stored by columns.
+  template <detail::EigenMatrix Rows>
+  void set_rows(const Rows& matrix) {
+    detail::RowSet<Sparse> old_folded;
+    detail::RowSet<Entries> old_kept;
+    old_folded.columns.swap(folded_.columns);
+    old_kept.columns.swap(kept_.columns);
+    detail::split_rows(matrix, longest_folded_, folded_, kept_);
+    if constexpr (is_sparse) {
+      is_analyzed_ &= detail::have_same_pattern(old_folded.columns, folded_.columns) &&
+                      detail::have_same_pattern(old_kept.columns, kept_.columns);
+    }
+    has_new_rows_ = true;
+  }
+
+  /// With both triangles.
+  void set_hessian(Sparse hessian) {
+    hessian.makeCompressed();
+    is_analyzed_ &= detail::have_same_pattern(hessian, hessian_);
+    hessian_.swap(hessian);
+    has_new_hessian_ = true;
+  }
+  void set_hessian(Dense hessian)
+    requires detail::DenseMatrix<Entries>
+  {
+    dense_hessian_ = std::move(hessian);
+    hessian_.resize(0, 0);
+  }
+
+  void set_weights(const Vector<Scalar>& weights) {
+    weights_ = weights;
+    has_new_weights_ = true;
+  }
+
+  /// Sets scales that bring the largest entry of each row and column near 1, with H in the `unit`
+  /// of a penalty and rows of about the length `gain`. Residuals are then measured in those scales.
+  void equilibrate(Scalar unit, Scalar gain) {
+    scales_.unit = unit;
+    scales_.gain = gain;
+    if constexpr (!is_sparse) {
+      if (has_dense_hessian()) return scales_.fit(dense_hessian_, folded_, kept_);
+    }
+    scales_.fit(hessian_, folded_, kept_);
+  }
+  const Vector<Scalar>& column_scales() const { return scales_.columns; }
+  const Vector<Scalar>& row_scales() const { return scales_.rows; }
+
+  /// The diagonal of H + c M'WM.
+  Vector<Scalar> normal_diagonal(Scalar c) const {
+    Vector<Scalar> diagonal = has_dense_hessian() ? Vector<Scalar>(dense_hessian_.diagonal())
+                                                  : Vector<Scalar>(hessian_.diagonal());
+    add_squares(folded_, c, diagonal);
+    add_squares(kept_, c, diagonal);
+    return diagonal;
+  }
+
+  /// Whether a factor is small enough to form. If not, `solve` runs conjugate gradients.
+  bool is_direct() {
+    prepare();
+    return way_ != Way::iterative;
+  }
+
+  /// Whether H + diag(shift) + c M'WM is positive definite, as far as rounding lets one tell. With
+  /// a `reinforcement` of a few epsilon, the pivots keep clear of rounding; refinement makes up for
+  /// it.
+  bool factor(Scalar c, const Vector<Scalar>& shift, Scalar reinforcement = 0) {
+    prepare();
+    c_ = c;
+    shift_ = work_ = shift;
+    add_squares(folded_, c, work_);
+    if (way_ == Way::dense)
+      return dense_.factor(dense_hessian_, dense_rows(), c, work_, reinforcement);
+    if constexpr (is_sparse) {
+      if (way_ == Way::sparse)
+        return sparse_.factor(folded_, kept_, weights_, c, work_, reinforcement);
+    }
+    iteration_.set_diagonal(normal_diagonal(c) + shift);
+    return true;
+  }
+
+  /// Takes the right side in x and p, and does not refine. An empty p stands for zero, and stays
+  /// so.
+  void solve_in_place(Vector<Scalar>& x, Vector<Scalar>& p) {
+    const auto weighted = [&](Index i) { return c_ * weights_[i] * p[i]; };
+    const auto recover = [&](Index i, Scalar product) {
+      p[i] = c_ * weights_[i] * (product - p[i]);
+    };
+    if (p.size() > 0) folded_.add_to(x, weighted);
+    if (is_eliminated()) {
+      if (p.size() > 0) kept_.add_to(x, weighted);
+      solve_top(x);
+      if (p.size() > 0) kept_.multiply(x, recover);
+    } else {
+      part_.setZero(kept_.size());
+      if (p.size() > 0) kept_.gather(p, part_);
+      solve_whole(x, part_);
+      if (p.size() > 0) kept_.scatter(part_, p);
+    }
+    if (p.size() > 0) folded_.multiply(x, recover);
+  }
+
+  /// Whether all of p is eliminated before x is solved for, which needs no refinement of x.
+  bool is_eliminated() const {
+    return kept_.size() == 0 || way_ == Way::iterative || (way_ == Way::dense && !dense_.is_wide());
+  }
+
+  /// Refines the solution until its residual is the share `accuracy` of the right side, or falls no
+  /// more, and returns that share.
+  double solve(const Vector<Scalar>& top, const Vector<Scalar>& bottom, double accuracy,
+               Vector<Scalar>& x, Vector<Scalar>& p) {
+    x = top;
+    p = bottom;
+    solve_in_place(x, p);
+    const double whole = size_of(top, bottom);
+    double left = residual(top, bottom, x, p);
+    for (int step = 0; step < most_refinements && left > accuracy * whole; ++step) {
+      better_x_.swap(top_error_);
+      better_p_.swap(bottom_error_);
+      solve_in_place(better_x_, better_p_);
+      better_x_ += x;
+      better_p_ += p;
+      const double before = std::exchange(left, residual(top, bottom, better_x_, better_p_));
+      if (!(left < before)) return before / whole;
+      x.swap(better_x_);
+      p.swap(better_p_);
+      if (left > before / 2) break;
+    }
+    return left == 0 ? 0 : left / whole;
+  }
+
+ private:
+  enum class Way { sparse, dense, iterative };
+  struct None {};
+
+  static constexpr bool is_sparse = detail::SparseMatrix<Entries>;
+  static constexpr int most_refinements = 5;
+  static constexpr double reduction = 1e-6;  ///< Of the residual, by conjugate gradients.
+
+  bool has_dense_hessian() const { return hessian_.size() == 0; }
+
+  const Dense& dense_rows() const {
+    if constexpr (is_sparse) {
+      return dense_rows_;
+    } else {
+      return kept_.columns;
+    }
+  }
+
+  void prepare() {
+    if constexpr (is_sparse) {
+      if (!is_analyzed_) choose_way();
+      if (way_ == Way::sparse && (has_new_hessian_ || has_new_rows_))
+        sparse_.set_values(hessian_, kept_.columns);
+      if (way_ == Way::dense && has_new_rows_) dense_rows_ = kept_.columns;
+    }
+    if (way_ == Way::dense && has_new_hessian_ && !has_dense_hessian()) {
+      dense_hessian_ = detail::is_diagonal(hessian_) ? Dense(Vector<Scalar>(hessian_.diagonal()))
+                                                     : Dense(hessian_);
+    }
+    if (way_ == Way::dense && (has_new_weights_ || has_new_rows_)) {
+      kept_.gather(weights_, part_);
+      dense_.set_weights(part_);
+    }
+    has_new_hessian_ = has_new_rows_ = has_new_weights_ = false;
+  }
+
+  void choose_way()
+    requires is_sparse
+  {
+    const Index entries =
+        hessian_.nonZeros() + folded_.columns.nonZeros() + kept_.columns.nonZeros();
+    // Conjugate gradients cope with extreme weights only where those are on the diagonal.
+    const double most =
+        kept_.size() == 0 ? detail::affordable_operations(entries) : detail::bearable_operations;
+    const bool may_be_dense = detail::has_single_entries(folded_.columns) && !factorization_.make;
+    const double dense = may_be_dense ? detail::dense_cost(hessian_.cols(), kept_.size(),
+                                                           detail::is_diagonal(hessian_))
+                                      : detail::infinity<double>;
+    const double sparse = sparse_.analyze(hessian_, folded_.columns, kept_.columns,
+                                          (std::min)(most, dense), factorization_);
+    way_ = std::isfinite(sparse) ? Way::sparse : dense <= most ? Way::dense : Way::iterative;
+    is_analyzed_ = has_new_rows_ = has_new_hessian_ = true;
+  }
+
+  void solve_whole(Vector<Scalar>& x, Vector<Scalar>& kept_p) {
+    if constexpr (is_sparse) {
+      if (way_ == Way::sparse) return sparse_.solve_in_place(x, kept_p);
+    }
+    dense_.solve_wide(dense_rows(), x, kept_p);
+  }
+
+  void solve_top(Vector<Scalar>& x) {
+    if (way_ == Way::dense && !dense_.is_wide()) return dense_.solve_top(x);
+    part_.resize(0);
+    if (way_ != Way::iterative) return solve_whole(x, part_);
+    work_ = x;
+    x.setZero();
+    part_.resize(weights_.size());
+    const auto product = [&](const Vector<Scalar>& v, Vector<Scalar>& out) {
+      multiply_top(v, out);
+      const auto weigh = [&](Index i, Scalar image) { part_[i] = c_ * weights_[i] * image; };
+      folded_.multiply(v, weigh);
+      kept_.multiply(v, weigh);
+      add_adjoint(part_, out);
+    };
+    iteration_.solve(product, work_, reduction, x);
+  }
+
+  void multiply_top(const Vector<Scalar>& x, Vector<Scalar>& out) const {
+    out = shift_.cwiseProduct(x);
+    if (has_dense_hessian()) {
+      out.noalias() += dense_hessian_ * x;
+    } else {
+      out.noalias() += hessian_ * x;
+    }
+  }
+
+  void add_adjoint(const Vector<Scalar>& p, Vector<Scalar>& out) const {
+    const auto entry = [&](Index i) { return p[i]; };
+    folded_.add_to(out, entry);
+    kept_.add_to(out, entry);
+  }
+
+  /// The rows that are eliminated hold by the way their p is found.
+  double residual(const Vector<Scalar>& top, const Vector<Scalar>& bottom, const Vector<Scalar>& x,
+                  const Vector<Scalar>& p) {
+    multiply_top(x, top_error_);
+    add_adjoint(p, top_error_);
+    top_error_ = top - top_error_;
+    bottom_error_.setZero(p.size());
+    if (!is_eliminated()) {
+      kept_.multiply(x, [&](Index i, Scalar product) {
+        if (weights_[i] > 0) bottom_error_[i] = bottom[i] - product + p[i] / (c_ * weights_[i]);
+      });
+    }
+    return size_of(top_error_, bottom_error_);
+  }
+
+  double size_of(const Vector<Scalar>& top, const Vector<Scalar>& bottom) const {
+    if (scales_.columns.size() == 0)
+      return std::sqrt(detail::squared_norm(top) + detail::squared_norm(bottom));
+    // A row of slight weight hardly acts, whatever its right side.
+    const auto acting =
+        (c_ / scales_.unit * weights_.cwiseQuotient(scales_.rows)).cwiseMin(scales_.rows);
+    return std::hypot(top.cwiseProduct(scales_.columns).norm() / scales_.unit,
+                      bottom.cwiseProduct(acting).norm());
+  }
+
+  template <detail::EigenMatrix Columns>
+  void add_squares(const detail::RowSet<Columns>& rows, Scalar c, Vector<Scalar>& sums) const {
+    detail::for_each_entry(rows.columns, [&](Index j, Index k, Scalar value) {
+      sums[j] += c * weights_[rows.numbers[k]] * value * value;
+    });
+  }
+
+  Index longest_folded_;
+  SparseFactorization<Scalar> factorization_;
+  Sparse hessian_;
+  Dense dense_hessian_, dense_rows_;
+  detail::RowSet<Sparse> folded_;
+  detail::RowSet<Entries> kept_;
+  detail::Equilibration<Scalar> scales_;
+  Way way_ = Way::dense;
+  bool is_analyzed_ = false;
+  bool has_new_hessian_ = false;
+  bool has_new_rows_ = false;
+  bool has_new_weights_ = false;
+  Scalar c_ = 1;
+  std::conditional_t<is_sparse, detail::SparseKkt<Scalar>, None> sparse_;
+  detail::DenseKkt<Scalar> dense_;
+  detail::ConjugateGradient<Scalar> iteration_;
+  Vector<Scalar> weights_, shift_, part_, work_, top_error_, bottom_error_, better_x_, better_p_;
+};
+
+}  // namespace defbal

@@ -1,0 +1,66 @@
+#pragma once
+
+#include <Eigen/SparseCore>
+#include <memory>
+
+#include "defbal/core/types.hpp"
+
+namespace defbal {
+namespace detail {
+
+/// Factors symmetric matrices of one pattern, given by their upper triangles in the order in which
+/// to eliminate.
+template <std::floating_point Scalar>
+class Factorizer {
+ public:
+  Factorizer() = default;
+  Factorizer(const Factorizer&) = delete;
+  Factorizer& operator=(const Factorizer&) = delete;
+  virtual ~Factorizer() = default;
+
+  virtual bool factor(const Eigen::SparseMatrix<Scalar>& upper) = 0;
+  virtual void solve_in_place(Vector<Scalar>& x) = 0;
+  /// Empty if they are not known.
+  virtual const Vector<Scalar>& pivots() const = 0;
+};
+
+template <std::default_initializable Solver>
+class ForeignFactorizer final : public Factorizer<typename Solver::Scalar> {
+ public:
+  using Scalar = typename Solver::Scalar;
+
+  bool factor(const Eigen::SparseMatrix<Scalar>& upper) override {
+    const bool analyzed = whole_.size() > 0;
+    whole_ = upper.template selfadjointView<Eigen::Upper>();
+    if (!analyzed) solver_.analyzePattern(whole_);
+    solver_.factorize(whole_);
+    return solver_.info() == Eigen::Success;
+  }
+  void solve_in_place(Vector<Scalar>& x) override { x = Vector<Scalar>(solver_.solve(x)); }
+  const Vector<Scalar>& pivots() const override { return none_; }
+
+ private:
+  Solver solver_;
+  Eigen::SparseMatrix<Scalar> whole_;  // Since a solver may read either triangle.
+  Vector<Scalar> none_;
+};
+
+}  // namespace detail
+
+/// Which factorisation a sparse KktSystem uses. By default it is Eigen's SimplicialLDLT.
+///
+///     SparseFactorization<>::by<Eigen::CholmodSimplicialLDLT<Eigen::SparseMatrix<double>>>()
+template <std::floating_point Scalar = double>
+struct SparseFactorization {
+  /// `Solver` has Eigen's analyzePattern, factorize, info and solve, and takes indefinite matrices.
+  template <std::default_initializable Solver>
+  static SparseFactorization by() {
+    return {[]() -> std::unique_ptr<detail::Factorizer<Scalar>> {
+      return std::make_unique<detail::ForeignFactorizer<Solver>>();
+    }};
+  }
+
+  std::unique_ptr<detail::Factorizer<Scalar>> (*make)() = nullptr;
+};
+
+}  // namespace defbal

@@ -1,0 +1,69 @@
+#include "defbal/linear/kkt_system.hpp"
+#include "support/problems.hpp"
+
+namespace defbal::test {
+namespace {
+
+template <detail::EigenMatrix Entries, detail::EigenMatrix Hessian>
+void check_system(KktSystem<Entries> system, const Hessian& H, const Entries& M) {
+  Random random(1);
+  VectorXd weights = random.vector(M.rows()).cwiseAbs();
+  weights[1] = 0;
+  const VectorXd shift = VectorXd::Constant(M.cols(), 0.1);
+  system.set_rows(M);
+  system.set_hessian(H);
+  system.set_weights(weights);
+  REQUIRE(system.factor(3, shift));
+  const VectorXd top = random.vector(M.cols());
+  const VectorXd bottom = random.vector(M.rows());
+  VectorXd x;
+  VectorXd p;
+  CHECK(system.solve(top, bottom, 1e-12, x, p) < 1e-11);
+  CHECK(distance(H * x + 0.1 * x + M.transpose() * p, top) < 1e-9);
+  CHECK(distance(3 * weights.cwiseProduct(M * x - bottom), p) < 1e-9);
+}
+
+}  // namespace
+
+TEST_CASE("a KKT system is solved whichever side is eliminated") {
+  Random random(2);
+  const Index rows = GENERATE(5, 90);
+  const double density = GENERATE(0.06, 1.0);
+  MatrixXd M = random.matrix(rows, 50);
+  for (Index k = 0; k < M.size(); ++k) M(k) *= random.uniform(0, 1) < density ? 1 : 0;
+  M.row(0) = VectorXd::Unit(50, 3);
+  M.row(2).setOnes();
+  const MatrixXd root = random.matrix(50, 2);
+  const MatrixXd H =
+      GENERATE_REF(MatrixXd(MatrixXd::Identity(50, 50)), MatrixXd(root * root.transpose()));
+  CAPTURE(rows, density, H(0, 1));
+  check_system(KktSystem<MatrixXd>(), H, M);
+  check_system(KktSystem<MatrixXd>(), sparse(H), M);
+  check_system(KktSystem<Sparse>(), sparse(H), sparse(M));
+  check_system(KktSystem<Sparse>(8), sparse(H), sparse(M));
+}
+
+TEST_CASE("a factor that would fill up is left to conjugate gradients") {
+  constexpr int size = 6000;
+  Random random(3);
+  std::vector<Eigen::Triplet<double>> entries;
+  for (int k = 0; k < 4 * size; ++k) {
+    const int i = k % size;
+    const int j = random.integer(0, size - 1);
+    entries.insert(entries.end(), {{i, i, 1.25}, {j, j, 1}, {i, j, -1}, {j, i, -1}});
+  }
+  Sparse laplacian(size, size);
+  laplacian.setFromTriplets(entries.begin(), entries.end());
+  KktSystem<Sparse> system;
+  system.set_rows(Sparse(0, size));
+  system.set_hessian(laplacian);
+  CHECK(!system.is_direct());
+  REQUIRE(system.factor(1, VectorXd::Zero(size)));
+  const VectorXd top = random.vector(size);
+  VectorXd x;
+  VectorXd p;
+  system.solve(top, VectorXd(), 1e-10, x, p);
+  CHECK(distance(laplacian * x, top) < 1e-8);
+}
+
+}  // namespace defbal::test
