@@ -15,7 +15,7 @@ PROJECT_DIR = Path(__file__).resolve().parents[1]
 LEFT_OUT = ("tests/compile_errors/", "tests/compatibility/")
 # A file joins the first unit whose pattern it matches.
 UNITS = {
-    "function_tests": r"tests/(functions|maps)/",
+    "function_tests": r"tests/(functions|maps|diagnostics)/",
     "programs": r"examples/|benchmarks/|tests/(data|io|fuzz|mpi|packaging)/",
     "library_and_its_tests": r"",
 }

@@ -1,17 +1,15 @@
 #pragma once
 
-#include <cmath>
 #include <concepts>
 
-#include "defbal/core/concepts.hpp"
+#include "defbal/diagnostics/check_operator.hpp"
 #include "support/allocations.hpp"
 #include "support/catch.hpp"
 #include "support/random.hpp"
 
 namespace defbal::test {
 
-/// Checks both products of a map against a matrix and against each other, and that they do not
-/// allocate.
+/// Checks a map against a matrix and by check_operator, and that its products do not allocate.
 template <std::copy_constructible Map>
 void check_map(Map map, const Eigen::MatrixXd& expected) {
   using Scalar = typename Map::Scalar;
@@ -21,9 +19,8 @@ void check_map(Map map, const Eigen::MatrixXd& expected) {
 
   Random random(11);
   const Eigen::VectorXd exact_x = random.vector(map.cols());
-  const Eigen::VectorXd exact_y = random.vector(map.rows());
   const Vector<Scalar>& x = exact_x.cast<Scalar>();
-  const Vector<Scalar>& y = exact_y.cast<Scalar>();
+  const Vector<Scalar> y = Vector<Scalar>::Ones(map.rows());
   Vector<Scalar> image = y;
   Vector<Scalar> adjoint_image = x;
 
@@ -35,14 +32,9 @@ void check_map(Map map, const Eigen::MatrixXd& expected) {
 
   const double rounding = 20 * detail::epsilon<Scalar> * expected.norm();
   CHECK((image.template cast<double>() - expected * exact_x).norm() <= rounding);
-  CHECK((adjoint_image.template cast<double>() - expected.transpose() * exact_y).norm() <=
-        rounding);
-  CHECK(std::abs(image.dot(y) - x.dot(adjoint_image)) <= rounding);
-
-  if constexpr (detail::ExplicitMap<Map>) {
-    const detail::Matrix<Scalar> entries = map.matrix();
-    CHECK((entries.template cast<double>() - expected).norm() <= rounding);
-  }
+  const Diagnosis diagnosis = check_operator(map, 20 * detail::epsilon<Scalar>);
+  CAPTURE(diagnosis);
+  CHECK(diagnosis.passed());
 
   Vector<Scalar> too_long = Vector<Scalar>::Zero(map.cols() + 1);
   CHECK(mentions(rejection([&] { map.apply(too_long, image); }), "the size of x"));

@@ -3,17 +3,20 @@
 #include <concepts>
 #include <utility>
 
-#include "defbal/core/concepts.hpp"
+#include "defbal/core/problem.hpp"
 
-namespace defbal::test {
+namespace defbal::detail {
 
 struct Offers {
+  bool value;
+  bool prox;
+  bool prox_derivative;
+  bool separable;
   bool gradient;
   bool hessian;
-  bool separable;
 };
 
-/// Any function behind one interface, so that the harness is compiled once per scalar type.
+/// Any function behind one interface, so that its trial is compiled once per scalar type.
 template <std::floating_point Scalar>
 class Subject {
  public:
@@ -23,7 +26,6 @@ class Subject {
   virtual ~Subject() = default;
 
   virtual Offers offers() const = 0;
-  virtual Index size() const = 0;
   virtual Scalar value(In x) = 0;
   virtual void prox(In v, Scalar step, Out out) = 0;
   virtual void prox_derivative(In v, Scalar step, In direction, Out out) = 0;
@@ -33,24 +35,33 @@ class Subject {
   virtual std::pair<Scalar, Scalar> entry(Index i, Scalar v, Scalar step) = 0;
 };
 
-/// F as a Subject, with the value of `Valued`, which is F unless F has none.
-template <std::copy_constructible F, std::copy_constructible Valued = F>
-class SubjectOf final : public Subject<typename F::Scalar> {
+/// A view of f as a Subject. What f does not offer does nothing.
+template <std::floating_point Scalar, std::destructible F>
+class SubjectOf final : public Subject<Scalar> {
  public:
-  using Scalar = typename F::Scalar;
   using In = const Vector<Scalar>&;
   using Out = Vector<Scalar>&;
 
-  SubjectOf(const F& f, const Valued& valued) : f_(f), valued_(valued) {}
+  explicit SubjectOf(F& f) : f_(f) {}
 
   Offers offers() const override {
-    return {HasGradient<F, Scalar>, HasHessian<F, Scalar>, Separable<F, Scalar>};
+    return {HasValue<F, Scalar>,  Proximable<F, Scalar>,  HasProxDerivative<F, Scalar>,
+            Separable<F, Scalar>, HasGradient<F, Scalar>, HasHessian<F, Scalar>};
   }
-  Index size() const override { return detail::size_of(f_); }
-  Scalar value(In x) override { return valued_.value(x); }
-  void prox(In v, Scalar step, Out out) override { f_.prox(v, step, out); }
-  void prox_derivative(In v, Scalar step, In direction, Out out) override {
-    f_.prox_derivative(v, step, direction, out);
+
+  Scalar value([[maybe_unused]] In x) override {
+    if constexpr (HasValue<F, Scalar>) return f_.value(x);
+    return 0;
+  }
+
+  void prox([[maybe_unused]] In v, [[maybe_unused]] Scalar step,
+            [[maybe_unused]] Out out) override {
+    if constexpr (Proximable<F, Scalar>) detail::prox<Scalar>(f_, v, step, out);
+  }
+
+  void prox_derivative([[maybe_unused]] In v, [[maybe_unused]] Scalar step,
+                       [[maybe_unused]] In direction, [[maybe_unused]] Out out) override {
+    if constexpr (HasProxDerivative<F, Scalar>) f_.prox_derivative(v, step, direction, out);
   }
 
   void gradient([[maybe_unused]] In x, [[maybe_unused]] Out out) override {
@@ -78,8 +89,7 @@ class SubjectOf final : public Subject<typename F::Scalar> {
   }
 
  private:
-  F f_;
-  Valued valued_;
+  F& f_;
 };
 
-}  // namespace defbal::test
+}  // namespace defbal::detail

@@ -1,0 +1,52 @@
+#pragma once
+
+#include <cmath>
+
+#include "defbal/core/concepts.hpp"
+#include "defbal/diagnostics/detail/operator_trial.hpp"
+
+namespace defbal::detail {
+
+/// Whether a map is linear, and agrees with its adjoint and its entries, at one seeded point.
+template <std::floating_point Scalar, LinearMap<Scalar> Map>
+bool try_map(Map& map, Scalar tolerance, OperatorTrial<Scalar>& trial) {
+  using Vec = Vector<Scalar>;
+  const auto apply = [&map](const Vec& v) {
+    Vec out = OperatorTrial<Scalar>::blank(map.rows());
+    map.apply(v, out);
+    return out;
+  };
+  const Vec x = trial.random(map.cols());
+  const Vec other = trial.random(map.cols());
+  const Vec y = trial.random(map.rows());
+  const Vec image = apply(x);
+  const Vec other_image = apply(other);
+  Vec back = trial.blank(map.cols());
+  map.apply_adjoint(y, back);
+  if (!trial.expect_written("apply", image) || !trial.expect_written("apply_adjoint", back)) {
+    return false;
+  }
+
+  const Scalar slack = tolerance * (image.norm() + other_image.norm());
+  if (!trial.expect((apply(x - 2 * other) - image + 2 * other_image).norm() <= slack,
+                    "apply is not linear: M(x - 2y) is not Mx - 2My. A constant term belongs in "
+                    "g, as by Translated.")) {
+    return false;
+  }
+  if constexpr (ExplicitMap<Map>) {
+    const auto& entries = map.matrix();
+    if (!trial.expect(entries.rows() == map.rows() && entries.cols() == map.cols() &&
+                          (Vec(entries * x) - image).norm() <= slack,
+                      "matrix() is not the matrix that apply multiplies by.")) {
+      return false;
+    }
+  }
+  // The typical size of the products, which their bounds exceed more the longer the vectors are.
+  const Scalar typical = image.norm() + other_image.norm() + back.norm();
+  return trial.expect(std::abs(image.dot(y) - x.dot(back)) <= 4 * tolerance * typical,
+                      "apply_adjoint is not the transpose of apply: <Mx, y> is %g, but <x, M'y> "
+                      "is %g.",
+                      image.dot(y), x.dot(back));
+}
+
+}  // namespace defbal::detail
