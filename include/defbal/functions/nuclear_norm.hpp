@@ -1,16 +1,16 @@
 #pragma once
 
-#include <Eigen/SVD>
 #include <limits>
 
 #include "defbal/functions/detail/arguments.hpp"
 #include "defbal/functions/detail/clip.hpp"
+#include "defbal/functions/detail/gram_svd.hpp"
 #include "defbal/functions/detail/wide.hpp"
 
 namespace defbal {
 
 /// weight times the sum of the singular values of a rows x cols matrix, which is stored column by
-/// column. The prox soft-thresholds the singular values. Eigen's SVD allocates in every call.
+/// column. The prox soft-thresholds the singular values. It allocates in every call.
 ///
 ///     NuclearNorm g{0.5, rows, cols};
 template <std::floating_point Real = double>
@@ -32,19 +32,19 @@ class NuclearNorm {
 
   Scalar value(VectorIn<Scalar> x) {
     detail::require_argument_size(x.size(), size());
-    return decompose(x) ? static_cast<Scalar>(weight_ * sigma_.sum()) : not_a_number;
+    return decompose(x, 0) ? static_cast<Scalar>(weight_ * svd_.sigma.sum()) : not_a_number;
   }
 
   void prox(VectorIn<Scalar> v, Scalar step, VectorOut<Scalar> out) {
     detail::require_sizes(size(), v, out);
-    if (!decompose(v)) {
+    const Wide threshold = Wide{step} * weight_;
+    if (!decompose(v, threshold)) {
       out.setConstant(not_a_number);
       return;
     }
-    const Wide threshold = Wide{step} * weight_;
     const Matrix shrunk =
-        u_ * (sigma_.array() - threshold).cwiseMax(Scalar{0}).matrix().asDiagonal();
-    store(shrunk * v_transposed_, out);
+        svd_.u * (svd_.sigma.array() - threshold).cwiseMax(Scalar{0}).matrix().asDiagonal();
+    store(shrunk * svd_.v.transpose(), out);
   }
 
   void prox_derivative(VectorIn<Scalar> v, Scalar step, VectorIn<Scalar> direction,
@@ -53,7 +53,7 @@ class NuclearNorm {
     const Wide threshold = Wide{step} * weight_;
     if (threshold == 0) {
       out = direction;
-    } else if (decompose(v)) {
+    } else if (decompose(v, threshold)) {
       store(derivative(threshold, as_matrix(direction)), out);
     } else {
       out.setConstant(not_a_number);
@@ -74,16 +74,12 @@ class NuclearNorm {
   }
 
   /// The decomposition is kept, since Newton's method asks for many derivatives at one point.
-  bool decompose(const VectorIn<Scalar>& x) {
-    if (decomposed_.size() == size_ && decomposed_ == x) return true;
-    if (!x.allFinite()) return false;
-    // Eigen 3.4.0's faster BDCSVD returns wrong factors for some matrices with repeated entries.
-    const Eigen::JacobiSVD<Matrix> svd(as_matrix(x), Eigen::ComputeThinU | Eigen::ComputeThinV);
-    if (svd.info() != Eigen::Success) return false;
-    u_ = svd.matrixU();
-    sigma_ = svd.singularValues();
-    v_transposed_ = svd.matrixV().transpose();
+  bool decompose(const VectorIn<Scalar>& x, Wide threshold) {
+    if (threshold == threshold_ && decomposed_.size() == size_ && decomposed_ == x) return true;
+    threshold_ = not_a_number;
+    if (!x.allFinite() || !svd_.compute(as_matrix(x), threshold)) return false;
     decomposed_ = x;
+    threshold_ = threshold;
     return true;
   }
 
@@ -91,18 +87,18 @@ class NuclearNorm {
   /// (f_i - f_j) / (sigma_i - sigma_j), its skew part by (f_i + f_j) / (sigma_i + sigma_j), and
   /// what of D lies outside the span of U or of V by f_i / sigma_i.
   Matrix derivative(Wide threshold, const Matrix& direction) const {
-    const Vector<Wide> excess = sigma_.array() - threshold;
+    const Vector<Wide> excess = svd_.sigma.array() - threshold;
     const Vector<Wide> f = excess.cwiseMax(0);
-    const Vector<Wide> ratio = f.cwiseQuotient(sigma_.cwiseMax(threshold));
+    const Vector<Wide> ratio = f.cwiseQuotient(svd_.sigma.cwiseMax(threshold));
 
-    Matrix left = u_.transpose() * direction;
-    Matrix right = direction * v_transposed_.transpose();
-    const Matrix inner = u_.transpose() * right;
+    Matrix left = svd_.u.transpose() * direction;
+    Matrix right = direction * svd_.v;
+    const Matrix inner = svd_.u.transpose() * right;
     Matrix weighted(inner.rows(), inner.cols());
     for (Index j = 0; j < inner.cols(); ++j) {
       for (Index i = 0; i < inner.rows(); ++i) {
         const Wide symmetric = detail::positive_part_slope(excess[i], excess[j]);
-        const Wide skew = f[i] + f[j] > 0 ? (f[i] + f[j]) / (sigma_[i] + sigma_[j]) : 0;
+        const Wide skew = f[i] + f[j] > 0 ? (f[i] + f[j]) / (svd_.sigma[i] + svd_.sigma[j]) : 0;
         weighted(i, j) =
             (symmetric + skew) / 2 * inner(i, j) + (symmetric - skew) / 2 * inner(j, i);
         // `left` and `right` also hold the part inside both spans, which must count only once.
@@ -111,9 +107,9 @@ class NuclearNorm {
     }
     left = ratio.asDiagonal() * left;
     right = right * ratio.asDiagonal();
-    left.noalias() += weighted * v_transposed_;
-    Matrix result = u_ * left;
-    result.noalias() += right * v_transposed_;
+    left.noalias() += weighted * svd_.v.transpose();
+    Matrix result = svd_.u * left;
+    result.noalias() += right * svd_.v.transpose();
     return result;
   }
 
@@ -121,9 +117,8 @@ class NuclearNorm {
   Index rows_;
   Index size_;
   Vector<Scalar> decomposed_;
-  Matrix u_;
-  Vector<Wide> sigma_;
-  Matrix v_transposed_;
+  Wide threshold_ = 0;
+  detail::GramSvd<Wide> svd_;
 };
 
 template <detail::Number T>
