@@ -5,6 +5,7 @@
 #include "defbal/admm/anderson.hpp"
 #include "defbal/core/solver.hpp"
 #include "defbal/diagnostics/check_operator.hpp"
+#include "defbal/diagnostics/progress_table.hpp"
 #include "defbal/functions/affine_set.hpp"
 #include "defbal/functions/argmin.hpp"
 #include "defbal/functions/box.hpp"
