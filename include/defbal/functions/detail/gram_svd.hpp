@@ -36,7 +36,7 @@ struct GramSvd {
       const Eigen::SelfAdjointEigenSolver<Matrix<Scalar>> solver(
           Matrix<Scalar>(block.transpose() * block));
       if (solver.info() != Eigen::Success) return false;
-      const Matrix<Scalar> rotation = solver.eigenvectors();
+      const auto& rotation = solver.eigenvectors();
       a.leftCols(unresolved).noalias() = block * rotation;
       if (unresolved == a.cols()) {
         v = rotation;
