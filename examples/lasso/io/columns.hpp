@@ -26,13 +26,6 @@ std::vector<std::string> names_in(const ReadOptions& options);
 
 Selection select_for_training(const Layout& layout, const ReadOptions& options, Report& report);
 
-/// What a file to predict on has to match.
-struct Training {
-  std::size_t features = 0;
-  const std::vector<std::string>& names;
-  const Schema& schema;
-};
-
-Selection select_for_prediction(const Layout& layout, const Training& training, Report& report);
+Selection select_for_prediction(const Layout& layout, const Schema& training, Report& report);
 
 }  // namespace lasso::io

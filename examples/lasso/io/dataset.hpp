@@ -7,8 +7,8 @@
 #include <variant>
 #include <vector>
 
-#include "io/input_error.hpp"
 #include "io/read_options.hpp"
+#include "io/report.hpp"
 #include "io/schema.hpp"
 
 namespace lasso::io {
@@ -30,17 +30,16 @@ struct Bytes {
   std::string name = "input";  ///< Stands for the path in messages.
 };
 
-/// Reads a table or an svmlight file by the rules of docs/files.md. The path "-" is standard
-/// input. Throws InputError.
-Dataset read_dataset(const std::string& path, const ReadOptions& options = {});
-Dataset read_dataset(const Bytes& bytes, const ReadOptions& options = {});
+/// A path, of which "-" is standard input, or the content itself.
+using Source = std::variant<std::string, Bytes>;
+
+/// Reads a table or an svmlight file by the rules of docs/files.md. Throws InputError.
+Dataset read_dataset(const Source& source, const ReadOptions& options = {});
 
 /// Reads rows to predict on. The result has the features of `training`, in their order, and
 /// neither response nor weights. Columns are matched by name if both files have names, and
 /// otherwise by position. Roles come from `training`, not from `options`.
-Dataset read_for_prediction(const std::string& path, const Dataset& training,
-                            const ReadOptions& options = {});
-Dataset read_for_prediction(const Bytes& bytes, const Dataset& training,
+Dataset read_for_prediction(const Source& source, const Dataset& training,
                             const ReadOptions& options = {});
 
 }  // namespace lasso::io

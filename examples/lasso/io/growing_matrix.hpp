@@ -3,9 +3,15 @@
 #include <Eigen/Core>
 #include <optional>
 
-#include "io/row_view.hpp"
-
 namespace lasso::io {
+
+/// A row of a column-major matrix.
+struct RowView {
+  double* first = nullptr;
+  std::size_t stride = 0;
+
+  double& operator[](std::size_t column) const { return first[column * stride]; }
+};
 
 /// A column-major matrix that is filled a row at a time, in the very memory that it ends up in.
 /// Each column has room to spare, and the gaps are closed at the end.

@@ -1,13 +1,18 @@
 #pragma once
 
 #include <cstddef>
+#include <stdexcept>
 #include <string>
 #include <utility>
 #include <vector>
 
-#include "io/input_error.hpp"
-
 namespace lasso::io {
+
+/// Input that cannot be read, or not without guessing. The message gives the file, the line and
+/// column where there are any, and the cause.
+struct InputError : std::runtime_error {
+  using std::runtime_error::runtime_error;
+};
 
 /// Both count from 1; 0 stands for none. A column is a cell, not a character.
 struct Place {

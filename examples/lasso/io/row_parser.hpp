@@ -6,10 +6,10 @@
 
 #include "io/columns.hpp"
 #include "io/decimal_mark.hpp"
+#include "io/growing_matrix.hpp"
 #include "io/layout.hpp"
 #include "io/record.hpp"
 #include "io/report.hpp"
-#include "io/row_view.hpp"
 
 namespace lasso::io {
 

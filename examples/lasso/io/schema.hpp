@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <optional>
+#include <string>
 #include <vector>
 
 namespace lasso::io {
@@ -10,7 +11,9 @@ enum class Role : char { feature, target, weight, ignored };
 
 /// How a training file was laid out, which tells how to read a file to predict on.
 struct Schema {
-  std::vector<Role> roles;                ///< Of each column of a table; empty for svmlight.
+  std::vector<Role> roles;  ///< Of each column of a table; empty for svmlight.
+  std::size_t features = 0;
+  std::vector<std::string> names;         ///< Of those features; empty without a header.
   std::optional<char> decimal_mark;       ///< If the table showed one.
   std::optional<std::size_t> index_base;  ///< 0 or 1 for svmlight.
 };

@@ -1,13 +1,14 @@
-#include "io/svmlight.hpp"
-
 #include <algorithm>
 #include <charconv>
+#include <deque>
 #include <limits>
+#include <numeric>
 #include <string>
 #include <utility>
 #include <vector>
 
 #include "io/number.hpp"
+#include "io/readers.hpp"
 #include "io/record.hpp"
 #include "io/scan_number.hpp"
 #include "io/text.hpp"
@@ -19,7 +20,7 @@ constexpr std::size_t largest_int = std::numeric_limits<int>::max();
 
 class SvmlightParser {
  public:
-  SvmlightParser(const Limits& limits, const std::optional<Training>& training, Report& report)
+  SvmlightParser(const Limits& limits, const Schema* training, Report& report)
       : index_limit_(std::min(limits.columns, largest_int - 1)),
         value_limit_(std::min(limits.values, largest_int)),
         training_(training),
@@ -29,7 +30,7 @@ class SvmlightParser {
     Place place{line, 1};
     std::string_view word = take_word(text);
     if (word.find(':') == word.npos) {
-      if (!training_) rows_.labels.push_back(number_in(word, place));
+      if (!training_) labels_.push_back(number_in(word, place));
       // A label is not needed to predict, but a title must not pass for a row of zeros.
       if (training_ && kind_of(word) != CellKind::missing) number_in(word, place);
       word = take_word(text);
@@ -37,21 +38,21 @@ class SvmlightParser {
     } else if (!training_) {
       report_.fail(place, "the row starts with " + excerpt(word) + " and has no label");
     }
-    const std::size_t before = rows_.values.size();
+    const std::size_t before = values_.size();
     seen_.clear();
     for (; !word.empty(); word = take_word(text), ++place.column) {
       if (!word.starts_with("qid:") || !is_whole_number(word.substr(4))) add_pair(word, place);
     }
     refuse_repeats(line);
-    rows_.row_sizes.push_back(static_cast<int>(rows_.values.size() - before));
-    if (rows_.values.size() + rows_.row_sizes.size() > value_limit_) {
+    row_sizes_.push_back(static_cast<int>(values_.size() - before));
+    if (values_.size() + row_sizes_.size() > value_limit_) {
       report_.fail({line}, "more than the limit of " + counted(value_limit_, "number"));
     }
   }
 
-  SparseRows finish() {
-    rows_.index_base = known_base().value_or(first_zero_ ? 0 : 1);
-    if (first_zero_ && rows_.index_base == 1) {
+  Dataset finish() {
+    const std::size_t base = known_base().value_or(first_zero_ ? 0 : 1);
+    if (first_zero_ && base == 1) {
       report_.fail(*first_zero_, "index 0, but the training file's indices start at 1");
     }
     if (first_zero_) report_.note(*first_zero_, "index 0, so the file is read as zero-based");
@@ -61,19 +62,49 @@ class SvmlightParser {
     if (first_unknown_) {
       report_.note(*first_unknown_, "features beyond those of the training file are left out");
     }
-    const std::size_t columns = largest_ + 1 - rows_.index_base;
+    const std::size_t columns = largest_ + 1 - base;
     if (columns == 0 && !training_) report_.fail({}, "there are no features");
-    rows_.columns = training_ ? training_->features : columns;
-    if (columns > rows_.columns) {
+    const std::size_t features = training_ ? training_->features : columns;
+    if (columns > features) {
       report_.fail(largest_place_, "index " + std::to_string(largest_) + ", but the model has " +
-                                       counted(rows_.columns, "feature"));
+                                       counted(features, "feature"));
     }
-    return std::move(rows_);
+    return assemble(features, base);
   }
 
  private:
+  /// A counting sort straight into Eigen's arrays; setFromTriplets would hold two more copies.
+  Dataset assemble(std::size_t features, std::size_t index_base) {
+    Dataset data;
+    data.schema.features = features;
+    data.schema.index_base = index_base;
+    data.response.resize(std::ssize(labels_));
+    std::copy(labels_.begin(), labels_.end(), data.response.data());
+    labels_.clear();
+
+    const auto columns = static_cast<Eigen::Index>(features);
+    const auto base = static_cast<int>(index_base);
+    auto& matrix =
+        data.features.emplace<Eigen::SparseMatrix<double>>(std::ssize(row_sizes_), columns);
+    matrix.resizeNonZeros(std::ssize(values_));
+    // Each column fills from its end, last row first, which leaves `starts` at its start.
+    int* const starts = matrix.outerIndexPtr();
+    for (const int index : indices_) ++starts[index - base];
+    std::partial_sum(starts, starts + columns + 1, starts);
+    for (auto row = static_cast<int>(matrix.rows()); row-- > 0; row_sizes_.pop_back()) {
+      for (int left = row_sizes_.back(); left > 0; --left) {
+        const int position = --starts[indices_.back() - base];
+        matrix.innerIndexPtr()[position] = row;
+        matrix.valuePtr()[position] = values_.back();
+        indices_.pop_back();
+        values_.pop_back();
+      }
+    }
+    return data;
+  }
+
   std::optional<std::size_t> known_base() const {
-    return training_ ? training_->schema.index_base : std::nullopt;
+    return training_ ? training_->index_base : std::nullopt;
   }
 
   double number_in(std::string_view text, Place place) const {
@@ -108,8 +139,8 @@ class SvmlightParser {
       largest_place_ = place;
     }
     if (value == 0) return;
-    rows_.indices.push_back(static_cast<int>(index));
-    rows_.values.push_back(value);
+    indices_.push_back(static_cast<int>(index));
+    values_.push_back(value);
   }
 
   void refuse_repeats(std::size_t line) {
@@ -124,9 +155,13 @@ class SvmlightParser {
 
   std::size_t index_limit_;
   std::size_t value_limit_;
-  const std::optional<Training>& training_;
+  const Schema* training_;
   Report& report_;
-  SparseRows rows_;
+  // The nonzeros, row after row. Deques grow without copying and shrink as they are consumed.
+  std::deque<double> labels_;
+  std::deque<int> row_sizes_;
+  std::deque<int> indices_;
+  std::deque<double> values_;
   std::vector<std::pair<std::size_t, std::size_t>> seen_;  ///< Index and column, in this row.
   std::size_t largest_ = 0;
   Place largest_place_;
@@ -136,8 +171,8 @@ class SvmlightParser {
 
 }  // namespace
 
-SparseRows read_svmlight(Lines& lines, const ReadOptions& options,
-                         const std::optional<Training>& training, Report& report) {
+Dataset read_svmlight(Lines& lines, const ReadOptions& options, const Schema* training,
+                      Report& report) {
   if (!training && !(options.target.empty() && options.weights.empty() && options.ignore.empty())) {
     report.fail({}, "an svmlight file has no columns for --target, --weights or --ignore");
   }

@@ -1,5 +1,3 @@
-#include "io/table.hpp"
-
 #include <algorithm>
 #include <array>
 #include <utility>
@@ -8,6 +6,7 @@
 #include "io/format.hpp"
 #include "io/growing_matrix.hpp"
 #include "io/layout.hpp"
+#include "io/readers.hpp"
 #include "io/record.hpp"
 #include "io/row_parser.hpp"
 #include "io/text.hpp"
@@ -97,18 +96,18 @@ GrowingMatrix read_rows(Lines& lines, const Layout& layout, const Selection& sel
 }
 
 /// Semicolons are the sign of a place where points may mark thousands.
-std::optional<char> customary_mark(char separator, const std::optional<Training>& training) {
-  if (training && training->schema.decimal_mark) return training->schema.decimal_mark;
+std::optional<char> customary_mark(char separator, const Schema* training) {
+  if (training && training->decimal_mark) return training->decimal_mark;
   return separator == ';' ? std::nullopt : std::optional('.');
 }
 
 }  // namespace
 
-Dataset read_table(Lines& lines, const ReadOptions& options,
-                   const std::optional<Training>& training, Report& report) {
+Dataset read_table(Lines& lines, const ReadOptions& options, const Schema* training,
+                   Report& report) {
   // In a lone column, "1,5" is one number and not two.
   const bool comma_is_mark = training && training->features == 1 &&
-                             (training->schema.decimal_mark == ',' || options.decimal_mark == ',');
+                             (training->decimal_mark == ',' || options.decimal_mark == ',');
   const char separator = find_separator(lines, comma_is_mark ? "\t;| " : "\t;|, ", options, report);
   Layout layout = training ? find_layout(lines, separator, training->names, options, report)
                            : find_layout(lines, separator, names_in(options), options, report);
@@ -128,7 +127,8 @@ Dataset read_table(Lines& lines, const ReadOptions& options,
       data.names.push_back(std::move(layout.names[column]));
     if (selection.target) data.target_name = layout.names[*selection.target];
   }
-  data.schema = {selection.roles(layout.columns), mark.known(), std::nullopt};
+  data.schema = {selection.roles(layout.columns), selection.features.size(), data.names,
+                 mark.known(), std::nullopt};
   return data;
 }
 

@@ -1,12 +1,48 @@
+#include "io/columns.hpp"
+
+#include <algorithm>
 #include <charconv>
 #include <map>
+#include <tuple>
+#include <unordered_map>
 
-#include "io/columns.hpp"
-#include "io/name_index.hpp"
 #include "io/text.hpp"
 
 namespace lasso::io {
 namespace {
+
+/// Finds columns by name: exactly, or failing that in any ASCII letter case.
+class NameIndex {
+ public:
+  NameIndex(const Layout& layout, const Report& report)
+      : line_(layout.model_line), report_(report) {
+    for (std::size_t column = 0; column < layout.names.size(); ++column) {
+      if (layout.names[column].empty()) continue;
+      exact_.emplace(layout.names[column], column);
+      lowercase_.emplace(ascii_lowercase(layout.names[column]), column);
+    }
+  }
+
+  /// Fails if several columns have the name.
+  std::optional<std::size_t> find(const std::string& name) const {
+    auto [first, last] = exact_.equal_range(name);
+    if (first == last) std::tie(first, last) = lowercase_.equal_range(ascii_lowercase(name));
+    if (first == last) return std::nullopt;
+    const std::size_t column = first->second;
+    if (++first != last) {
+      const auto [left, right] = std::minmax(column, first->second);
+      report_.fail({line_}, "columns " + std::to_string(left + 1) + " and " +
+                                std::to_string(right + 1) + " are both named " + excerpt(name));
+    }
+    return column;
+  }
+
+ private:
+  std::unordered_multimap<std::string, std::size_t> exact_;
+  std::unordered_multimap<std::string, std::size_t> lowercase_;
+  std::size_t line_;
+  const Report& report_;
+};
 
 std::string list_names(const Layout& layout) {
   if (layout.names.empty()) return "the file has no header, so give a number, or pass --header yes";
@@ -67,6 +103,47 @@ void skip_unnamed(std::size_t column, const Layout& layout, Report& report) {
   report.note(place, "the column has no name and is ignored");
 }
 
+using Columns = std::vector<std::size_t>;
+
+/// Where the features are in a file of this width that has the training file's columns, or those
+/// without the target, or without target and weights, or the features alone.
+std::optional<Columns> by_position(std::size_t width, const Schema& training) {
+  std::vector<Role> roles = training.roles;
+  if (roles.empty()) {
+    roles.assign(training.features + 1, Role::feature);
+    roles.front() = Role::target;
+  }
+  for (const Role absent : {Role::target, Role::weight, Role::ignored}) {
+    if (roles.size() != width) std::erase(roles, absent);
+  }
+  if (roles.size() != width) return std::nullopt;
+  Columns columns;
+  for (std::size_t column = 0; column < width; ++column) {
+    if (roles[column] == Role::feature) columns.push_back(column);
+  }
+  return columns;
+}
+
+Columns by_name(const Layout& layout, const Schema& training, const Report& report) {
+  const NameIndex index(layout, report);
+  std::vector<bool> taken(layout.columns);
+  Columns columns;
+  for (const std::string& name : training.names) {
+    const auto column = index.find(name);
+    if (!column) {
+      report.fail({layout.model_line},
+                  "no column is named " + excerpt(name) + ", a feature of the model");
+    }
+    if (taken[*column]) {
+      report.fail({layout.model_line, *column + 1},
+                  "the model has several features named " + excerpt(name));
+    }
+    taken[*column] = true;
+    columns.push_back(*column);
+  }
+  return columns;
+}
+
 }  // namespace
 
 std::vector<Role> Selection::roles(std::size_t columns) const {
@@ -105,6 +182,36 @@ Selection select_for_training(const Layout& layout, const ReadOptions& options, 
                 "found " + counted(layout.columns, "column") +
                     ", which leaves no feature beside the target" +
                     (layout.columns == 1 ? "; if there are more, pass --separator" : ""));
+  }
+  return selection;
+}
+
+Selection select_for_prediction(const Layout& layout, const Schema& training, Report& report) {
+  const auto positions = by_position(layout.columns, training);
+  Selection selection;
+  if (!layout.names.empty() && !training.names.empty()) {
+    // Names that repeat, as those of genes do, can still be matched if nothing has moved.
+    const auto is_named = [&](std::size_t column, const std::string& name) {
+      return layout.names[column] == name;
+    };
+    const bool unmoved =
+        positions && std::equal(positions->begin(), positions->end(), training.names.begin(),
+                                training.names.end(), is_named);
+    selection.features = unmoved ? *positions : by_name(layout, training, report);
+    return selection;
+  }
+  if (!positions) {
+    report.fail({layout.model_line}, "found " + counted(layout.columns, "column") +
+                                         ", but the model has " +
+                                         counted(training.features, "feature") +
+                                         ", and there are no names in both files to match them by");
+  }
+  selection.features = *positions;
+  // A file with one column too many would otherwise pass for one that includes the target.
+  if (layout.columns != training.features || layout.names.empty() != training.names.empty()) {
+    report.note({}, "columns are matched by position: " + counted(training.features, "feature") +
+                        " of " + counted(layout.columns, "column") + ", starting at column " +
+                        std::to_string(positions->front() + 1));
   }
   return selection;
 }
