@@ -32,7 +32,7 @@ foreach(method auto anderson newton)
   expect_refusal("none for --method ${method}" identity.csv --preset gene --method ${method})
 endforeach()
 foreach(flag "--target;1" "--ignore;1" "--weights;1" "--header;yes" "--separator;tab"
-        "--decimal;point" "--encoding;UTF-8" "--predict;identity.csv")
+        --categorical --drop-incomplete "--decimal;point" "--encoding;UTF-8" "--predict;identity.csv")
   list(GET flag 0 name)
   expect_refusal("${name} needs a file" ${flag})
 endforeach()

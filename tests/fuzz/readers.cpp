@@ -1,4 +1,4 @@
-// An input is two bytes of options, a training file, and after a form feed a file to predict on.
+// An input is three bytes of options, a training file, and after a form feed a file to predict on.
 // Each must be refused with an InputError or give a Dataset that keeps its promises.
 
 #include <algorithm>
@@ -24,12 +24,15 @@ void require(bool condition, const char* promise) {
   std::abort();
 }
 
-ReadOptions options_from(std::uint8_t roles, std::uint8_t form) {
+ReadOptions options_from(std::uint8_t roles, std::uint8_t form, std::uint8_t coding) {
   constexpr std::array<const char*, 4> columns{"", "1", "2", "a"};
   ReadOptions options;
   options.target = columns[roles & 3];
   options.weights = columns[roles >> 2 & 3];
   if ((roles >> 4 & 3) != 0) options.ignore = {columns[roles >> 4 & 3]};
+  if ((coding & 3) != 0) options.categorical = {columns[coding & 3]};
+  options.text_is_categorical = (coding & 4) != 0;
+  options.drop_incomplete = (coding & 8) != 0;
   options.encoding = std::array{"", "", "UTF-8", "SHIFT_JIS"}[roles >> 6];
   if ((form & 3) != 0) options.separator = "?,; "[form & 3];
   if ((form & 4) != 0) options.decimal_mark = (form & 8) != 0 ? ',' : '.';
@@ -83,9 +86,9 @@ void compare_paths(std::string_view text, ReadOptions options,
 }  // namespace
 
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* bytes, std::size_t size) {
-  if (size < 2) return 0;
-  const ReadOptions options = options_from(bytes[0], bytes[1]);
-  const std::string_view input(reinterpret_cast<const char*>(bytes) + 2, size - 2);
+  if (size < 3) return 0;
+  const ReadOptions options = options_from(bytes[0], bytes[1], bytes[2]);
+  const std::string_view input(reinterpret_cast<const char*>(bytes) + 3, size - 3);
   const std::size_t cut = input.find('\f');
   const auto training = try_reading(input.substr(0, cut), options);
   compare_paths(input.substr(0, cut), options, training);

@@ -40,6 +40,8 @@ TEST_CASE("a table reads the same however it was saved") {
       replaced(replaced(clean, "2200", "+2200."), "0.125", ".125"),
       replaced(clean, ",12\n", ",12.0\n"),
       replaced(clean, "-", "−"),
+      replaced(clean, "-310.75", "(310.75)"),
+      replaced(european, "-310,75", "310,75-"),
       replaced(replaced(clean, "1250.5", "\"1,250.5\""), "45000", "\"45,000\""),
       replaced(replaced(european, "1250", "1.250"), "45000", "45.000"),
       replaced(replaced(european, "1250", "1\u00A0250"), "45000", "45\u202F000"),
@@ -56,9 +58,9 @@ TEST_CASE("a table reads the same however it was saved") {
 
 TEST_CASE("a cell that is not a number is named by line and column") {
   const std::string cell =
-      GENERATE("", "NA", "n/a", "NaN", "inf", "-inf", "#DIV/0!", "#N/A", "about 5", "5 kg", "$5",
-               "5%", "(5)", "5-", "１２", "1e999", "0x10", "1.2.3", "--5", "-", ".", "1e", "1 234",
-               "\"1\"2", "2021-07-03");
+      GENERATE("", "NA", "n/a", "NaN", "inf", "-inf", "#DIV/0!", "#N/A", "5 kg", "$5", "5%", "(5",
+               "(-5)", "-5-", "(5)-", "€5", "１２", "—", "1e999", "0x10", "1.2.3", "--5", "-", ".",
+               "1e", "1 234", "\"1\"2", "2021-07-03");
   CAPTURE(cell);
   CHECK_THAT(refusal(cell + ",2,3\n4,6,5\n7,9,8\n"), StartsWith("line 1, column 1: "));
   CHECK_THAT(refusal("4,6,5\n1," + cell + ",3\n"), StartsWith("line 2, column 2: "));
@@ -71,8 +73,10 @@ TEST_CASE("a cell that is not a number is named by line and column") {
 TEST_CASE("the message gives the cause") {
   CHECK(mentions(refusal("y,a\n1,\n"), "the cell is empty"));
   CHECK(mentions(refusal("y,a\n1,NA\n"), "\"NA\" is a missing"));
+  CHECK(refusal("y,a\n1,2\n3,about 5\n") ==
+        "line 3, column 2: in \"a\", \"about 5\" is not a number");
   CHECK(mentions(refusal("y,a\n1,1e999\n"), "beyond the range"));
-  CHECK(mentions(refusal("y,a,remarks\n1,2,checked\n"), "pass --ignore 3"));
+  CHECK(mentions(refusal("y,a,remarks\n1,2,checked\n"), "--ignore 3"));
   CHECK(mentions(refusal("y,a\n1,2\u00A0\n"), "invisible character"));
   CHECK(refusal("") == "there are no rows of data");
   CHECK(refusal("y,a\n") == "line 1: there are no rows of data below the header");

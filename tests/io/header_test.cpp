@@ -28,7 +28,7 @@ TEST_CASE("rows of numbers above a second header are not taken for titles") {
 }
 
 TEST_CASE("a spoiled first row is neither header nor title") {
-  for (const std::string first : {"NA,NA", "1 kg,2 kg", "1.5 2", "7", "oops,2"}) {
+  for (const std::string first : {"NA,NA", "1 kg,2 kg", "1.5 2", "7"}) {
     CAPTURE(first);
     CHECK_THAT(refusal(first + "\n3,4\n5,6\n7,8\n"), StartsWith("line "));
   }
@@ -36,7 +36,6 @@ TEST_CASE("a spoiled first row is neither header nor title") {
 
 TEST_CASE("a header with numbers for names is not read as data") {
   const std::string spectra = "octane,900,902,910\n85,0.5,0.6,0.7\n88,0.4,0.3,0.2\n";
-  CHECK(mentions(refusal(spectra), "--header yes"));
   CHECK(parsed(spectra, with(&ReadOptions::header, true)).names == Names{"900", "902", "910"});
   CHECK(parsed(spectra, with(&ReadOptions::target, "octane")).response.size() == 2);
 
@@ -48,6 +47,26 @@ TEST_CASE("a header with numbers for names is not read as data") {
                  "--header yes"));
   CHECK(mentions(notes_of(parsed("1,2,3\n4,6,5\n")), "line 1: read as data"));
   CHECK(parsed("1,2,3\n4,5,6\n").notes.empty());
+}
+
+TEST_CASE("words and numbers above numbers are the header, with a note") {
+  const auto [header, names] = GENERATE(table<std::string, Names>(
+      {{"yield,dose,2024,pH", {"dose", "2024", "pH"}},
+       {"octane,900,902,904", {"900", "902", "904"}},
+       {"Spectra\n900.5,902.5,904.5,octane", {"902.5", "904.5", "octane"}}}));
+  const Dataset data = parsed(header + "\n85,0.5,0.6,0.7\n88,0.4,0.3,0.2\n");
+  CHECK(data.names == names);
+  CHECK(rows_of(data) == Rows{{85, 0.5, 0.6, 0.7}, {88, 0.4, 0.3, 0.2}});
+  CHECK(mentions(notes_of(data), "read as the header"));
+}
+
+TEST_CASE("a first row with a gap or a damaged number is not a header") {
+  for (const std::string first :
+       {"1.5,NA,3", "1.5,2..0,3", "1.5,,3", "1.5,missing,x", "1.5,−2x,3"}) {
+    CAPTURE(first);
+    CHECK_THAT(refusal(first + "\n4,6,5\n7,9,8\n"), StartsWith("line 1, column 2: "));
+  }
+  CHECK_THAT(refusal("1,x\n2,3\n4,x\n5,6\n"), StartsWith("line 1, column 2: "));
 }
 
 TEST_CASE("names may look like missing values or comments") {

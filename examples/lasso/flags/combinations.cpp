@@ -52,6 +52,8 @@ void check_input(const Request& request) {
     refuse_any({{"--target", !reading.target.empty()},
                 {"--ignore", !reading.ignore.empty()},
                 {"--weights", !reading.weights.empty()},
+                {"--categorical", reading.text_is_categorical || !reading.categorical.empty()},
+                {"--drop-incomplete", reading.drop_incomplete},
                 {"--header", reading.header.has_value()},
                 {"--separator", reading.separator.has_value()},
                 {"--decimal", reading.decimal_mark.has_value()},

@@ -21,6 +21,7 @@ constexpr const char* examples = R"(Examples:
   lasso --plot convergence.svg
   lasso houses.csv --target price --ignore id --intercept --standardize
   lasso houses.csv --target price --ignore id --intercept --standardize --cv 10 --plot cv.svg
+  lasso survey.csv --target income --categorical --drop-incomplete --intercept
   lasso train.csv --intercept --nu-ratio 0.01 --predict new.csv --output predictions.csv
   lasso train.csv --path --plot path.svg --output path.csv
   lasso colon.csv --normalize --preset gene --method all
@@ -39,11 +40,13 @@ struct Section {
     app.add_flag(name, target, help)->group(heading);
   }
 
-  CLI::Option* value(Text name, Text placeholder, Text help, std::function<void(Text)> take) const {
-    const CLI::callback_t take_all = [name, take = std::move(take)](const CLI::results_t& texts) {
+  CLI::Option* value(Text name, Text placeholder, Text help, std::function<void(Text)> take,
+                     bool may_be_bare = false) const {
+    const CLI::callback_t take_all = [name, may_be_bare,
+                                      take = std::move(take)](const CLI::results_t& texts) {
       for (Text text : texts) {
         try {
-          if (text.empty()) throw std::invalid_argument("must not be empty");
+          if (text.empty() && !may_be_bare) throw std::invalid_argument("must not be empty");
           if (text.starts_with("--")) throw std::invalid_argument("needs a value before " + text);
           take(text);
         } catch (const std::invalid_argument& error) {
@@ -65,6 +68,20 @@ void add_input_flags(const Section& add, io::ReadOptions& reading) {
             })
       ->take_all();
   add.value("--weights", "COLUMN", "A weight for each row", [&](Text v) { reading.weights = v; });
+  add.value(
+         "--categorical", "[COLUMN,...]",
+         "An indicator for each level of these, or of all text columns",
+         [&](Text v) {
+           if (v.empty()) {
+             reading.text_is_categorical = true;
+             return;
+           }
+           for (Text column : values::comma_separated(v)) reading.categorical.push_back(column);
+         },
+         /*may_be_bare=*/true)
+      ->type_size(0, 1)
+      ->take_all();
+  add.flag("--drop-incomplete", reading.drop_incomplete, "Leave out rows with a missing value");
   add.value("--header", "yes|no", "Whether the first row has names (default: recognised)",
             [&](Text v) { reading.header = values::choice(v, {"yes", "no"}) == 0; });
   add.value("--separator", "CHARACTER", "Or tab, or space (default: recognised)",
@@ -175,6 +192,11 @@ std::optional<Request> parse_command_line(int argc, const char* const* argv) {
     return std::nullopt;
   } catch (const CLI::ParseError& error) {
     throw std::invalid_argument(error.what() + std::string("; see lasso --help"));
+  }
+  // In "lasso --categorical houses.csv", the word after the flag is the file.
+  if (request.file.empty() && request.reading.categorical.size() == 1) {
+    request.file = std::exchange(request.reading.categorical, {}).front();
+    request.reading.text_is_categorical = true;
   }
   return request;
 }

@@ -78,26 +78,30 @@ std::size_t find_column(const std::string& flag, const std::string& given, const
 std::map<std::size_t, Role> given_roles(const Layout& layout, const ReadOptions& options,
                                         Report& report) {
   std::map<std::size_t, Role> roles;
-  if (options.target.empty() && options.weights.empty() && options.ignore.empty()) return roles;
+  if (!options.names_columns()) return roles;
   const NameIndex index(layout, report);
   const auto assign = [&](const std::string& flag, const std::string& given, Role role) {
     const std::size_t column = find_column(flag, given, layout, index, report);
     if (roles.emplace(column, role).first->second != role) {
-      report.fail({}, "column " + std::to_string(column + 1) +
-                          " is given to more than one of --target, --weights and --ignore");
+      report.fail(
+          {}, "column " + std::to_string(column + 1) +
+                  " is given to more than one of --target, --weights, --ignore and --categorical");
     }
   };
   if (!options.target.empty()) assign("--target", options.target, Role::target);
   if (!options.weights.empty()) assign("--weights", options.weights, Role::weight);
   for (const std::string& given : options.ignore) assign("--ignore", given, Role::ignored);
+  for (const std::string& given : options.categorical)
+    assign("--categorical", given, Role::feature);
   return roles;
 }
 
 /// R and pandas write row labels in an unnamed first column; spreadsheets have empty margins.
-void skip_unnamed(std::size_t column, const Layout& layout, Report& report) {
+void skip_unnamed(std::size_t column, bool may_be_target, const Layout& layout, Report& report) {
   const Place place{layout.model_line, column + 1};
-  if (column > 0 && layout.has_values[column]) {
-    report.fail(place, "the column has values but no name; name it, or pass --ignore " +
+  if (column > 0 && layout.kinds[column] != CellKind::empty) {
+    report.fail(place, "the column has values but no name; name it, or pass " +
+                           std::string(may_be_target ? "--target " : "--ignore ") +
                            std::to_string(column + 1));
   }
   report.note(place, "the column has no name and is ignored");
@@ -156,6 +160,7 @@ std::vector<Role> Selection::roles(std::size_t columns) const {
 
 std::vector<std::string> names_in(const ReadOptions& options) {
   std::vector<std::string> names = options.ignore;
+  names.insert(names.end(), options.categorical.begin(), options.categorical.end());
   names.push_back(options.target);
   names.push_back(options.weights);
   std::erase_if(names, [](const auto& name) { return name.empty() || is_whole_number(name); });
@@ -165,16 +170,22 @@ std::vector<std::string> names_in(const ReadOptions& options) {
 Selection select_for_training(const Layout& layout, const ReadOptions& options, Report& report) {
   const std::map<std::size_t, Role> given = given_roles(layout, options, report);
   Selection selection;
+  const auto add_feature = [&](std::size_t column, bool is_categorical) {
+    if (is_categorical) selection.levels.try_emplace(selection.features.size());
+    selection.features.push_back(column);
+  };
   for (std::size_t column = 0; column < layout.columns; ++column) {
+    const bool lacks_target = options.target.empty() && !selection.target;
     if (const auto role = given.find(column); role != given.end()) {
       if (role->second == Role::target) selection.target = column;
       if (role->second == Role::weight) selection.weight = column;
+      if (role->second == Role::feature) add_feature(column, true);
     } else if (!layout.names.empty() && layout.names[column].empty()) {
-      skip_unnamed(column, layout, report);
-    } else if (options.target.empty() && !selection.target) {
+      skip_unnamed(column, lacks_target, layout, report);
+    } else if (lacks_target) {
       selection.target = column;
     } else {
-      selection.features.push_back(column);
+      add_feature(column, options.text_is_categorical && layout.kinds[column] == CellKind::word);
     }
   }
   if (selection.features.empty()) {
@@ -183,12 +194,14 @@ Selection select_for_training(const Layout& layout, const ReadOptions& options, 
                     ", which leaves no feature beside the target" +
                     (layout.columns == 1 ? "; if there are more, pass --separator" : ""));
   }
+  if (!selection.target) report.fail({}, "no column is left to be the target");
   return selection;
 }
 
 Selection select_for_prediction(const Layout& layout, const Schema& training, Report& report) {
   const auto positions = by_position(layout.columns, training);
   Selection selection;
+  selection.levels = training.levels;
   if (!layout.names.empty() && !training.names.empty()) {
     // Names that repeat, as those of genes do, can still be matched if nothing has moved.
     const auto is_named = [&](std::size_t column, const std::string& name) {

@@ -17,6 +17,7 @@ struct Selection {
   std::vector<std::size_t> features;  ///< In the order of the matrix.
   std::optional<std::size_t> target;
   std::optional<std::size_t> weight;
+  std::map<std::size_t, Levels> levels;  ///< By place among the features. Training fills them.
 
   std::vector<Role> roles(std::size_t columns) const;
 };

@@ -18,7 +18,7 @@ struct Dataset {
   std::variant<Eigen::MatrixXd, Eigen::SparseMatrix<double>> features;  ///< Sparse for svmlight.
   Eigen::VectorXd response;
   Eigen::VectorXd weights;         ///< Empty if there are none.
-  std::vector<std::string> names;  ///< UTF-8, one per feature; empty without a header.
+  std::vector<std::string> names;  ///< UTF-8, one per feature; empty without header or categories.
   std::string target_name;         ///< Empty without a header.
   std::vector<std::string> notes;  ///< What was assumed or skipped, for standard error.
   Schema schema;

@@ -24,18 +24,22 @@ bool is_svmlight_row(std::string_view label, std::string_view pairs) {
   return true;
 }
 
-double share_of_numbers(const Record& record) {
+/// Text that holds one of the `likelier` separators, as "5;north;2" does, suggests a wrong split.
+double share_of_numbers(const Record& record, std::string_view likelier) {
   double numbers = 0;
   double filled = 0;
   for (std::size_t column = 0; column < record.size(); ++column) {
     const CellKind kind = kind_of(record[column]);
-    if (kind != CellKind::empty) ++filled;
+    const bool is_suspect =
+        kind != CellKind::number && record[column].find_first_of(likelier) != likelier.npos;
+    if (kind != CellKind::empty) filled += is_suspect ? 20 : 1;
     if (kind == CellKind::number) ++numbers;
   }
   return filled == 0 ? 0 : numbers / filled;
 }
 
-double score(char separator, Lines& lines, const Limits& limits, const Report& report) {
+double score(char separator, std::string_view likelier, Lines& lines, const Limits& limits,
+             const Report& report) {
   // Without any numbers, a separator that occurs still gives a better message than one that does
   // not.
   constexpr double for_occurring = 1e-6;
@@ -47,7 +51,7 @@ double score(char separator, Lines& lines, const Limits& limits, const Report& r
     // Between tabs, a space is part of a cell, as in "Sample 1".
     if (separator == ' ' && trim(*line).find('\t') != line->npos) continue;
     record.read_alone(*line, lines.number());
-    if (record.size() > 1) total += share_of_numbers(record) + for_occurring;
+    if (record.size() > 1) total += share_of_numbers(record, likelier) + for_occurring;
   }
   return total;
 }
@@ -92,7 +96,8 @@ char find_separator(Lines& lines, std::string_view candidates, const ReadOptions
   char best = candidates.front();
   double best_score = 0;
   for (const char candidate : candidates) {
-    const double candidate_score = score(candidate, lines, options.limits, report);
+    const double candidate_score = score(
+        candidate, candidates.substr(0, candidates.find(candidate)), lines, options.limits, report);
     if (candidate_score > best_score) {
       best = candidate;
       best_score = candidate_score;

@@ -13,6 +13,18 @@ namespace {
 
 using Rows = std::span<const RowShape>;
 
+std::ptrdiff_t count_in(Rows rows, std::size_t column, CellKind kind) {
+  return std::ranges::count(rows, kind, [&](const RowShape& row) { return row.kind(column); });
+}
+
+CellKind usual_kind(Rows rows, std::size_t column) {
+  const auto count = [&](CellKind kind) { return count_in(rows, column, kind); };
+  if (count(CellKind::empty) == std::ssize(rows)) return CellKind::empty;
+  if (count(CellKind::word) > count(CellKind::number)) return CellKind::word;
+  const bool has_numbers = count(CellKind::number) > count(CellKind::spoiled);
+  return has_numbers ? CellKind::number : CellKind::spoiled;
+}
+
 bool is_title(const RowShape& row, const Sample& sample) {
   return row.width() < sample.width && row.count(CellKind::word) == 1 &&
          row.count(CellKind::empty) == row.width() - 1;
@@ -42,6 +54,15 @@ bool spans_table(const RowShape& row, const Sample& sample, char separator) {
   return true;
 }
 
+/// Such as "octane,900,902": no cell looks missing or damaged, and a word tops a column of numbers.
+bool is_mixed_header(const RowShape& row, Rows below, const Sample& sample) {
+  if (below.empty() || row.count(CellKind::missing) + row.count(CellKind::spoiled) > 0)
+    return false;
+  return std::ranges::any_of(sample.numeric_columns, [&](std::size_t column) {
+    return row.kind(column) == CellKind::word && count_in(below, column, CellKind::word) == 0;
+  });
+}
+
 /// Of adjacent candidates the first is taken, so that the next is refused as data, not dropped.
 std::optional<std::size_t> find_header(const Sample& sample, char separator) {
   std::optional<std::size_t> spanning;
@@ -52,6 +73,9 @@ std::optional<std::size_t> find_header(const Sample& sample, char separator) {
     // Below a header, a row with numbers is data, even if its label is one of the names.
     const bool is_labelled_row = spanning && row.count(CellKind::number) > 0;
     if (spans && row.has_known_names && !is_labelled_row) return i;
+    if (spans && !spanning && row.count(CellKind::number) > 0 &&
+        is_mixed_header(row, Rows(sample.rows).subspan(i + 1), sample))
+      return i;
     if (is_data(row, sample)) break;
     if (!is_text(row, sample) || is_title(row, sample)) continue;
     const bool follows_gap = i > 0 && sample.rows[i - 1].next_line != row.line;
@@ -147,6 +171,9 @@ Layout find_layout(Lines& lines, char separator, const std::vector<std::string>&
     lines.rewind(first.line);
     record.read(lines.next().value_or(""), lines);
     layout.names = names_in(record, report);
+    if (!options.header && !first.has_known_names && first.count(CellKind::number) > 0) {
+      report.note({first.line}, "read as the header, though some of its names are numbers");
+    }
     if (has_unnamed_labels(first, body)) {
       layout.names.insert(layout.names.begin(), "");
       ++layout.columns;
@@ -160,11 +187,8 @@ Layout find_layout(Lines& lines, char separator, const std::vector<std::string>&
   }
   if (!layout.names.empty()) layout.names.resize(layout.columns);
 
-  layout.has_values.resize(layout.columns);
-  for (const RowShape& row : body) {
-    for (std::size_t column = 0; column < std::min(row.width(), layout.columns); ++column) {
-      if (row.kinds[column] != CellKind::empty) layout.has_values[column] = true;
-    }
+  for (std::size_t column = 0; column < layout.columns; ++column) {
+    layout.kinds.push_back(usual_kind(body, column));
   }
   return layout;
 }

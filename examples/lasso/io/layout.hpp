@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "io/lines.hpp"
+#include "io/number.hpp"
 #include "io/read_options.hpp"
 #include "io/report.hpp"
 
@@ -15,7 +16,7 @@ struct Layout {
   char separator = ',';
   std::size_t columns = 0;
   std::vector<std::string> names;  ///< One per column, or none. A name may be empty.
-  std::vector<bool> has_values;    ///< For each column, whether it has any near the top.
+  std::vector<CellKind> kinds;     ///< What each holds near the top; `spoiled` if that is unclear.
   std::size_t model_line = 0;      ///< The header, or a row with the right number of columns.
   std::size_t data_line = 0;       ///< Where the rows begin.
 };

@@ -24,10 +24,20 @@ bool take_thousands_separator(std::string_view& text, char mark) {
   return false;
 }
 
+/// Removes one sign. Accounts write -3 as "(3)" or "3-".
+bool take_negative_sign(std::string_view& text) {
+  if (take_prefix(text, "+")) return false;
+  if (take_prefix(text, "-") || take_prefix(text, "−")) return true;
+  if (!(text.ends_with(')') ? take_prefix(text, "(") : text.ends_with('-'))) return false;
+  text.remove_suffix(1);
+  return true;
+}
+
 bool is_missing(std::string_view cell) {
-  constexpr std::array<std::string_view, 17> markers{
-      "na",  "n/a",  "n.a.", "#n/a",     "<na>",      "nan", "-nan", "null", "none",
-      "inf", "+inf", "-inf", "infinity", "-infinity", "?",   "-",    "."};
+  constexpr std::array<std::string_view, 24> markers{
+      "na",       "n/a",       "n.a.", "n.d.",    "#n/a",    "<na>", "nan",  "-nan",
+      "null",     "none",      "nil",  "missing", "unknown", "inf",  "+inf", "-inf",
+      "infinity", "-infinity", "?",    "-",       "--",      "–",    "—",    "."};
   const bool is_spreadsheet_error = cell.starts_with('#') && cell.find(' ') == cell.npos &&
                                     (cell.ends_with('!') || cell.ends_with('?'));
   return is_spreadsheet_error ||
@@ -51,7 +61,7 @@ std::optional<Number> parse_number(std::string_view text, char mark) {
   const std::string utf8 = to_utf8(text);
   std::string_view rest = utf8;
   std::string plain;
-  if (!take_prefix(rest, "+") && (take_prefix(rest, "-") || take_prefix(rest, "−"))) plain = "-";
+  if (take_negative_sign(rest)) plain = "-";
   const std::string_view leading = take_digits(rest);
   plain += leading;
   const bool may_be_grouped = !leading.empty() && leading.size() <= 3 && leading.front() != '0';
@@ -82,15 +92,22 @@ CellKind kind_of(std::string_view cell) {
   if (cell.empty()) return CellKind::empty;
   if (parse_number(cell, '.') || parse_number(cell, ',')) return CellKind::number;
   if (is_missing(cell)) return CellKind::missing;
-  const std::size_t start = cell.find_first_not_of("+-($.<>~ ");
-  return start != cell.npos && is_digit(cell[start]) ? CellKind::spoiled : CellKind::word;
+  // The bytes of these signs are passed over one by one, which is exact enough before a digit.
+  const std::size_t start = cell.find_first_not_of("+-($.,<>~ '\"=−€£¥\u00A0\uFEFF\u200B");
+  const bool has_wide_digit = cell >= "０" && cell < "：";
+  return (start != cell.npos && is_digit(cell[start])) || has_wide_digit ? CellKind::spoiled
+                                                                         : CellKind::word;
+}
+
+bool is_gap(std::string_view cell, bool among_categories) {
+  const std::string word = ascii_lowercase(cell);
+  if (among_categories && (word == "none" || word == "nil" || word == "unknown")) return false;
+  return cell.empty() || is_missing(cell);
 }
 
 std::string why_not_a_number(std::string_view cell) {
-  if (cell.empty()) return "the cell is empty; fill it in or remove the row";
-  if (is_missing(cell)) {
-    return excerpt(cell) + " is a missing or non-finite value; fill it in or remove the row";
-  }
+  if (cell.empty()) return "the cell is empty";
+  if (is_missing(cell)) return excerpt(cell) + " is a missing or non-finite value";
   if (is_out_of_range(cell)) return excerpt(cell) + " is beyond the range of double precision";
   if (printable(cell) != to_utf8(cell) && kind_of(printable(cell)) == CellKind::number) {
     return excerpt(cell) + " is not a number: the cell also holds an invisible character";

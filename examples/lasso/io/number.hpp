@@ -24,6 +24,9 @@ enum class CellKind : char {
 
 CellKind kind_of(std::string_view cell);
 
+/// Whether the cell is empty or marks a missing value. Among categories, "none" is a value.
+bool is_gap(std::string_view cell, bool among_categories);
+
 /// The cause, for a message.
 std::string why_not_a_number(std::string_view cell);
 

@@ -18,9 +18,12 @@ struct Limits {
 
 /// A column is given by its name or by its number in the file, from 1.
 struct ReadOptions {
-  std::string target;               ///< Empty: the first column that has no other role.
-  std::vector<std::string> ignore;  ///< Columns that may hold anything.
-  std::string weights;              ///< Empty: no weights.
+  std::string target;                    ///< Empty: the first column that has no other role.
+  std::vector<std::string> ignore;       ///< Columns that may hold anything.
+  std::string weights;                   ///< Empty: no weights.
+  std::vector<std::string> categorical;  ///< Features to turn into an indicator for each level.
+  bool text_is_categorical = false;      ///< The same for all features that hold words.
+  bool drop_incomplete = false;  ///< Leave out rows with a missing value, but not in predicting.
 
   // Recognised from the content unless set. Messages name these flags as the way out of a doubt.
   std::string encoding;              ///< --encoding NAME, any that iconv knows
@@ -30,6 +33,10 @@ struct ReadOptions {
 
   Limits limits;
   std::function<void(double fraction)> progress;  ///< Not called for a pipe, which has no size.
+
+  bool names_columns() const {
+    return !(target.empty() && weights.empty() && ignore.empty() && categorical.empty());
+  }
 };
 
 }  // namespace lasso::io

@@ -19,9 +19,13 @@ const char* skip_plain_text(const char* at, const char* end, char separator) {
 
 }  // namespace
 
-RowParser::RowParser(const Layout& layout, const Selection& selection, DecimalMark& mark,
+RowParser::RowParser(const Layout& layout, Selection& selection, DecimalMark& mark,
                      const Report& report)
-    : layout_(layout), mark_(mark), report_(report), slots_(layout.columns, unused) {
+    : layout_(layout),
+      selection_(selection),
+      mark_(mark),
+      report_(report),
+      slots_(layout.columns, unused) {
   for (const std::size_t column : selection.features) slots_[column] = value_count_++;
   if (selection.target) slots_[*selection.target] = value_count_++;
   if (selection.weight) slots_[*selection.weight] = value_count_++;
@@ -29,7 +33,7 @@ RowParser::RowParser(const Layout& layout, const Selection& selection, DecimalMa
 
 bool RowParser::scan(std::string_view line, std::size_t bytes_after, RowView values) const {
   // Now and then a line ends too near the end of what has been read.
-  if (bytes_after < short_number_bytes) return false;
+  if (bytes_after < short_number_bytes || !selection_.levels.empty()) return false;
   const char separator = layout_.separator;
   const char mark = mark_.known() == separator ? no_mark : mark_.known().value_or(no_mark);
   const char* at = line.data();
@@ -51,19 +55,46 @@ bool RowParser::scan(std::string_view line, std::size_t bytes_after, RowView val
   return at >= end;
 }
 
-void RowParser::parse(const Record& record, RowView values) {
+std::optional<Place> RowParser::parse(const Record& record, bool may_drop, RowView values) {
   check_width(record);
+  std::optional<Place> gap;
   for (std::size_t column = 0; column < slots_.size(); ++column) {
     if (slots_[column] == unused) continue;
-    const auto value = mark_.read(record[column], {record.line(), column + 1});
-    if (!value) refuse_cell(record, column);
-    values[slots_[column]] = *value;
+    const std::string_view cell = record[column];
+    const bool is_category = is_categorical(column);
+    const auto value = is_category ? std::nullopt : mark_.read(cell, {record.line(), column + 1});
+    if (value) {
+      values[slots_[column]] = *value;
+    } else if (is_gap(printable(cell), is_category)) {
+      if (!may_drop)
+        refuse(record, column, why_not_a_number(printable(cell)) + remedy(record, column));
+      if (!gap) gap = Place{record.line(), column + 1};
+    } else if (!is_category) {
+      refuse(record, column, why_not_a_number(cell) + remedy(record, column));
+    }
   }
+  if (gap) return gap;
+  // Only now, so that a row that is dropped adds no level.
+  for (auto& [feature, levels] : selection_.levels) {
+    values[feature] = static_cast<double>(level_of(record, selection_.features[feature], levels));
+  }
+  return std::nullopt;
+}
+
+std::size_t RowParser::level_of(const Record& record, std::size_t column, Levels& levels) {
+  const auto [level, is_new] = levels.try_emplace(printable(record[column]), levels.size());
+  if (is_new && !selection_.target) {
+    refuse(record, column,
+           "the level " + excerpt(level->first) + " is not among the rows that were fitted");
+  }
+  if (is_new) ++level_count_;
+  return level->second;
 }
 
 void RowParser::observe(const Record& record) {
   for (std::size_t column = 0; column < std::min(record.size(), slots_.size()); ++column) {
-    if (slots_[column] != unused) mark_.observe(record[column], {record.line(), column + 1});
+    if (slots_[column] == unused || is_categorical(column)) continue;
+    mark_.observe(record[column], {record.line(), column + 1});
   }
 }
 
@@ -78,16 +109,29 @@ void RowParser::check_width(const Record& record) const {
   report_.fail({record.line(), std::min(found, expected) + 1}, cause);
 }
 
-void RowParser::refuse_cell(const Record& record, std::size_t column) const {
-  const CellKind kind = kind_of(record[column]);
-  std::string cause = why_not_a_number(record[column]);
-  if (!layout_.names.empty()) cause = "in " + excerpt(layout_.names[column]) + ", " + cause;
-  if ((kind == CellKind::word || kind == CellKind::spoiled) && record.line() == layout_.data_line) {
-    cause += "; to leave the column out, pass --ignore " + std::to_string(column + 1);
-    cause += layout_.names.empty() ? "; if this line is the header, pass --header yes"
-                                   : "; if this line holds units or more names, remove it";
+std::string RowParser::remedy(const Record& record, std::size_t column) const {
+  const bool is_text = layout_.kinds[column] != CellKind::number && !is_categorical(column);
+  const bool is_missing = is_gap(printable(record[column]), is_text);
+  const std::string number = std::to_string(column + 1);
+  std::string advice;
+  if (is_missing) {
+    advice = selection_.target ? "; fill it in, or pass --drop-incomplete to leave out such rows"
+                               : "; fill it in or remove the row, as every row gets a prediction";
+  } else if (is_text && column == selection_.target) {
+    advice = "; the target must hold numbers, and --target chooses another column";
+  } else if (is_text && selection_.target && column != selection_.weight) {
+    advice = "; pass --categorical " + number + " if the column holds categories, or --ignore " +
+             number + " to leave it out";
   }
-  report_.fail({record.line(), column + 1}, cause);
+  if (record.line() != layout_.data_line) return advice;
+  if (layout_.names.empty()) return advice + "; if this line is the header, pass --header yes";
+  return is_missing || is_text ? advice : "; if this line holds units or more names, remove it";
+}
+
+void RowParser::refuse(const Record& record, std::size_t column, const std::string& cause) const {
+  const std::string name =
+      layout_.names.empty() ? "" : "in " + excerpt(layout_.names[column]) + ", ";
+  report_.fail({record.line(), column + 1}, name + cause);
 }
 
 }  // namespace lasso::io

@@ -173,8 +173,14 @@ class SvmlightParser {
 
 Dataset read_svmlight(Lines& lines, const ReadOptions& options, const Schema* training,
                       Report& report) {
-  if (!training && !(options.target.empty() && options.weights.empty() && options.ignore.empty())) {
-    report.fail({}, "an svmlight file has no columns for --target, --weights or --ignore");
+  if (!training &&
+      (options.names_columns() || options.text_is_categorical || options.drop_incomplete)) {
+    report.fail({},
+                "an svmlight file has no columns for --target, --weights, --ignore, --categorical "
+                "or --drop-incomplete");
+  }
+  if (training && !training->levels.empty()) {
+    report.fail({}, "svmlight cannot hold the model's categories; give a table");
   }
   SvmlightParser parser(options.limits, training, report);
   lines.stream_from(1);

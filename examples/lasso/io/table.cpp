@@ -2,6 +2,7 @@
 #include <array>
 #include <utility>
 
+#include "io/categories.hpp"
 #include "io/decimal_mark.hpp"
 #include "io/format.hpp"
 #include "io/growing_matrix.hpp"
@@ -29,18 +30,25 @@ struct Oddities {
   std::size_t first_comment = 0;
   std::size_t first_long_row = 0;
   std::size_t summary = 0;
+  std::size_t dropped = 0;
+  Place first_dropped;
   std::size_t first_gap = 0;  ///< In a lone column, a blank row may be an empty cell.
 
   void tell(Report& report) const {
     if (comments > 0) report.note({first_comment}, "skipped " + counted(comments, "comment line"));
     if (first_long_row > 0) report.note({first_long_row}, "a quoted cell runs over several lines");
     if (first_gap > 0) report.note({first_gap}, "skipped a blank row, which gets no prediction");
+    if (dropped > 0) {
+      report.note({}, "left out " + counted(dropped, "row") +
+                          " with a missing value, the first on " + describe(first_dropped));
+    }
     if (summary > 0) report.note({summary}, "read as data; if it sums up other rows, remove it");
   }
 };
 
-GrowingMatrix read_rows(Lines& lines, const Layout& layout, const Selection& selection,
-                        DecimalMark& mark, const Limits& limits, Report& report) {
+GrowingMatrix read_rows(Lines& lines, const Layout& layout, Selection& selection, DecimalMark& mark,
+                        const ReadOptions& options, Report& report) {
+  const Limits& limits = options.limits;
   RowParser parser(layout, selection, mark, report);
   Record record(layout.separator, limits, report);
 
@@ -75,22 +83,33 @@ GrowingMatrix read_rows(Lines& lines, const Layout& layout, const Selection& sel
       }
       if (lines.number() != number && oddities.first_long_row == 0)
         oddities.first_long_row = number;
-      parser.parse(record, row);
+      if (const auto gap = parser.parse(record, options.drop_incomplete && selection.target, row)) {
+        if (oddities.dropped++ == 0) oddities.first_dropped = *gap;
+        if (oddities.summary == number) oddities.summary = 0;
+        continue;
+      }
     }
     if (selection.weight) {
       const double weight = row[parser.value_count() - 1];
       if (weight < 0) report.fail({number, *selection.weight + 1}, "the weight is negative");
       if (weight > 0) has_positive_weight = true;
     }
-    if ((rows.rows() + 1) * parser.value_count() > limits.values) {
+    if ((rows.rows() + 1) * (parser.value_count() + parser.level_count()) > limits.values) {
+      check_levels(layout, selection, rows.rows() + 1, report);
       report.fail({number}, "more than the limit of " + counted(limits.values, "number"));
     }
     if (oddities.first_gap == 0) oddities.first_gap = blank_line;
     rows.keep_next_row();
   }
+  if (rows.rows() == 0 && oddities.dropped > 0) {
+    report.fail(oddities.first_dropped,
+                "every row has a missing value, here or elsewhere; --ignore can leave out a "
+                "feature with many");
+  }
   if (rows.rows() == 0)
     report.fail({layout.model_line}, "there are no rows of data below the header");
   if (selection.weight && !has_positive_weight) report.fail({}, "all weights are zero");
+  if (selection.target) check_levels(layout, selection, rows.rows(), report);
   oddities.tell(report);
   return rows;
 }
@@ -101,21 +120,40 @@ std::optional<char> customary_mark(char separator, const Schema* training) {
   return separator == ';' ? std::nullopt : std::optional('.');
 }
 
+constexpr std::string_view separators = "\t;|, ";
+
+Layout layout_for_prediction(Lines& lines, ReadOptions options, const Schema& training,
+                             Report& report) {
+  // In a lone column, "1,5" is one number and "New York" one level.
+  std::string candidates(separators);
+  if (training.features == 1) {
+    if (training.decimal_mark == ',' || options.decimal_mark == ',') std::erase(candidates, ',');
+    const auto has_space = [](const auto& level) {
+      return level.first.find(' ') != std::string::npos;
+    };
+    if (training.levels.contains(0) && std::ranges::any_of(training.levels.at(0), has_space))
+      std::erase(candidates, ' ');
+  }
+  // Without any numbers, the first row of categories would pass for a header.
+  if (training.levels.size() == training.features && training.names.empty() && !options.header)
+    options.header = false;
+  return find_layout(lines, find_separator(lines, candidates, options, report), training.names,
+                     options, report);
+}
+
 }  // namespace
 
 Dataset read_table(Lines& lines, const ReadOptions& options, const Schema* training,
                    Report& report) {
-  // In a lone column, "1,5" is one number and not two.
-  const bool comma_is_mark = training && training->features == 1 &&
-                             (training->decimal_mark == ',' || options.decimal_mark == ',');
-  const char separator = find_separator(lines, comma_is_mark ? "\t;| " : "\t;|, ", options, report);
-  Layout layout = training ? find_layout(lines, separator, training->names, options, report)
-                           : find_layout(lines, separator, names_in(options), options, report);
-  const Selection selection = training ? select_for_prediction(layout, *training, report)
-                                       : select_for_training(layout, options, report);
+  Layout layout = training ? layout_for_prediction(lines, options, *training, report)
+                           : find_layout(lines, find_separator(lines, separators, options, report),
+                                         names_in(options), options, report);
+  const char separator = layout.separator;
+  Selection selection = training ? select_for_prediction(layout, *training, report)
+                                 : select_for_training(layout, options, report);
 
   DecimalMark mark(options.decimal_mark, report);
-  GrowingMatrix rows = read_rows(lines, layout, selection, mark, options.limits, report);
+  GrowingMatrix rows = read_rows(lines, layout, selection, mark, options, report);
   mark.finish(customary_mark(separator, training), /*note_doubt=*/separator != ',');
 
   Dataset data;
@@ -127,8 +165,13 @@ Dataset read_table(Lines& lines, const ReadOptions& options, const Schema* train
       data.names.push_back(std::move(layout.names[column]));
     if (selection.target) data.target_name = layout.names[*selection.target];
   }
-  data.schema = {selection.roles(layout.columns), selection.features.size(), data.names,
-                 mark.known(), std::nullopt};
+  data.schema = {selection.roles(layout.columns),
+                 selection.features.size(),
+                 data.names,
+                 selection.levels,
+                 mark.known(),
+                 std::nullopt};
+  if (!selection.levels.empty()) expand_categories(selection, data);
   return data;
 }
 

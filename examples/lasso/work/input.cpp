@@ -34,7 +34,8 @@ Eigen::VectorXd penalty_weights_of(const Request& request, const Labels& feature
     const std::string about = "--penalty-weight: " + io::excerpt(column);
     if (matches.empty()) throw std::invalid_argument(about + " is not a feature");
     if (matches.size() > 1)
-      throw std::invalid_argument(about + " repeats; give the column's number");
+      throw std::invalid_argument(
+          about + " repeats; give the column's number, or COLUMN=LEVEL for a category");
     if (!seen.insert(matches[0]).second) throw std::invalid_argument(about + " is given twice");
     weights[static_cast<Eigen::Index>(matches[0])] = weight;
   }

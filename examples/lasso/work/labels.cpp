@@ -8,8 +8,11 @@ namespace lasso {
 
 Labels::Labels(std::size_t count, std::vector<std::string> names, const io::Schema& schema)
     : count_(count), names_(std::move(names)), index_base_(schema.index_base.value_or(1)) {
-  for (std::size_t column = 0; column < schema.roles.size(); ++column) {
-    if (schema.roles[column] == io::Role::feature) columns_.push_back(column + 1);
+  for (std::size_t column = 0, feature = 0; column < schema.roles.size(); ++column) {
+    if (schema.roles[column] != io::Role::feature) continue;
+    const auto levels = schema.levels.find(feature++);
+    columns_.insert(columns_.end(), levels == schema.levels.end() ? 1 : levels->second.size(),
+                    column + 1);
   }
 }
 

@@ -17,7 +17,7 @@ class Labels {
   std::size_t size() const { return count_; }
   std::string operator[](std::size_t feature) const;
 
-  /// Empty without a header.
+  /// Empty without header or categories.
   const std::vector<std::string>& names() const { return names_; }
 
   /// The features that a name or a number stands for, by the rules of --target.
