@@ -1,8 +1,7 @@
 find_package(Iconv REQUIRED)
 
 add_library(lasso_io STATIC
-  byte_source.cpp categories.cpp columns.cpp dataset.cpp decimal_mark.cpp decoder.cpp format.cpp
-  growing_matrix.cpp layout.cpp lines.cpp number.cpp record.cpp row_parser.cpp sample.cpp
+  categories.cpp columns.cpp dataset.cpp format.cpp layout.cpp number.cpp sample.cpp
   svmlight.cpp table.cpp text.cpp)
 # One unit compiles in a fraction of the time, and lets the small helpers be inlined.
 set_target_properties(lasso_io PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
