@@ -39,6 +39,9 @@ TEST_CASE("repeated names match only in their old places") {
 TEST_CASE("numbers that were names in training are a header again") {
   const Dataset training = parsed("y,900,902,910\n1,2,4,3\n", with(&ReadOptions::target, "y"));
   CHECK(rows_of(to_predict("910,900,902\n8,5,6\n", training)) == Rows{{5, 6, 8}});
+  const Dataset two_names = to_predict("902,900\n6,5\n", parsed("y,900,902\n1,2,4\n"));
+  CHECK(rows_of(two_names) == Rows{{5, 6}});
+  CHECK(mentions(notes_of(two_names), "line 1: read as the header"));
 }
 
 TEST_CASE("without names, columns are matched by position") {

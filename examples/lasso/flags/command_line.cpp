@@ -69,8 +69,7 @@ void add_input_flags(const Section& add, io::ReadOptions& reading) {
       ->take_all();
   add.value("--weights", "COLUMN", "A weight for each row", [&](Text v) { reading.weights = v; });
   add.value(
-         "--categorical", "[COLUMN,...]",
-         "An indicator for each level of these, or of all text columns",
+         "--categorical", "", "An indicator for each level of these, or of all text columns",
          [&](Text v) {
            if (v.empty()) {
              reading.text_is_categorical = true;
@@ -80,6 +79,7 @@ void add_input_flags(const Section& add, io::ReadOptions& reading) {
          },
          /*may_be_bare=*/true)
       ->type_size(0, 1)
+      ->option_text("[COLUMN,...]")
       ->take_all();
   add.flag("--drop-incomplete", reading.drop_incomplete, "Leave out rows with a missing value");
   add.value("--header", "yes|no", "Whether the first row has names (default: recognised)",

@@ -171,7 +171,7 @@ Layout find_layout(Lines& lines, char separator, const std::vector<std::string>&
     lines.rewind(first.line);
     record.read(lines.next().value_or(""), lines);
     layout.names = names_in(record, report);
-    if (!options.header && !first.has_known_names && first.count(CellKind::number) > 0) {
+    if (!options.header && first.count(CellKind::number) > 0) {
       report.note({first.line}, "read as the header, though some of its names are numbers");
     }
     if (has_unnamed_labels(first, body)) {

@@ -14,7 +14,7 @@ namespace {
 
 using Names = std::unordered_set<std::string_view>;
 
-/// A name that is itself a number proves nothing, unless many such come together.
+/// A name that is itself a number proves nothing, unless all the names are there.
 bool has_known_names(const Record& record, const RowShape& row, const Names& known) {
   if (known.empty()) return false;
   std::unordered_set<std::string> found;
@@ -24,7 +24,7 @@ bool has_known_names(const Record& record, const RowShape& row, const Names& kno
     if (row.kinds[column] == CellKind::word) return true;
     found.insert(std::move(name));
   }
-  return found.size() == known.size() && found.size() >= 3;
+  return found.size() == known.size();
 }
 
 RowShape shape_of(const Record& record, const Lines& lines) {
