@@ -97,6 +97,71 @@ TEST_CASE("s is a subgradient, each rho meets the criterion, and (p, w) nears th
   check_theory(qp, matrix_free_qp(qp), outer, c);
 }
 
+TEST_CASE("the scaled criterion brings (p, w) nearer to the saddle point in its own measure") {
+  Random random(11);
+  const Qp qp = solvable_qp(random);
+  auto problem = dense_qp(qp);
+  problem.equilibrate = false;
+  auto inner = Watched<decltype(problem)>::around(FistaCd{});
+  double gain = 0;
+  inner.after = [&](auto& sub) { gain = sub.problem.gain(); };
+  VectorXd p = VectorXd::Zero(qp.p.size());
+  VectorXd w = VectorXd::Zero(qp.x.size());
+  double breach = 0;
+  const auto audit = [&](const Iterate<>& at) {
+    const double c = at.penalty;
+    const double weight = 9 / (c * c * gain * gain);
+    CHECK(at.error.S == Approx(weight * at.s.squaredNorm()));
+    if (!at.rho) return;
+    const auto measure = [&] {
+      return (p - qp.p).squaredNorm() + (w - qp.x).squaredNorm() / weight;
+    };
+    const double before = measure();
+    const VectorXd violation = qp.M * at.x - at.z;
+    w -= *at.rho * c * weight * at.s;
+    p += *at.rho * c * violation;
+    breach = std::max(breach, measure() - (before - 0.1 * c * c * violation.squaredNorm()));
+  };
+  const Result<> result =
+      Solver{problem, without_resets(AdaptiveRelaxation{}), inner, AutomaticPenalty{}}.solve(
+          {.tolerance = 1e-4, .max_iterations = 200, .callback = watching(audit)});
+  CHECK(result.outer_iterations >= 5);
+  CHECK(breach < 1e-9);
+}
+
+TEST_CASE("the dual Newton process brings (x, w) nearer to the saddle point of the dual") {
+  // Its variable is the residual y = Au - b, with the anchor w, and its multiplier is x.
+  const Lasso lasso = random_lasso(17, 8, 20);
+  const double c = GENERATE(0.3, 3.0);
+  const auto f = squares(lasso);
+  const L1Norm g{lasso.nu};
+  using Columns = detail::ColumnGram<double, detail::MapOf<MatrixXd>>;
+  Columns columns;
+  columns.attach(f.hessian(lasso.x));
+  detail::DualNewton<double, Columns, L1Norm<>> process;
+  VectorXd x = VectorXd::Zero(20);
+  VectorXd w = -lasso.b;
+  process.start(columns, g, lasso.gradient(x), x);
+  const VectorXd lengths = lasso.A.colwise().norm();
+  const auto measure = [&] {
+    return c * (x - lasso.x).cwiseProduct(lengths).squaredNorm() +
+           (w - lasso.A * lasso.x + lasso.b).squaredNorm();
+  };
+  for (int update = 0; update < 8; ++update) {
+    process.begin(c);
+    InnerError error = process.step();
+    for (int step = 1; step < 50 && !FixedRelaxation{}.relaxation(error, step); ++step)
+      error = process.step();
+    const VectorXd s = lasso.A * (process.u() - process.x());
+    CHECK(error.S == Approx(s.squaredNorm()).margin(1e-10));
+    const double before = measure();
+    process.update(1);
+    w -= s;
+    x = process.x();
+    CHECK(measure() <= before - 0.1 * error.U + 1e-9);
+  }
+}
+
 TEST_CASE("every method reports a true s, also after conjugate gradients or a singular system") {
   Random random(12);
   const Qp qp = solvable_qp(random, {.variables = 12, .rank = GENERATE(2, 12)});

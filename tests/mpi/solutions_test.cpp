@@ -85,6 +85,17 @@ TEST_CASE("the constraint tolerance and a stopping test must hold on every rank"
   CHECK(tested.inner_iterations == 3 + odd_rank());
 }
 
+TEST_CASE("a large coefficient, known to one rank, loosens the test of no other") {
+  Lasso lasso = random_lasso(7, 40, 6);
+  lasso.A.conservativeResizeLike(Eigen::MatrixXd::Zero(41, 7));
+  lasso.A(40, 6) = 1;
+  lasso.b.conservativeResizeLike(Eigen::VectorXd::Constant(41, 1e5));
+  const Result<> result = mpi::solve(world(), share_of(lasso));
+  CHECK(result.status == Status::converged);
+  CHECK(distance(result.x.head(6), lasso.x) < 1e-5);
+  CHECK(distance(result.z.head(6), lasso.x) < 1e-5);
+}
+
 /// slope * sum(x) within bounds, in float, with neither a value nor a gradient.
 struct Ramp {
   float lower;

@@ -41,17 +41,20 @@ class EntryLimits {
     objective_zero = objective_noise = 0;
     is_drowned_ = false;
 
+    columns_.setZero();
+    column_terms_.raise(adjoint(), sub_.p_bar, columns_);
+    if constexpr (smooth_f) slope_terms_.raise(gradient(), sub_.x, columns_);
+    for (Index j = 0; j < columns_.size(); ++j) {
+      // Where f bends, a slope is also a length: the way in which it would be used up.
+      const double way = columns_[j] / norms_.scales().curvature;
+      if (smooth_f && first_slopes_[j] != 0 && way > z_dust_) least_z_ = (std::min)(least_z_, way);
+      columns_[j] = limit(work_[j], least_p_, norms_.dual.zero, columns_[j], sub_.x[j]);
+    }
     rows_.setZero();
     row_terms_.raise(product(), sub_.x, rows_);
     for (Index i = 0; i < rows_.size(); ++i) {
       rows_[i] =
           limit(sub_.z[i], least_z_ * lengths_[i], z_zero * lengths_[i], rows_[i], sub_.p_bar[i]);
-    }
-    columns_.setZero();
-    column_terms_.raise(adjoint(), sub_.p_bar, columns_);
-    if constexpr (smooth_f) slope_terms_.raise(gradient(), sub_.x, columns_);
-    for (Index j = 0; j < columns_.size(); ++j) {
-      columns_[j] = limit(work_[j], least_p_, norms_.dual.zero, columns_[j], sub_.x[j]);
     }
   }
 
@@ -122,7 +125,7 @@ class EntryLimits {
       rows_[i] = lengths_[i] > 0 ? std::abs(sub_.z[i]) / lengths_[i] : 0;
     const double t = norms_.tolerance();
     const double large_z = upper_tenth(rows_);
-    const double z_dust = dust * large_z;
+    z_dust_ = dust * large_z;
     least_z_ = (std::max)(large_z, norms_.primal.zero / sub_.problem.gain() / t);
     least_p_ = norms_.dual.limit / t;
     double bend = 0;
@@ -134,7 +137,7 @@ class EntryLimits {
       const double p = std::abs(sub_.p_bar[i] + (sub_.s_z.size() > 0 ? sub_.s_z[i] : 0));
       const double p_noise =
           8 * epsilon<Scalar> * (c * (z + std::abs(sub_.mx[i])) + std::abs(sub_.p_bar[i]));
-      if (z <= z_dust * length || p <= p_noise || length == 0) continue;
+      if (z <= z_dust_ * length || p <= p_noise || length == 0) continue;
       if (sub_.z[i] == last_z_[i]) {
         least_z_ = (std::min)(least_z_, z / length);
       } else if (p * length > epsilon<Scalar> * least_p_) {
@@ -157,8 +160,6 @@ class EntryLimits {
     for (const Scalar slope : slopes) {
       if (!(std::abs(slope) > dust * large_p)) continue;
       least_p_ = (std::min<double>)(least_p_, std::abs(slope));
-      const double way = std::abs(slope) / norms_.scales().curvature;
-      if (way > z_dust) least_z_ = (std::min)(least_z_, way);
     }
   }
 
@@ -186,6 +187,7 @@ class EntryLimits {
   bool is_drowned_ = false;  // Whether rounding hides an entry altogether.
   double least_z_ = 0;       // For a row of unit length.
   double least_p_ = 0;
+  double z_dust_ = 0;
 };
 
 }  // namespace defbal::detail
