@@ -16,7 +16,7 @@ from typing import Any
 
 import cvxpy as cp
 import numpy as np
-from quadratic_program import Array
+from quadratic_program import Array, Sparse
 from scipy import io, sparse
 
 ACCURACY = 1e-5
@@ -27,10 +27,10 @@ TIME_LIMIT = 10.0
 @dataclass(frozen=True)
 class Fit:
     name: str
-    matrix: Any
+    matrix: Sparse
     target: Array
     weight: float
-    problem: Any
+    problem: cp.Problem
 
     def passes(self, x: Array, optimum: float) -> bool:
         self.problem.variables()[0].value = x
@@ -42,11 +42,11 @@ class Fit:
 def fits(seed: int) -> Iterator[Fit]:
     random = np.random.default_rng(seed)
 
-    def planted(rows: int, cols: int, support: int) -> tuple[Array, Array, Any]:
+    def planted(rows: int, cols: int, support: int) -> tuple[Array, Array, cp.Variable]:
         matrix = random.standard_normal((rows, cols))
         return matrix, matrix[:, :support] @ random.standard_normal(support), cp.Variable(cols)
 
-    def least(objective: Any, *constraints: Any) -> Any:
+    def least(objective: cp.Expression, *constraints: cp.Constraint) -> cp.Problem:
         return cp.Problem(cp.Minimize(objective), list(constraints))
 
     a, b, x = planted(150, 600, 40)
@@ -87,11 +87,12 @@ def time_peer(fit: Fit, solver: str, optimum: float) -> float:
     return math.inf
 
 
-def run_defbal(program: Path, fit: Fit) -> Any:
+def run_defbal(program: Path, fit: Fit) -> dict[str, Any]:
     with tempfile.TemporaryDirectory() as folder:
         io.mmwrite(Path(folder) / "A.mtx", sparse.coo_matrix(fit.matrix))
         io.mmwrite(Path(folder) / "b.mtx", fit.target[:, None])
-        return json.loads(subprocess.check_output([program, fit.name, folder, str(fit.weight)]))
+        answer = subprocess.check_output([program, fit.name, folder, str(fit.weight)])
+    return dict(json.loads(answer))
 
 
 def main() -> None:
@@ -101,8 +102,8 @@ def main() -> None:
     arguments = parser.parse_args()
     warnings.simplefilter("ignore")  # Of answers that are inaccurate, which the check finds.
 
-    print("| problem | size | method | steps | defbal, ms | Clarabel, ms | SCS, ms | lead |")
-    print("|---|---|---|--:|--:|--:|--:|--:|")
+    print("| problem | size | steps | defbal, ms | Clarabel, ms | SCS, ms | lead |")
+    print("|---|---|--:|--:|--:|--:|--:|")
     for fit in fits(arguments.seed):
         run_peer(fit, "CLARABEL", 1e-11)
         optimum = fit.problem.objective.value
@@ -113,7 +114,7 @@ def main() -> None:
         times = [f"{1e3 * t:.1f}" if t < math.inf else "fails" for t in (ours["seconds"], *peers)]
         size = " x ".join(map(str, fit.matrix.shape))
         lead = f"{min(peers) / ours['seconds']:.1f}"
-        print("|", " | ".join([fit.name, size, ours["method"], str(ours["steps"]), *times, lead]), "|")
+        print("|", " | ".join([fit.name, size, str(ours["steps"]), *times, lead]), "|")
 
 
 if __name__ == "__main__":

@@ -1,7 +1,5 @@
 """PIQP and OSQP on a QuadraticProgram whose last n rows are the identity."""
 
-from typing import Any
-
 import osqp
 import piqp
 from quadratic_program import QuadraticProgram
@@ -9,7 +7,7 @@ from quadratic_program import QuadraticProgram
 TIME_LIMIT = 5.0
 
 
-def piqp_solver(program: QuadraticProgram, tolerance: float) -> Any:
+def piqp_solver(program: QuadraticProgram, tolerance: float) -> piqp.SparseSolver:
     """With the equations, the inequalities and the bounds apart, as PIQP prefers."""
     size = len(program.linear_term)
     rows = program.constraints.tocsr()[:-size]
@@ -27,7 +25,7 @@ def piqp_solver(program: QuadraticProgram, tolerance: float) -> Any:
     return solver
 
 
-def osqp_solver(program: QuadraticProgram, tolerance: float) -> Any:
+def osqp_solver(program: QuadraticProgram, tolerance: float) -> osqp.OSQP:
     solver = osqp.OSQP()
     solver.setup(
         *(program.hessian, program.linear_term, program.constraints, program.lower, program.upper),
