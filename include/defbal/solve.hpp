@@ -2,10 +2,12 @@
 
 #include <utility>
 
+#include "defbal/admm/admm.hpp"
 #include "defbal/admm/anderson.hpp"
 #include "defbal/core/solver.hpp"
 #include "defbal/detail/lifting.hpp"
 #include "defbal/inner/interior_point.hpp"
+#include "defbal/inner/lbfgs.hpp"
 #include "defbal/inner/semismooth_newton.hpp"
 #include "defbal/outer/adaptive_relaxation.hpp"
 
@@ -16,24 +18,31 @@ namespace detail {
 template <class P>
 concept HasGramHessian = ExplicitMap<MatrixA<P>>;
 
+/// Beside M = I, one factorisation serves the prox of f throughout, and Newton's method makes up
+/// for its many only where g is separable.
 template <class P>
-concept FactorsNewtonSystems =
-    NewtonProblem<P> && Separable<FunctionG<P>, typename P::Scalar> && Stored<HessianOf<P>> &&
-    Stored<MapM<P>> && !ScaledProblem<P>::distributed;
+concept SuitsNewton =
+    NewtonProblem<P> && FactorsNewtonSystems<P> && !ScaledProblem<P>::distributed &&
+    (Separable<FunctionG<P>, typename P::Scalar> || !IdentityMap<MapM<P>>);
 
 template <AnyProblem P>
 auto chosen_method() {
+  using Scalar = typename P::Scalar;
+  constexpr bool liftable = Proximable<FunctionF<P>, Scalar>;
   if constexpr (InteriorProblem<P> && !HasGramHessian<P>) {
     return InteriorPoint{};
-  } else if constexpr (FactorsNewtonSystems<P> || (NewtonProblem<P> && !HasXUpdate<P>)) {
+  } else if constexpr (SuitsNewton<P>) {
     return SemismoothNewton{};
+  } else if constexpr (UpdatesByOwnSolve<P>) {
+    return Admm{.relaxation = 1.8};
   } else if constexpr (HasXUpdate<P>) {
     return Anderson{};
-  } else {
-    static_assert(Proximable<FunctionF<P>, typename P::Scalar>,
-                  "defbal: an f with only gradient and hessian needs g to have "
-                  "prox_derivative(v, step, direction, out); or give f a prox or an argmin");
+  } else if constexpr (NewtonProblem<P> && !(liftable && HasNormalSolve<MapM<P>, Scalar>)) {
+    return SemismoothNewton{};
+  } else if constexpr (liftable) {
     return chosen_method<typename Lifting<P>::Inner>();
+  } else {
+    return Lbfgs{};
   }
 }
 

@@ -64,8 +64,9 @@ inline KnownProgram known_program(int seed, Index rank, bool cone, Truth truth, 
   Random random(seed);
   const Index size = random.integer(3, 6);
   const Index rows = size + random.integer(1, 4);
-  KnownProgram program{
-      solvable_qp(random, {size, rows, std::min(rank, size), random.integer(2, size)}), truth};
+  KnownProgram program{solvable_qp(random, {size, rows, std::min(rank, size),
+                                            random.integer(2, static_cast<int>(size))}),
+                       truth};
   Qp& qp = program;
   if (truth == Truth::unbounded || truth == Truth::both) qp = made_unbounded(qp, random, 2);
   if (truth == Truth::both || (truth == Truth::infeasible && !cone)) qp = made_infeasible(qp, 0.5);

@@ -1,36 +1,42 @@
 #pragma once
 
 #include "defbal/admm/detail/movement_advice.hpp"
+#include "defbal/admm/detail/sweep_advice.hpp"
 #include "defbal/core/solver.hpp"
 #include "defbal/penalty/automatic_penalty.hpp"
 
 namespace defbal {
 namespace detail {
 
+template <class P>
+concept UpdatesByOwnSolve = UpdatesByLinearSolve<P> && HasNormalSolve<MapM<P>, typename P::Scalar>;
+
 template <AnyProblem P>
-class AdmmStepper : public MovementAdvice<P> {
+class AdmmStepper
+    : public std::conditional_t<UpdatesByOwnSolve<P>, SweepAdvice<P>, MovementAdvice<P>> {
  public:
   using Scalar = typename P::Scalar;
 
   explicit AdmmStepper(double relaxation) : alpha_(static_cast<Scalar>(relaxation)) {}
 
   void step(Subproblem<P>& sub) {
-    y_ = sub.z;
+    y_.resize(sub.z.size());
+    y_.swap(sub.z);
     if (alpha_ == 1) {
       sub.sweep(y_);
       return;
     }
     const Scalar c = sub.c;
     sub.minimize_x(y_);
-    relaxed_ = alpha_ * sub.mx + (1 - alpha_) * y_;
-    sub.prox_g(relaxed_ + sub.p / c, 1 / c);
-    sub.p_bar = sub.p + c * (relaxed_ - sub.z);
-    sub.set_s_x(c * (relaxed_ - sub.mx + y_ - sub.z));
+    const auto relaxed = y_ + alpha_ * (sub.mx - y_);
+    sub.prox_g(relaxed + sub.p / c, 1 / c);
+    sub.p_bar = sub.p + c * (relaxed - sub.z);
+    sub.set_s_x(c * (relaxed - sub.mx + y_ - sub.z));
   }
 
  private:
   Scalar alpha_;
-  Vector<Scalar> y_, relaxed_;
+  Vector<Scalar> y_;
 };
 
 }  // namespace detail

@@ -25,7 +25,7 @@ concept HasValue = requires(F& f, VectorIn<Scalar> x) {
   { f.value(x) } -> std::convertible_to<Scalar>;
 };
 
-/// The gradient of a function that is finite and differentiable everywhere.
+/// The gradient of a function that is differentiable wherever it is finite.
 template <class F, class Scalar>
 concept HasGradient =
     requires(F& f, VectorIn<Scalar> x, VectorOut<Scalar> out) { f.gradient(x, out); };
@@ -39,6 +39,12 @@ template <class F, class Scalar>
 concept HasProxDerivative =
     requires(F& f, VectorIn<Scalar> v, Scalar step, VectorIn<Scalar> direction,
              VectorOut<Scalar> out) { f.prox_derivative(v, step, direction, out); };
+
+/// out = the diagonal that differs from that Jacobian by a low rank for each block of entries.
+template <class F, class Scalar>
+concept HasProxDiagonal = requires(F& f, VectorIn<Scalar> v, Scalar step, VectorOut<Scalar> out) {
+  f.prox_diagonal(v, step, out);
+};
 
 /// A sum of one term per entry, with the prox of term i and the derivative of that prox.
 template <class F, class Scalar>
@@ -74,12 +80,43 @@ concept LinearMap = requires(M& m, VectorIn<Scalar> v, VectorOut<Scalar> out) {
   m.apply_adjoint(v, out);
 };
 
+/// A map that has its own way to out = (a I + c M'M)^-1 rhs, for positive a and c.
+template <class M, class Scalar>
+concept HasNormalSolve = requires(M& m, Scalar a, Scalar c, VectorIn<Scalar> rhs,
+                                  VectorOut<Scalar> out) { m.solve_normal(a, c, rhs, out); };
+
 namespace detail {
 
-/// A map that can also give its entries, as an Eigen dense or sparse matrix.
+/// A lambda that stands for `prox`.
+template <class F, class Scalar>
+concept BareOperator = std::invocable<F&, VectorIn<Scalar>&, Scalar, VectorOut<Scalar>&>;
+
+template <class F, class Scalar>
+concept Proximable = HasProx<F, Scalar> || BareOperator<F, Scalar>;
+
+template <std::floating_point Scalar, Proximable<Scalar> F>
+void prox(F& f, VectorIn<Scalar> v, Scalar step, VectorOut<Scalar> out) {
+  if constexpr (HasProx<F, Scalar>) {
+    f.prox(v, step, out);
+  } else {
+    f(v, step, out);
+  }
+}
+
+/// Whether x is in the domain of f, as far as f can tell.
+template <std::floating_point Scalar, std::destructible F>
+bool admits([[maybe_unused]] F& f, [[maybe_unused]] VectorIn<Scalar> x) {
+  if constexpr (HasValue<F, Scalar>) return f.value(x) < infinity<Scalar>;
+  return true;
+}
+
+template <class T>
+concept AnyMatrix = EigenMatrix<T> || DiagonalMatrix<T>;
+
+/// A map that can also give its entries, as an Eigen dense, sparse or diagonal matrix.
 template <class M>
 concept ExplicitMap = requires(const M& m) {
-  { m.matrix() } -> EigenMatrix;
+  { m.matrix() } -> AnyMatrix;
 };
 
 /// A sum over blocks, whose prox takes a step for each entry if those are equal within a block.

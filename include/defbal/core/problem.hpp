@@ -10,24 +10,8 @@
 namespace defbal {
 namespace detail {
 
-/// A lambda that stands for `prox`.
 template <class F, class Scalar>
-concept BareOperator = std::invocable<F&, VectorIn<Scalar>&, Scalar, VectorOut<Scalar>&>;
-
-template <class F, class Scalar>
-concept Proximable = HasProx<F, Scalar> || BareOperator<F, Scalar>;
-
-template <class F, class Scalar>
-concept Minimizable = Proximable<F, Scalar> || HasArgmin<F, Scalar> || HasHessian<F, Scalar>;
-
-template <std::floating_point Scalar, Proximable<Scalar> F>
-void prox(F& f, VectorIn<Scalar> v, Scalar step, VectorOut<Scalar> out) {
-  if constexpr (HasProx<F, Scalar>) {
-    f.prox(v, step, out);
-  } else {
-    f(v, step, out);
-  }
-}
+concept Minimizable = Proximable<F, Scalar> || HasArgmin<F, Scalar> || HasGradient<F, Scalar>;
 
 template <class M>
 concept IdentityMap = std::derived_from<M, Identity>;
@@ -59,16 +43,17 @@ class Problem {
   using Scalar = decltype(detail::problem_scalar<F, G, M>());
 
   static_assert(detail::Minimizable<F, Scalar>,
-                "defbal: f needs prox(v, step, out), or argmin(v, c, out), or gradient(x, out) and "
-                "hessian(x); v is a VectorIn and out a VectorOut of the problem's scalar type");
+                "defbal: f needs prox(v, step, out), or argmin(v, c, out), or gradient(x, out); "
+                "v is a VectorIn and out a VectorOut of the problem's scalar type");
   static_assert(detail::Proximable<G, Scalar>,
                 "defbal: g needs prox(v, step, out), where v is a VectorIn and out a VectorOut of "
                 "the same scalar type (float or double) as f and M: in float, write L1Norm{1.0F} "
                 "or NonNegative<float>{}");
-  static_assert(LinearMap<M, Scalar>,
-                "defbal: M must be an Eigen dense or sparse matrix, or have rows(), cols(), "
-                "apply(x, out) and apply_adjoint(y, out), in the same scalar type (float or "
-                "double) as f");
+  static_assert(
+      LinearMap<M, Scalar>,
+      "defbal: M must be an Eigen dense, sparse or diagonal matrix, or have rows(), cols(), "
+      "apply(x, out) and apply_adjoint(y, out), in the same scalar type (float or "
+      "double) as f");
 
   F f;
   G g;

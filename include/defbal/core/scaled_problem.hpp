@@ -4,17 +4,10 @@
 #include <utility>
 
 #include "defbal/core/detail/fixed_noise.hpp"
+#include "defbal/core/detail/for_each_entry.hpp"
 #include "defbal/core/problem.hpp"
 
 namespace defbal {
-namespace detail {
-
-template <EigenMatrix Rows>
-Vector<typename Rows::Scalar> row_norms(const Rows& matrix) {
-  return (matrix.cwiseAbs2() * Vector<typename Rows::Scalar>::Ones(matrix.cols())).cwiseSqrt();
-}
-
-}  // namespace detail
 
 /// A problem as an inner policy sees it, with the rows of M brought to about unit length where that
 /// is possible and needed: f(x) + g(D^-1 (DM) x). D holds powers of two, so scaling rounds nothing.
@@ -106,6 +99,18 @@ class ScaledProblem {
     }
   }
 
+  /// The diagonal that differs from J by a low rank.
+  void prox_g_diagonal(const Vector<Scalar>& v, Scalar step, Vector<Scalar>& out) {
+    if constexpr (Separable<G, Scalar>) {
+      for (Index i = 0; i < v.size(); ++i) out[i] = prox_g_derivative(i, v[i], step);
+    } else if (!is_scaled()) {
+      original_.g.prox_diagonal(VectorIn<Scalar>(v), step, VectorOut<Scalar>(out));
+    } else if constexpr (scalable) {
+      unscale_argument(v, step);
+      original_.g.block_prox_diagonal(scaled_, steps_, out);
+    }
+  }
+
   Scalar prox_g(Index i, Scalar v, Scalar step) const
     requires Separable<G, Scalar>
   {
@@ -149,10 +154,10 @@ class ScaledProblem {
   static constexpr bool distributed = requires(M& map, double* sums) { map.reduce(sums, 1); };
 
  private:
-  /// A user's own argmin has the unscaled M built in, and only a sum has a step for each term.
+  /// An own argmin or solve has the unscaled M built in, and only a sum has a step for each term.
   static constexpr bool scalable = detail::ExplicitMap<M> &&
                                    (Separable<G, Scalar> || detail::Blockwise<G, Scalar>) &&
-                                   !HasArgmin<F, Scalar>;
+                                   !HasArgmin<F, Scalar> && !HasNormalSolve<M, Scalar>;
   /// Rounding to powers of two leaves the lengths a factor of 2 apart anyway.
   static constexpr Scalar tolerated_spread = 4;
 
@@ -170,7 +175,10 @@ class ScaledProblem {
   }
 
   void equilibrate() {
-    Vector<Scalar> norms = detail::row_norms(original_.map.matrix());
+    Vector<Scalar> norms = Vector<Scalar>::Zero(rows());
+    detail::for_each_entry(original_.map,
+                           [&](Index i, Index /*j*/, Scalar value) { norms[i] += value * value; });
+    norms = norms.cwiseSqrt();
     if constexpr (!Separable<G, Scalar>) original_.g.level_blocks(norms);
     const Scalar shortest = (norms.array() > 0).select(norms, detail::infinity<Scalar>).minCoeff();
     if (norms.maxCoeff() <= tolerated_spread * shortest) return;

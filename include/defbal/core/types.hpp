@@ -47,7 +47,12 @@ template <Number T>
 using RealOf = std::conditional_t<std::floating_point<T>, T, double>;
 
 template <class T>
-concept DenseMatrix = std::same_as<typename std::remove_cvref_t<T>::StorageKind, Eigen::Dense>;
+concept DiagonalMatrix =
+    std::derived_from<std::remove_cvref_t<T>, Eigen::DiagonalBase<std::remove_cvref_t<T>>>;
+
+template <class T>
+concept DenseMatrix =
+    std::same_as<typename std::remove_cvref_t<T>::StorageKind, Eigen::Dense> && !DiagonalMatrix<T>;
 
 /// For sums of squares, which in float overflow and underflow at quite ordinary sizes.
 template <DenseMatrix Expression>
@@ -56,8 +61,8 @@ decltype(auto) in_double(const Expression& v) {
 }
 
 /// The core's sums all use this one, as every further kind of Eigen expression is slow to compile.
-template <std::floating_point Scalar>
-double inner_product(const Vector<Scalar>& a, const Vector<Scalar>& b) {
+template <DenseMatrix Left, DenseMatrix Right>
+double inner_product(const Left& a, const Right& b) {
   return in_double(a).cwiseProduct(in_double(b)).sum();
 }
 

@@ -9,24 +9,18 @@
 
 namespace defbal::detail {
 
-/// Gives a lambda the member that the rules ask for.
-template <std::floating_point Real, std::move_constructible Lambda>
-struct ProxMember {
-  using Scalar = Real;
-
-  explicit ProxMember(Lambda prox) : lambda(std::move(prox)) {}
-  operator Lambda&() { return lambda; }
-  void prox(VectorIn<Scalar> v, Scalar step, VectorOut<Scalar> out) { lambda(v, step, out); }
-
-  Lambda lambda;
-};
-
 /// (M, I), marked so that the constraints are checked at the x that the user gets.
-template <std::move_constructible M>
+template <std::floating_point Scalar, std::move_constructible M>
 struct LiftedMap : Stack<M, Identity> {
   static constexpr bool lifted = true;
 
   LiftedMap(M map, Index cols) : Stack<M, Identity>(std::move(map), Identity(cols)) {}
+
+  void solve_normal(Scalar a, Scalar c, VectorIn<Scalar> rhs, VectorOut<Scalar> out)
+    requires HasNormalSolve<M, Scalar>
+  {
+    std::get<0>(this->parts_).solve_normal(a + c, c, rhs, out);
+  }
 };
 
 /// An f that has only a prox cannot be minimised beside M. So it joins g, as in
@@ -34,23 +28,19 @@ struct LiftedMap : Stack<M, Identity> {
 template <AnyProblem P>
 class Lifting {
   using Scalar = typename P::Scalar;
-  template <class Function>
-  using Term =
-      std::conditional_t<HasProx<Function, Scalar>, Function, ProxMember<Scalar, Function>>;
-  using Both = SeparableSum<Term<FunctionG<P>>, Term<FunctionF<P>>>;
+  using Both = SeparableSum<FunctionG<P>, FunctionF<P>>;
 
  public:
-  using Inner = Problem<Zero<Scalar>, Both, LiftedMap<MapM<P>>>;
+  using Inner = Problem<Zero<Scalar>, Both, LiftedMap<Scalar, MapM<P>>>;
 
   static Inner lifted(P problem) {
     const Index cols = problem.map.cols();
-    Both both{{Term<FunctionG<P>>(std::move(problem.g)), problem.map.rows()},
-              {Term<FunctionF<P>>(std::move(problem.f)), cols}};
+    Both both{{std::move(problem.g), problem.map.rows()}, {std::move(problem.f), cols}};
     Inner inner{{}, std::move(both), lifted_map(std::move(problem.map))};
     inner.equilibrate = problem.equilibrate;
     return inner;
   }
-  static LiftedMap<MapM<P>> lifted_map(MapM<P> map) {
+  static LiftedMap<Scalar, MapM<P>> lifted_map(MapM<P> map) {
     const Index cols = map.cols();
     return {std::move(map), cols};
   }
@@ -106,7 +96,7 @@ class Lifting {
     return {at, x_, z_, p_, at.s};
   }
 
-  LiftedMap<MapM<P>>& map_;
+  LiftedMap<Scalar, MapM<P>>& map_;
   Index rows_;
   Index cols_;
   Options<Scalar> options_;

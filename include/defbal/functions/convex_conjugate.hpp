@@ -12,14 +12,14 @@ namespace defbal {
 ///
 ///     ConvexConjugate support_function{Box{lower, upper}};
 template <std::move_constructible F, std::floating_point Scalar = detail::ScalarOfParts<F>>
-  requires HasProx<F, Scalar>
+  requires detail::Proximable<F, Scalar>
 class ConvexConjugate : public detail::Rule<F, Scalar> {
  public:
   explicit ConvexConjugate(F f) : detail::Rule<F, Scalar>(std::move(f)) {}
 
   void prox(VectorIn<Scalar> v, Scalar step, VectorOut<Scalar> out) {
     scaled_ = v / step;
-    f_.prox(scaled_, 1 / step, out);
+    detail::prox<Scalar>(f_, scaled_, 1 / step, out);
     out = step * (scaled_ - out);
   }
 
@@ -30,6 +30,14 @@ class ConvexConjugate : public detail::Rule<F, Scalar> {
     scaled_ = v / step;
     f_.prox_derivative(scaled_, 1 / step, direction, out);
     out = direction - out;
+  }
+
+  void prox_diagonal(VectorIn<Scalar> v, Scalar step, VectorOut<Scalar> out)
+    requires HasProxDiagonal<F, Scalar>
+  {
+    scaled_ = v / step;
+    f_.prox_diagonal(scaled_, 1 / step, out);
+    out.array() = 1 - out.array();
   }
 
   Scalar entry_prox(Index i, Scalar v, Scalar step) const
@@ -53,7 +61,7 @@ class ConvexConjugate : public detail::Rule<F, Scalar> {
 // Without this guide, ConvexConjugate{ConvexConjugate{f}} would be a copy. It repeats the
 // constraints of the class, or Clang would prefer the copy as the more constrained.
 template <std::move_constructible F, std::floating_point Scalar>
-  requires HasProx<F, Scalar>
+  requires detail::Proximable<F, Scalar>
 ConvexConjugate(ConvexConjugate<F, Scalar>) -> ConvexConjugate<ConvexConjugate<F, Scalar>, Scalar>;
 
 }  // namespace defbal

@@ -57,7 +57,10 @@ class GroupL2Norm {
   void prox(VectorIn<Scalar> v, Scalar step, VectorOut<Scalar> out) const {
     detail::require_sizes(size(), v, out);
     for_each_group(v.size(), [&](Scalar weight, Index start, Index length) {
-      const Scalar factor = detail::shrinkage(v.segment(start, length), step * weight);
+      // Pairs, as in total variation, take half the time if the compiler knows their length.
+      const Scalar factor = length == 2
+                                ? detail::shrinkage(v.template segment<2>(start), step * weight)
+                                : detail::shrinkage(v.segment(start, length), step * weight);
       for (Index i = start; i < start + length; ++i) out[i] = factor * v[i];
     });
   }
@@ -71,6 +74,14 @@ class GroupL2Norm {
                                                out.segment(start, length));
     });
     out = direction - out;
+  }
+
+  void prox_diagonal(VectorIn<Scalar> v, Scalar step, VectorOut<Scalar> out) const {
+    detail::require_sizes(size(), v, out);
+    for_each_group(v.size(), [&](Scalar weight, Index start, Index length) {
+      out.segment(start, length)
+          .setConstant(detail::shrinkage(v.segment(start, length), step * weight));
+    });
   }
 
  private:

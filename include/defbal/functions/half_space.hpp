@@ -53,6 +53,11 @@ class HalfSpace {
     if (normal_.dot(v) > offset_) out -= normal_.dot(direction) * normal_;
   }
 
+  void prox_diagonal(VectorIn<Scalar> v, Scalar /*step*/, VectorOut<Scalar> out) const {
+    detail::require_sizes(size(), v, out);
+    out.setOnes();
+  }
+
  private:
   Vector<Scalar> normal_;
   Scalar length_ = 1;

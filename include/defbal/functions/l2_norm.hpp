@@ -34,6 +34,11 @@ class L2Norm {
     out = direction - out;
   }
 
+  void prox_diagonal(VectorIn<Scalar> v, Scalar step, VectorOut<Scalar> out) const {
+    detail::require_sizes(any_size, v, out);
+    out.setConstant(detail::shrinkage(v, step * weight_));
+  }
+
  private:
   Scalar weight_ = 1;
 };

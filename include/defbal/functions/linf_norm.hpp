@@ -41,6 +41,12 @@ class LInfNorm {
     out = direction - out;
   }
 
+  void prox_diagonal(VectorIn<Scalar> v, Scalar step, VectorOut<Scalar> out) const {
+    detail::require_sizes(any_size, v, out);
+    detail::l1_projection_diagonal<Scalar>(v, step * weight_, out);
+    out.array() = 1 - out.array();
+  }
+
  private:
   Scalar weight_ = 1;
 };

@@ -52,9 +52,9 @@ class PlusLinear : public detail::Rule<F, Scalar> {
   }
 
   void prox(VectorIn<Scalar> v, Scalar step, VectorOut<Scalar> out)
-    requires HasProx<F, Scalar>
+    requires detail::Proximable<F, Scalar>
   {
-    f_.prox(descended(v, step), step, out);
+    detail::prox<Scalar>(f_, descended(v, step), step, out);
   }
 
   void prox_derivative(VectorIn<Scalar> v, Scalar step, VectorIn<Scalar> direction,
@@ -62,6 +62,12 @@ class PlusLinear : public detail::Rule<F, Scalar> {
     requires HasProxDerivative<F, Scalar>
   {
     f_.prox_derivative(descended(v, step), step, direction, out);
+  }
+
+  void prox_diagonal(VectorIn<Scalar> v, Scalar step, VectorOut<Scalar> out)
+    requires HasProxDiagonal<F, Scalar>
+  {
+    f_.prox_diagonal(descended(v, step), step, out);
   }
 
   Scalar entry_prox(Index i, Scalar v, Scalar step) const

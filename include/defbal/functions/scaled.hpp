@@ -44,9 +44,9 @@ class Scaled : public detail::Rule<F, Scalar> {
   }
 
   void prox(VectorIn<Scalar> v, Scalar step, VectorOut<Scalar> out)
-    requires HasProx<F, Scalar>
+    requires detail::Proximable<F, Scalar>
   {
-    f_.prox(v, factor_ * step, out);
+    detail::prox<Scalar>(f_, v, factor_ * step, out);
   }
 
   void prox_derivative(VectorIn<Scalar> v, Scalar step, VectorIn<Scalar> direction,
@@ -54,6 +54,12 @@ class Scaled : public detail::Rule<F, Scalar> {
     requires HasProxDerivative<F, Scalar>
   {
     f_.prox_derivative(v, factor_ * step, direction, out);
+  }
+
+  void prox_diagonal(VectorIn<Scalar> v, Scalar step, VectorOut<Scalar> out)
+    requires HasProxDiagonal<F, Scalar>
+  {
+    f_.prox_diagonal(v, factor_ * step, out);
   }
 
   Scalar entry_prox(Index i, Scalar v, Scalar step) const

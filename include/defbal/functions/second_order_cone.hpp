@@ -55,6 +55,12 @@ class SecondOrderCone {
     }
   }
 
+  void prox_diagonal(VectorIn<Scalar> v, Scalar /*step*/, VectorOut<Scalar> out) const {
+    detail::require_sizes(any_size, v, out);
+    const Scalar norm = norm_of_y(v);
+    out.setConstant(norm <= v[0] ? 1 : norm <= -v[0] ? 0 : (1 + v[0] / norm) / 2);
+  }
+
  private:
   static Scalar norm_of_y(const VectorIn<Scalar>& x) {
     detail::require_positive("the size of the argument of SecondOrderCone",

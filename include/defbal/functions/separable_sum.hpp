@@ -86,11 +86,12 @@ class SeparableSum {
   }
 
   void prox(VectorIn<Scalar> v, Scalar step, VectorOut<Scalar> out)
-    requires(HasProx<Functions, Scalar> && ...)
+    requires(detail::Proximable<Functions, Scalar> && ...)
   {
     detail::require_sizes(size(), v, out);
-    detail::for_each_part(
-        terms_, [&](auto& f, std::size_t k) { f.prox(block(v, k), step, block(out, k)); });
+    detail::for_each_part(terms_, [&](auto& f, std::size_t k) {
+      detail::prox<Scalar>(f, block(v, k), step, block(out, k));
+    });
   }
 
   void prox_derivative(VectorIn<Scalar> v, Scalar step, VectorIn<Scalar> direction,
@@ -101,6 +102,14 @@ class SeparableSum {
     detail::for_each_part(terms_, [&](auto& f, std::size_t k) {
       f.prox_derivative(block(v, k), step, block(direction, k), block(out, k));
     });
+  }
+
+  void prox_diagonal(VectorIn<Scalar> v, Scalar step, VectorOut<Scalar> out)
+    requires((Separable<Functions, Scalar> || HasProxDiagonal<Functions, Scalar>) && ...)
+  {
+    detail::require_sizes(size(), v, out);
+    steps_.setConstant(v.size(), step);
+    block_prox_diagonal(v, steps_, out);
   }
 
   /// For the scaling of rows: gives the entries that a function couples the largest of their
@@ -114,33 +123,36 @@ class SeparableSum {
 
   /// The prox with a step for each entry, which must be level in that sense.
   void block_prox(VectorIn<Scalar> v, VectorIn<Scalar> steps, VectorOut<Scalar> out)
-    requires(HasProx<Functions, Scalar> && ...)
+    requires(detail::Proximable<Functions, Scalar> && ...)
   {
-    detail::for_each_part(terms_, [&]<class F>(F& f, std::size_t k) {
-      const Index first = starts_[k];
-      if constexpr (Separable<F, Scalar>) {
-        for (Index i = first; i < starts_[k + 1]; ++i)
-          out[i] = f.entry_prox(i - first, v[i], steps[i]);
-      } else if (first < starts_[k + 1]) {
-        f.prox(block(v, k), steps[first], block(out, k));
-      }
-    });
+    by_entries_or_blocks(
+        [&](const auto& f, Index i, Index j) { out[i] = f.entry_prox(j, v[i], steps[i]); },
+        [&](auto& f, std::size_t k) {
+          detail::prox<Scalar>(f, block(v, k), steps[starts_[k]], block(out, k));
+        });
   }
 
-  /// Likewise.
   void block_prox_derivative(VectorIn<Scalar> v, VectorIn<Scalar> steps, VectorIn<Scalar> direction,
                              VectorOut<Scalar> out)
     requires(HasProxDerivative<Functions, Scalar> && ...)
   {
-    detail::for_each_part(terms_, [&]<class F>(F& f, std::size_t k) {
-      const Index first = starts_[k];
-      if constexpr (Separable<F, Scalar>) {
-        for (Index i = first; i < starts_[k + 1]; ++i)
-          out[i] = f.entry_prox_derivative(i - first, v[i], steps[i]) * direction[i];
-      } else if (first < starts_[k + 1]) {
-        f.prox_derivative(block(v, k), steps[first], block(direction, k), block(out, k));
-      }
-    });
+    by_entries_or_blocks(
+        [&](const auto& f, Index i, Index j) {
+          out[i] = f.entry_prox_derivative(j, v[i], steps[i]) * direction[i];
+        },
+        [&](auto& f, std::size_t k) {
+          f.prox_derivative(block(v, k), steps[starts_[k]], block(direction, k), block(out, k));
+        });
+  }
+
+  void block_prox_diagonal(VectorIn<Scalar> v, VectorIn<Scalar> steps, VectorOut<Scalar> out)
+    requires((Separable<Functions, Scalar> || HasProxDiagonal<Functions, Scalar>) && ...)
+  {
+    by_entries_or_blocks([&](const auto& f, Index i,
+                             Index j) { out[i] = f.entry_prox_derivative(j, v[i], steps[i]); },
+                         [&](auto& f, std::size_t k) {
+                           f.prox_diagonal(block(v, k), steps[starts_[k]], block(out, k));
+                         });
   }
 
   Scalar entry_prox(Index i, Scalar v, Scalar step) const
@@ -168,6 +180,18 @@ class SeparableSum {
     return x.segment(starts_[k], starts_[k + 1] - starts_[k]);
   }
 
+  /// on_entry(f, i, j) for entry i of x, which is entry j of a separable f, or else on_block(f, k).
+  template <std::copy_constructible OnEntry, std::copy_constructible OnBlock>
+  void by_entries_or_blocks(OnEntry on_entry, OnBlock on_block) {
+    detail::for_each_part(terms_, [&]<class F>(F& f, std::size_t k) {
+      if constexpr (Separable<F, Scalar>) {
+        for (Index i = starts_[k]; i < starts_[k + 1]; ++i) on_entry(f, i, i - starts_[k]);
+      } else if (starts_[k] < starts_[k + 1]) {
+        on_block(f, k);
+      }
+    });
+  }
+
   /// evaluate(f, j), where entry i of x is entry j of the block of f.
   template <std::size_t K = 0, std::copy_constructible Evaluator>
   auto at_entry(Index i, Evaluator evaluate) const {
@@ -184,6 +208,7 @@ class SeparableSum {
 
   std::tuple<Functions...> terms_;
   std::array<Index, sizeof...(Functions) + 1> starts_{};
+  Vector<Scalar> steps_;
 };
 
 template <class... Terms>

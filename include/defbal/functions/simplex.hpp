@@ -45,6 +45,12 @@ class Simplex {
     detail::SimplexProjection<Scalar>(v, total_).differentiate(v, out);
   }
 
+  void prox_diagonal(VectorIn<Scalar> v, Scalar /*step*/, VectorOut<Scalar> out) const {
+    detail::require_sizes(any_size, v, out);
+    require_entries(v);
+    detail::SimplexProjection<Scalar>(v, total_).mark_support(v, out);
+  }
+
  private:
   static void require_entries(const VectorIn<Scalar>& x) {
     detail::require_positive("the size of the argument of Simplex", static_cast<double>(x.size()));

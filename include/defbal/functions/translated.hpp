@@ -34,7 +34,7 @@ class Translated : public detail::Rule<F, Scalar> {
     requires HasValue<F, Scalar>
   {
     const Scalar result = f_.value(shifted(x));
-    if constexpr (HasProx<F, Scalar>) {
+    if constexpr (detail::Proximable<F, Scalar>) {
       if (result == detail::infinity<Scalar>) return value_within_rounding(x);
     }
     return result;
@@ -53,9 +53,9 @@ class Translated : public detail::Rule<F, Scalar> {
   }
 
   void prox(VectorIn<Scalar> v, Scalar step, VectorOut<Scalar> out)
-    requires HasProx<F, Scalar>
+    requires detail::Proximable<F, Scalar>
   {
-    f_.prox(shifted(v), step, out);
+    detail::prox<Scalar>(f_, shifted(v), step, out);
     for (Index i = 0; i < out.size(); ++i) out[i] += shift_[i];
   }
 
@@ -64,6 +64,12 @@ class Translated : public detail::Rule<F, Scalar> {
     requires HasProxDerivative<F, Scalar>
   {
     f_.prox_derivative(shifted(v), step, direction, out);
+  }
+
+  void prox_diagonal(VectorIn<Scalar> v, Scalar step, VectorOut<Scalar> out)
+    requires HasProxDiagonal<F, Scalar>
+  {
+    f_.prox_diagonal(shifted(v), step, out);
   }
 
   Scalar entry_prox(Index i, Scalar v, Scalar step) const
@@ -102,7 +108,7 @@ class Translated : public detail::Rule<F, Scalar> {
   /// than f would forgive. The prox with a vanishing step finds the nearest point of that domain.
   Scalar value_within_rounding(const VectorIn<Scalar>& x) {
     VectorOut<Scalar> nearest = nearest_;
-    f_.prox(shifted_, detail::epsilon<Scalar> * detail::epsilon<Scalar>, nearest);
+    detail::prox<Scalar>(f_, shifted_, detail::epsilon<Scalar> * detail::epsilon<Scalar>, nearest);
     shifted_ -= nearest_;
     return detail::indicator(detail::safe_norm(shifted_), detail::safe_norm(x), 0) +
            f_.value(nearest_);

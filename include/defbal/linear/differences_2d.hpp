@@ -2,6 +2,7 @@
 
 #include <limits>
 
+#include "defbal/linear/detail/grid_system.hpp"
 #include "defbal/linear/detail/product_sizes.hpp"
 
 namespace defbal {
@@ -64,9 +65,18 @@ class Differences2D {
     }
   }
 
+  /// out = (a I + c M'M)^-1 rhs. Its time per pixel grows with the odd part of the shorter side.
+  void solve_normal(Scalar a, Scalar c, VectorIn<Scalar> rhs, VectorOut<Scalar> out) {
+    detail::require_product_sizes(cols(), cols(), rhs.size(), out.size());
+    detail::require_positive("a of solve_normal", a);
+    detail::require_positive("c of solve_normal", c);
+    system_.solve(height_, width_, a, c, rhs, out);
+  }
+
  private:
   Index height_;
   Index width_;
+  detail::GridSystem<Scalar> system_;
 };
 
 }  // namespace defbal

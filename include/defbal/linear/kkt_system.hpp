@@ -34,14 +34,14 @@ class KktSystem {
   explicit KktSystem(Index longest_folded_row = 1, SparseFactorization<Scalar> factorization = {})
       : longest_folded_(is_sparse ? longest_folded_row : 1), factorization_(factorization) {}
 
-  /// M, stored by columns.
-  template <detail::EigenMatrix Rows>
-  void set_rows(const Rows& matrix) {
+  /// M, from a matrix or a map that has entries, with its rows multiplied by `scales` if given.
+  template <detail::EntrySource Rows>
+  void set_rows(const Rows& matrix, const Vector<Scalar>& scales = {}) {
     detail::RowSet<Sparse> old_folded;
     detail::RowSet<Entries> old_kept;
     old_folded.columns.swap(folded_.columns);
     old_kept.columns.swap(kept_.columns);
-    detail::split_rows(matrix, longest_folded_, folded_, kept_);
+    detail::split_rows(matrix, scales, longest_folded_, folded_, kept_);
     if constexpr (is_sparse) {
       is_analyzed_ &= detail::have_same_pattern(old_folded.columns, folded_.columns) &&
                       detail::have_same_pattern(old_kept.columns, kept_.columns);

@@ -11,8 +11,8 @@
 
 namespace defbal {
 
-/// Systems in K = H + c M' diag(weights) M + ridge I, for a Hessian and a map of any kind. They go
-/// to a KktSystem or, where a term has no entries or the factor would be too large, to conjugate
+/// Systems in K = H + c M' diag(weights) M + diag(ridge), for a Hessian and a map of any kind. They
+/// go to a KktSystem or, where a term has no entries or the factor would be too large, to conjugate
 /// gradients. Pass the same terms to every call, or `forget` in between.
 ///
 /// A singular K gets a diagonal shift. It acts as a proximal term about the guess, so that repeated
@@ -27,29 +27,41 @@ class NormalSystem {
     if constexpr (storage != Storage::none) {
       if (weights_.size() == 0) {
         direct_ = is_modest(hessian, map);
-        if (direct_) system_.set_rows(detail::plain_entries<Scalar>(map));
+        if (direct_) system_.set_rows(map);
       }
       if (direct_) system_.set_weights(weights);
     }
     weights_ = weights;
   }
 
-  void factor(const Hessian& hessian, const Map& map, Scalar c, Scalar ridge = 0) {
+  /// An empty ridge stands for zero.
+  void factor(const Hessian& hessian, const Map& map, Scalar c, const Vector<Scalar>& ridge = {}) {
     c_ = c;
     ridge_ = ridge;
+    if (ridge.size() == 0) ridge_.setZero(map.cols());
     if constexpr (storage != Storage::none) {
       if (direct_) system_.set_hessian(detail::plain_entries<Scalar>(hessian));
       direct_ = direct_ && system_.is_direct();
       if (direct_) return factor_directly();
-      Vector<Scalar> diagonal = weights_;
-      if constexpr (!is_identity) diagonal = detail::gram_diagonal(map.matrix(), weights_);
-      diagonal.array() = c * diagonal.array() + diagonal_of(hessian).array() + ridge;
+      Vector<Scalar> diagonal = diagonal_of(hessian) + ridge_;
+      detail::for_each_entry(map, [&](Index i, Index j, Scalar value) {
+        diagonal[j] += c * weights_[i] * value * value;
+      });
       iteration_.set_diagonal(diagonal);
       set_shift(diagonal, least_share());
     }
     // An iteration cannot tell whether K is singular.
     shifted_ = may_be_singular();
     shift_is_due_ = shifted_ && storage == Storage::none;
+  }
+
+  /// Whether `factor` has factored K, rather than left it to an iteration.
+  bool is_direct() const { return direct_; }
+
+  /// x = K^-1 x by that factor alone, unrefined, as a preconditioner needs it.
+  void apply_factor(Vector<Scalar>& x) {
+    multipliers_.resize(0);
+    system_.solve_in_place(x, multipliers_);
   }
 
   /// Solves Kx = rhs from the guess x. An iteration stops at this reduction of its residual.
@@ -63,7 +75,7 @@ class NormalSystem {
       image_.array() *= weights_.array();
       map.apply_adjoint(VectorIn<Scalar>(image_), VectorOut<Scalar>(term_));
       detail::multiply<Scalar>(hessian, v, out);
-      out += c_ * term_ + ridge_ * v;
+      out += c_ * term_ + ridge_.cwiseProduct(v);
       if (shifted_) out += shift_.cwiseProduct(v);
     };
     rhs_ = rhs;
@@ -130,7 +142,7 @@ class NormalSystem {
     }
   }
 
-  bool may_be_singular() const { return !is_identity && ridge_ == 0; }
+  bool may_be_singular() const { return !is_identity && ridge_.isZero(0); }
   static double least_share() { return std::pow(detail::epsilon<Scalar>, 2.0 / 3); }
 
   void set_shift(const Vector<Scalar>& diagonal, double share) {
@@ -141,10 +153,12 @@ class NormalSystem {
   }
 
   void factor_directly() {
-    const Vector<Scalar> diagonal = system_.normal_diagonal(c_).array() + ridge_;
-    shift_.setZero(diagonal.size());
-    const auto factors = [&] { return system_.factor(c_, shift_.array() + ridge_); };
-    shifted_ = !factors() || (may_be_singular() && hides_null_space(diagonal));
+    shift_.setZero(ridge_.size());
+    const auto factors = [&] { return system_.factor(c_, shift_ + ridge_); };
+    shifted_ = !factors();
+    if (!shifted_ && !may_be_singular()) return;
+    const Vector<Scalar> diagonal = system_.normal_diagonal(c_) + ridge_;
+    shifted_ = shifted_ || hides_null_space(diagonal);
     if (!shifted_) return;
     for (double share = least_share(); share < 0.01; share *= 30) {
       set_shift(diagonal, share);
@@ -154,10 +168,7 @@ class NormalSystem {
   }
 
   void solve_directly(Vector<Scalar>& x) {
-    if (system_.is_eliminated()) {
-      multipliers_.resize(0);
-      return system_.solve_in_place(x, multipliers_);
-    }
+    if (system_.is_eliminated()) return apply_factor(x);
     error_ = x;
     image_.setZero(weights_.size());
     system_.solve(error_, image_, 100 * detail::epsilon<Scalar>, x, multipliers_);
@@ -178,9 +189,8 @@ class NormalSystem {
     explicit NoSystem(Index /*longest_folded_row*/) {}
   };
 
-  Vector<Scalar> weights_;
+  Vector<Scalar> weights_, ridge_;
   Scalar c_ = 1;
-  Scalar ridge_ = 0;
   bool direct_ = false;
   bool shifted_ = false;
   bool shift_is_due_ = false;  // Without entries, it takes a product to size the shift.

@@ -7,6 +7,7 @@
 #include <tuple>
 #include <utility>
 
+#include "defbal/core/detail/for_each_entry.hpp"
 #include "defbal/core/detail/matrix_map.hpp"
 #include "defbal/core/identity.hpp"
 #include "defbal/linear/detail/block_assembly.hpp"
@@ -93,6 +94,24 @@ class Stack {
     }
   }
 
+  /// How solvers read the entries, as an identity below a dense part would be huge in `matrix`.
+  template <std::invocable<Index, Index, Scalar> Visit>
+  void for_each_entry(Visit visit) const
+    requires(detail::ExplicitOrIdentity<Maps> && ...)
+  {
+    detail::for_each_part(parts_, [&]<class Part>(const Part& part, std::size_t k) {
+      const auto lowered = [&](Index i, Index j, Scalar value) { visit(tops_[k] + i, j, value); };
+      if constexpr (std::same_as<Part, Identity>) {
+        detail::for_each_entry(Identity(cols_), lowered);
+      } else {
+        detail::for_each_entry(part, lowered);
+      }
+    });
+  }
+
+ protected:
+  std::tuple<Maps...> parts_;
+
  private:
   Index height(std::size_t k) const { return tops_[k + 1] - tops_[k]; }
 
@@ -102,7 +121,6 @@ class Stack {
   }
   auto entries(const Identity& /*part*/) const { return Vector<Scalar>::Ones(cols_).asDiagonal(); }
 
-  std::tuple<Maps...> parts_;
   std::array<Index, sizeof...(Maps) + 1> tops_{};
   Index cols_ = any_size;
   Vector<Scalar> term_;

@@ -6,10 +6,11 @@
 namespace defbal::detail {
 
 /// Minimises a convex function of t in (0, longest], given its derivative and that at 0, which is
-/// negative. Derivatives still tell near a minimum, where values differ only by rounding.
+/// negative. Derivatives still tell near a minimum, where values differ only by rounding. It ends
+/// where the derivative is within the `share` of that at 0, and steps back from an infinite one.
 template <std::invocable<double> Derivative>
-double line_search(Derivative derivative, double slope, double longest) {
-  const double level = -1e-3 * slope;
+double line_search(Derivative derivative, double slope, double longest, double share = 1e-3) {
+  const double level = -share * slope;
   double low = 0;
   double low_slope = slope;
   double high = 1;
@@ -35,7 +36,7 @@ double line_search(Derivative derivative, double slope, double longest) {
     (t_slope < 0 ? low : high) = t;
     (t_slope < 0 ? low_slope : high_slope) = t_slope;
   }
-  return high;
+  return std::isinf(high_slope) ? low : high;
 }
 
 }  // namespace defbal::detail

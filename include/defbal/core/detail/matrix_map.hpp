@@ -109,9 +109,32 @@ class SparseMap {
   std::shared_ptr<const View> view_;
 };
 
+template <std::floating_point Real>
+class DiagonalMap {
+ public:
+  using Scalar = Real;
+
+  template <DiagonalMatrix Source>
+  explicit DiagonalMap(const Source& source) : matrix_(source) {}
+
+  Index rows() const { return matrix_.rows(); }
+  Index cols() const { return rows(); }
+  const Eigen::DiagonalMatrix<Scalar, Eigen::Dynamic>& matrix() const { return matrix_; }
+
+  void apply(VectorIn<Scalar> x, VectorOut<Scalar> out) const { out = matrix_ * x; }
+  void apply_adjoint(VectorIn<Scalar> y, VectorOut<Scalar> out) const { apply(y, out); }
+
+ private:
+  Eigen::DiagonalMatrix<Scalar, Eigen::Dynamic> matrix_;
+};
+
 template <class T>
 struct MapType {
   using type = T;
+};
+template <DiagonalMatrix T>
+struct MapType<T> {
+  using type = DiagonalMap<typename T::Scalar>;
 };
 template <DenseMatrix T>
 struct MapType<T> {
@@ -132,6 +155,7 @@ template <class Source>
 MapOf<Source> as_map(const char* name, Source&& source) {
   MapOf<Source> map(std::forward<Source>(source));
   if constexpr (EigenMatrix<Source>) require_finite(name, map.matrix());
+  if constexpr (DiagonalMatrix<Source>) require_finite(name, map.matrix().diagonal());
   return map;
 }
 

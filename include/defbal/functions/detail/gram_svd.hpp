@@ -1,9 +1,8 @@
 #pragma once
 
-#include <Eigen/Eigenvalues>
 #include <concepts>
 
-#include "defbal/functions/detail/norm.hpp"
+#include "defbal/functions/detail/symmetric_eigen.hpp"
 
 namespace defbal::detail {
 
@@ -30,13 +29,12 @@ struct GramSvd {
     constexpr auto trusted_share = static_cast<Scalar>(1e-3);
     const Scalar noise = epsilon<Scalar> * a.norm();
     sigma.resize(a.cols());
+    SymmetricEigen<Scalar> eigen;
     // The eigenvalues ascend, so the unresolved columns are the first ones.
     for (Index unresolved = a.cols(); unresolved > 0;) {
       const Matrix<Scalar> block = a.leftCols(unresolved);
-      const Eigen::SelfAdjointEigenSolver<Matrix<Scalar>> solver(
-          Matrix<Scalar>(block.transpose() * block));
-      if (solver.info() != Eigen::Success) return false;
-      const auto& rotation = solver.eigenvectors();
+      if (!eigen.compute(block.transpose() * block)) return false;
+      const Matrix<Scalar>& rotation = eigen.vectors;
       a.leftCols(unresolved).noalias() = block * rotation;
       if (unresolved == a.cols()) {
         v = rotation;

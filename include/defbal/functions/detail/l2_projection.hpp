@@ -1,5 +1,7 @@
 #pragma once
 
+#include <algorithm>
+
 #include "defbal/functions/detail/norm.hpp"
 
 // The projection onto a Euclidean ball about 0. What it leaves of v is the prox of the norm.
@@ -7,9 +9,10 @@ namespace defbal::detail {
 
 /// The prox of radius |.| multiplies v by this.
 template <DenseMatrix In>
-typename In::Scalar shrinkage(const In& v, typename In::Scalar radius) {
+inline typename In::Scalar shrinkage(const In& v, typename In::Scalar radius) {
   const auto norm = safe_norm(v);
-  return norm <= radius ? 0 : (norm - radius) / norm;
+  // Without a branch on the radius, which many short groups would mispredict.
+  return (norm - (std::min)(norm, radius)) / (norm == 0 ? 1 : norm);
 }
 
 template <std::floating_point Scalar>

@@ -13,15 +13,20 @@ typename Entries::Scalar largest_magnitude(const Entries& x) {
   return x.size() == 0 ? 0 : x.cwiseAbs().template maxCoeff<Eigen::PropagateNaN>();
 }
 
+template <DenseMatrix Entries>
+typename Entries::Scalar rescaled_norm(const Entries& x) {
+  const auto scale = largest_magnitude(x);
+  return scale > 0 && std::isfinite(scale) ? scale * (x / scale).norm() : scale;
+}
+
 /// The Euclidean norm, also where the squares would overflow or vanish.
 template <DenseMatrix Entries>
-typename Entries::Scalar safe_norm(const Entries& x) {
+inline typename Entries::Scalar safe_norm(const Entries& x) {
   using Scalar = typename Entries::Scalar;
   constexpr Scalar least_accurate = (std::numeric_limits<Scalar>::min)() / epsilon<Scalar>;
   const Scalar squared = x.squaredNorm();
-  if (squared >= least_accurate && squared < infinity<Scalar>) return std::sqrt(squared);
-  const Scalar scale = largest_magnitude(x);
-  return scale > 0 && scale < infinity<Scalar> ? scale * (x / scale).norm() : scale;
+  return squared >= least_accurate && squared < infinity<Scalar> ? std::sqrt(squared)
+                                                                 : rescaled_norm(x);
 }
 
 }  // namespace defbal::detail

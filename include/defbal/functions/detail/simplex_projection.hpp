@@ -52,6 +52,12 @@ class SimplexProjection {
     for (Index i = 0; i < u.size(); ++i) direction[i] = height(u[i]) > 0 ? direction[i] - mean : 0;
   }
 
+  /// 1 for the entries that stay positive, and 0 for the rest.
+  template <DenseMatrix Entries>
+  void mark_support(const Entries& u, VectorOut<Scalar> out) const {
+    for (Index i = 0; i < u.size(); ++i) out[i] = height(u[i]) > 0 ? 1 : 0;
+  }
+
  private:
   Wide<Scalar> height(Scalar entry) const { return depth_ - (top_ - entry); }
 
@@ -75,6 +81,13 @@ void l1_projection_derivative(VectorIn<Scalar> v, Scalar radius, VectorIn<Scalar
   out = direction.cwiseProduct(v.cwiseSign());
   SimplexProjection<Scalar>(v.cwiseAbs(), radius).differentiate(v.cwiseAbs(), out);
   out = out.cwiseProduct(v.cwiseSign());
+}
+
+template <std::floating_point Scalar>
+void l1_projection_diagonal(VectorIn<Scalar> v, Scalar radius, VectorOut<Scalar> out) {
+  out.setOnes();
+  if (l1_length(v) < radius || v.size() == 0) return;
+  SimplexProjection<Scalar>(v.cwiseAbs(), radius).mark_support(v.cwiseAbs(), out);
 }
 
 }  // namespace defbal::detail

@@ -1,12 +1,11 @@
 #pragma once
 
-#include <Eigen/Eigenvalues>
 #include <concepts>
 #include <limits>
 
 #include "defbal/functions/detail/arguments.hpp"
 #include "defbal/functions/detail/indicator.hpp"
-#include "defbal/functions/detail/norm.hpp"
+#include "defbal/functions/detail/symmetric_eigen.hpp"
 #include "defbal/functions/detail/wide.hpp"
 
 namespace defbal::detail {
@@ -27,7 +26,7 @@ class Spectral {
     const Square matrix(x.data(), n_, n_);
     const Scalar norm = safe_norm(x);
     return indicator(largest_magnitude(matrix - matrix.transpose()), norm, n_) +
-           Function::spectrum_value(eigenvalues_, norm);
+           Function::spectrum_value(eigen_.values, norm);
   }
 
   void prox(VectorIn<Scalar> v, Scalar step, VectorOut<Scalar> out) {
@@ -37,7 +36,7 @@ class Spectral {
       return;
     }
     for (Index j = 0; j < n_; ++j) {
-      half_.col(j) = Function::eigenvalue_prox(eigenvalues_[j], step) * q_.col(j);
+      half_.col(j) = Function::eigenvalue_prox(eigen_.values[j], step) * eigen_.vectors.col(j);
     }
     store_product(out);
   }
@@ -52,14 +51,14 @@ class Spectral {
       return;
     }
     symmetrize(direction);
-    half_.noalias() = full_ * q_;
-    full_.noalias() = q_.transpose() * half_;
+    half_.noalias() = full_ * eigen_.vectors;
+    full_.noalias() = eigen_.vectors.transpose() * half_;
     for (Index j = 0; j < n_; ++j) {
       for (Index i = 0; i < n_; ++i) {
-        full_(i, j) *= Function::eigenvalue_slope(eigenvalues_[i], eigenvalues_[j], step);
+        full_(i, j) *= Function::eigenvalue_slope(eigen_.values[i], eigen_.values[j], step);
       }
     }
-    half_.noalias() = q_ * full_;
+    half_.noalias() = eigen_.vectors * full_;
     store_product(out);
   }
 
@@ -78,7 +77,7 @@ class Spectral {
 
   /// out = half_ Q', symmetric to the last bit.
   void store_product(VectorOut<Scalar> out) {
-    full_.noalias() = half_ * q_.transpose();
+    full_.noalias() = half_ * eigen_.vectors.transpose();
     for (Index j = 0; j < n_; ++j) {
       for (Index i = j; i < n_; ++i)
         out[i + n_ * j] = out[j + n_ * i] = static_cast<Scalar>(full_(i, j));
@@ -90,10 +89,8 @@ class Spectral {
     if (decomposed_.size() == size_ && decomposed_ == x) return true;
     if (!x.allFinite()) return false;
     symmetrize(x);
-    const Eigen::SelfAdjointEigenSolver<Matrix<Wide<Scalar>>> solver(full_);
-    if (solver.info() != Eigen::Success) return false;
-    q_ = solver.eigenvectors();
-    eigenvalues_ = solver.eigenvalues();
+    decomposed_.resize(0);
+    if (!eigen_.compute(full_)) return false;
     decomposed_ = x;
     return true;
   }
@@ -101,8 +98,7 @@ class Spectral {
   Index n_;
   Index size_;
   Vector<Scalar> decomposed_;
-  Matrix<Wide<Scalar>> q_;
-  Vector<Wide<Scalar>> eigenvalues_;
+  SymmetricEigen<Wide<Scalar>> eigen_;
   Matrix<Wide<Scalar>> half_;
   Matrix<Wide<Scalar>> full_;
 };

@@ -36,7 +36,7 @@ class ColumnGram {
   }
 
   void solve(const ActiveSystem<Scalar>& system, Vector<Scalar>& e) {
-    const auto& A = gram_->factor().matrix();
+    const auto& A = entries_of<Scalar>(gram_->factor());
     if constexpr (dense) {
       solve_dense(A, system, e);
     } else {

@@ -25,9 +25,9 @@ class InteriorSystem {
     ScaledProblem<P>& problem = sub.problem;
     bool changed = std::exchange(map_version_, problem.map_version()) != problem.map_version();
     if (changed) {
-      auto rows = plain_entries<double, Scalar>(problem.map());
-      if (problem.is_scaled()) scale_rows(problem, rows);
-      system_.set_rows(rows);
+      Vector<Scalar> scales = Vector<Scalar>::Ones(problem.rows());
+      problem.scale(scales);
+      system_.set_rows(problem.map(), scales.template cast<double>());
     }
     auto&& hessian = problem.f().hessian(VectorIn<Scalar>(sub.x));
     Vector<Scalar> fingerprint(sub.x.size());
@@ -110,18 +110,6 @@ class InteriorSystem {
   static constexpr double poor = 1e-2;
   static constexpr double growth = 10;
   static constexpr int most_trials = 10;
-
-  template <EigenMatrix Rows>
-  static void scale_rows(ScaledProblem<P>& problem, Rows& rows) {
-    if constexpr (DenseMatrix<Rows>) {
-      for (Index j = 0; j < rows.cols(); ++j) {
-        for (Index i = 0; i < rows.rows(); ++i) rows(i, j) *= problem.row_scale(i);
-      }
-    } else {
-      for (Index k = 0; k < rows.nonZeros(); ++k)
-        rows.valuePtr()[k] *= problem.row_scale(rows.innerIndexPtr()[k]);
-    }
-  }
 
   KktSystem<PlainEntries<double, storage>> system_;
   long map_version_ = -1;

@@ -3,16 +3,20 @@
 #include <algorithm>
 #include <cmath>
 
-#include "defbal/core/detail/line_search.hpp"
-#include "defbal/core/subproblem.hpp"
 #include "defbal/inner/detail/newton_advice.hpp"
+#include "defbal/inner/detail/smooth_lagrangian.hpp"
 #include "defbal/linear/detail/quadratic_update.hpp"
 
 namespace defbal::detail {
 
-/// With z minimised out, the augmented Lagrangian is smooth in x. Its gradient is
-/// s = gradient f(x) + M' p_bar, and its generalised Hessian is hessian f(x) + c M'(I - J)M, where
-/// J is the Jacobian of the prox of g.
+/// Whether the Jacobian of the prox of g is known to be a diagonal, up to a low rank.
+template <class P>
+concept FactorsNewtonSystems = Stored<HessianOf<P>> && Stored<MapM<P>> &&
+                               (Separable<FunctionG<P>, typename P::Scalar> ||
+                                HasProxDiagonal<FunctionG<P>, typename P::Scalar>);
+
+/// The generalised Hessian of the smooth Lagrangian is hessian f(x) + c M'(I - J)M, where J is the
+/// Jacobian of the prox of g.
 template <AnyProblem P>
 class PrimalNewtonStepper {
  public:
@@ -31,108 +35,118 @@ class PrimalNewtonStepper {
   }
 
   void begin(Subproblem<P>& sub) {
-    for (Vector<Scalar>* v : {&gradient_, &direction_, &trial_, &term_}) v->resize(sub.x.size());
-    for (Vector<Scalar>* v : {&shifted_, &image_, &weights_}) v->resize(sub.z.size());
-    if constexpr (Separable<FunctionG<P>, Scalar>) {
-      const long version = sub.problem.map_version();
-      if (std::exchange(map_version_, version) != version) system_.forget();
+    for (Vector<Scalar>* v : {&direction_, &rhs_, &term_}) v->resize(sub.x.size());
+    for (Vector<Scalar>* v : {&image_, &weights_}) v->resize(sub.z.size());
+    if (std::exchange(map_version_, sub.problem.map_version()) != sub.problem.map_version()) {
+      measure_columns(sub.problem);
+      if constexpr (has_diagonal) system_.forget();
     }
-    evaluate(sub);
+    if (!sub.is_first) keep_pieces(sub);
+    has_system_ = !sub.is_first;
+    lagrangian_.begin(sub);
   }
 
   void step(Subproblem<P>& sub) {
+    if (!std::exchange(has_system_, false)) {
+      pieces_ = lagrangian_.shifted();
+      rhs_ = -sub.s_x;
+    }
     find_direction(sub);
-    const double slope = sub.s_x.dot(direction_);
-    if (slope >= 0) return;
-    sub.problem.apply(direction_, image_);
-    sub.x += static_cast<Scalar>(step_length(sub, slope)) * direction_;
-    evaluate(sub);
+    lagrangian_.descend(sub, direction_, flatness, longest_step);
   }
 
  private:
   /// Faster growth changes the active set by more than a few steps can follow.
-  static constexpr double penalty_growth = 5;
+  static constexpr double penalty_growth = 3;
   static constexpr double reduction = 0.01;  ///< Of the residual, by conjugate gradients.
 
-  void evaluate(Subproblem<P>& sub) {
-    ScaledProblem<P>& problem = sub.problem;
-    problem.apply(sub.x, sub.mx);
-    shifted_ = sub.mx + sub.p / sub.c;
-    problem.prox_g(shifted_, 1 / sub.c, sub.z);
-    sub.p_bar = sub.c * (shifted_ - sub.z);
-    problem.f().gradient(VectorIn<Scalar>(sub.x), VectorOut<Scalar>(gradient_));
-    problem.apply_adjoint(sub.p_bar, sub.s_x);
-    sub.s_x += gradient_;
+  static constexpr double flatness =
+      0.03;  ///< The share of the slope that a line search may leave.
+  static constexpr double longest_step = 16;
+  static constexpr bool separable = Separable<FunctionG<P>, Scalar>;
+  static constexpr bool has_diagonal = separable || FactorsNewtonSystems<P>;
+  struct NoSystem {};
+
+  /// A new p or c throws many rows off their kinks, and line searches would bring them back one at
+  /// a time. So the first step keeps the pieces of the prox that the last point is on.
+  void keep_pieces(Subproblem<P>& sub) {
+    pieces_ = sub.z + sub.p_bar / sub.c;
+    image_ = sub.mx + sub.p / sub.c - pieces_;
+    multiply_by_rows(sub, rhs_);
+    rhs_ = -sub.s_x - rhs_;
+  }
+
+  /// out = c M'(I - J) image_.
+  void multiply_by_rows(Subproblem<P>& sub, Vector<Scalar>& out) {
+    sub.problem.prox_g_derivative(pieces_, 1 / sub.c, image_, weights_);
+    image_ = sub.c * (image_ - weights_);
+    sub.problem.apply_adjoint(image_, out);
   }
 
   /// Keeps a step along a flat direction near the size of x, and fades as s does.
-  static Scalar ridge(Subproblem<P>& sub) {
+  void set_ridge(Subproblem<P>& sub) {
     const double gain = sub.problem.gain();
     const double most = 1e-6 * sub.c * gain * gain;
-    const double size = sub.x.norm();
-    return static_cast<Scalar>(size > 0 ? (std::min)(most, 1e-4 * sub.s_x.norm() / size) : most);
+    const double size = std::sqrt(sub.x.cwiseAbs2().dot(squares_));
+    const double slope = std::sqrt(sub.s_x.cwiseAbs2().cwiseQuotient(squares_).sum());
+    ridge_ =
+        static_cast<Scalar>(size > 0 ? (std::min)(most, 1e-4 * slope / size) : most) * squares_;
+  }
+
+  void measure_columns(ScaledProblem<P>& problem) {
+    squares_.setOnes(problem.cols());
+    if constexpr (Stored<MapM<P>> && !IdentityMap<MapM<P>>) {
+      term_.setZero();
+      for_each_entry(problem.map(), [&](Index i, Index j, Scalar value) {
+        const Scalar scaled = problem.row_scale(i) * value;
+        term_[j] += scaled * scaled;
+      });
+      squares_ = (term_.array() > 0).select(term_ / term_.mean(), squares_);
+    }
   }
 
   void find_direction(Subproblem<P>& sub) {
     ScaledProblem<P>& problem = sub.problem;
     auto&& hessian = problem.f().hessian(VectorIn<Scalar>(sub.x));
     const Scalar c = sub.c;
-    const Scalar shift = ridge(sub);
-    trial_ = -sub.s_x;
+    set_ridge(sub);
     direction_.setZero();
-    if constexpr (Separable<FunctionG<P>, Scalar>) {
-      for (Index i = 0; i < weights_.size(); ++i) {
-        const Scalar d = problem.row_scale(i);
-        weights_[i] = d * d * (1 - problem.prox_g_derivative(i, shifted_[i], 1 / c));
-      }
+    if constexpr (has_diagonal) {
+      problem.prox_g_diagonal(pieces_, 1 / c, weights_);
+      weights_.array() = 1 - weights_.array();
+      for (int side = 0; side < 2; ++side) problem.scale(weights_);
       system_.set_weights(hessian, problem.map(), weights_);
-      system_.factor(hessian, problem.map(), c, shift);
-      system_.solve(hessian, problem.map(), trial_, reduction, direction_);
+      system_.factor(hessian, problem.map(), c, ridge_);
+    }
+    if constexpr (separable) {
+      system_.solve(hessian, problem.map(), rhs_, reduction, direction_);
     } else {
       const auto product = [&](const Vector<Scalar>& v, Vector<Scalar>& out) {
         problem.apply(v, image_);
-        problem.prox_g_derivative(shifted_, 1 / c, image_, weights_);
-        image_ -= weights_;
-        problem.apply_adjoint(image_, term_);
+        multiply_by_rows(sub, term_);
         multiply<Scalar>(hessian, v, out);
-        out += c * term_ + shift * v;
+        out += term_ + ridge_.cwiseProduct(v);
       };
-      system_.solve(product, trial_, reduction, direction_);
+      if constexpr (has_diagonal) {
+        // Beside the factor, conjugate gradients need a step for each rank that it leaves out.
+        const auto inverse = [&](const Vector<Scalar>& v, Vector<Scalar>& out) {
+          system_.apply_factor(out = v);
+        };
+        if (system_.is_direct())
+          return iteration_.solve(product, inverse, rhs_, reduction, direction_);
+      }
+      iteration_.solve(product, rhs_, reduction, direction_);
     }
   }
 
-  double step_length(Subproblem<P>& sub, double slope) {
-    ScaledProblem<P>& problem = sub.problem;
-    auto& f = problem.f();
-    // Changes of slope, which lose fewer digits than the slopes themselves.
-    const auto f_change = [&](Scalar t) -> double {
-      trial_ = sub.x + t * direction_;
-      f.gradient(VectorIn<Scalar>(trial_), VectorOut<Scalar>(term_));
-      return (term_ - gradient_).dot(direction_);
-    };
-    bool failed = false;
-    const auto g_change = [&](Scalar t) -> double {
-      shifted_ = sub.mx + sub.p / sub.c + t * image_;
-      problem.prox_g(shifted_, 1 / sub.c, weights_);
-      failed |= weights_.hasNaN();
-      return (sub.c * (shifted_ - weights_) - sub.p_bar).dot(image_);
-    };
-    constexpr bool quadratic = QuadraticFunction<P>;
-    const double curvature = quadratic ? f_change(1) : 0;
-    const auto derivative = [&](double way) {
-      const auto t = static_cast<Scalar>(way);
-      return slope + (quadratic ? t * curvature : f_change(t)) + g_change(t);
-    };
-    const double length = line_search(derivative, slope, 16);
-    return failed ? std::nan("") : length;
-  }
-
-  std::conditional_t<Separable<FunctionG<P>, Scalar>, NormalSystem<Scalar, HessianOf<P>, MapM<P>>,
-                     ConjugateGradient<Scalar>>
-      system_;
-  long map_version_ = 0;
-  Vector<Scalar> gradient_, direction_, trial_, term_;
-  Vector<Scalar> shifted_, image_, weights_;
+  SmoothLagrangian<P> lagrangian_;
+  std::conditional_t<has_diagonal, NormalSystem<Scalar, HessianOf<P>, MapM<P>>, NoSystem> system_;
+  ConjugateGradient<Scalar> iteration_;
+  long map_version_ = -1;
+  bool has_system_ = false;
+  Vector<Scalar> pieces_;  // Where the Jacobian is taken.
+  Vector<Scalar> direction_, rhs_, term_, image_, weights_, ridge_;
+  Vector<Scalar> squares_;  // Of the lengths of the columns of M, relative to their mean.
 };
 
 }  // namespace defbal::detail

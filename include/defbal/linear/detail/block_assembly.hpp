@@ -9,13 +9,9 @@
 
 namespace defbal::detail {
 
-template <class T>
-concept DiagonalMatrix =
-    std::derived_from<std::remove_cvref_t<T>, Eigen::DiagonalBase<std::remove_cvref_t<T>>>;
-
 /// Whatever can give its entries.
 template <class T>
-concept HasEntries = DiagonalMatrix<T> || EigenMatrix<T> || ExplicitMap<std::remove_cvref_t<T>>;
+concept HasEntries = AnyMatrix<T> || ExplicitMap<std::remove_cvref_t<T>>;
 
 /// Builds a sparse matrix from blocks.
 template <std::floating_point Scalar>

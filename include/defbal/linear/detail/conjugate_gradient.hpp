@@ -19,6 +19,18 @@ class ConjugateGradient {
   /// Improves x until the residual has fallen by the factor `reduction`.
   template <std::invocable<const Vector<Scalar>&, Vector<Scalar>&> Product>
   void solve(Product product, const Vector<Scalar>& rhs, double reduction, Vector<Scalar>& x) {
+    const auto divide = [this](const Vector<Scalar>& v, Vector<Scalar>& out) {
+      out = v;
+      if (inverse_diagonal_.size() > 0) out.array() *= inverse_diagonal_.array();
+    };
+    solve(product, divide, rhs, reduction, x);
+  }
+
+  /// With a preconditioner `inverse(v, out)`.
+  template <std::invocable<const Vector<Scalar>&, Vector<Scalar>&> Product,
+            std::invocable<const Vector<Scalar>&, Vector<Scalar>&> Inverse>
+  void solve(Product product, Inverse inverse, const Vector<Scalar>& rhs, double reduction,
+             Vector<Scalar>& x) {
     error_.setZero(x.size());
     image_.resize(x.size());
     if (!x.isZero(0)) product(x, error_);
@@ -30,9 +42,9 @@ class ConjugateGradient {
     double previous = 1;
     double steepest = 0;
     for (Index k = 0; k < 100 + 10 * x.size() && in_double(error_).norm() > goal; ++k) {
-      const Vector<Scalar>& descent = preconditioned();
-      const double alignment = inner_product(descent, error_);
-      direction_ = static_cast<Scalar>(alignment / previous) * direction_ - descent;
+      inverse(error_, image_);
+      const double alignment = inner_product(image_, error_);
+      direction_ = static_cast<Scalar>(alignment / previous) * direction_ - image_;
       previous = alignment;
       product(direction_, image_);
 
@@ -53,12 +65,6 @@ class ConjugateGradient {
   const Vector<Scalar>& error() const { return error_; }
 
  private:
-  const Vector<Scalar>& preconditioned() {
-    if (inverse_diagonal_.size() == 0) return error_;
-    image_ = inverse_diagonal_.cwiseProduct(error_);
-    return image_;
-  }
-
   Vector<Scalar> inverse_diagonal_, error_, direction_, image_;
 };
 

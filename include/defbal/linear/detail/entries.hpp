@@ -36,6 +36,10 @@ decltype(auto) entries_of(const T& operand) {
     return Eigen::SparseMatrix<Scalar>(Vector<Scalar>::Ones(operand.cols()).asDiagonal());
   } else if constexpr (DiagonalMatrix<T>) {
     return Eigen::SparseMatrix<Scalar>(operand);
+  } else if constexpr (requires {
+                         { operand.matrix() } -> DiagonalMatrix;
+                       }) {
+    return entries_of<Scalar>(operand.matrix());
   } else if constexpr (ExplicitMap<T>) {
     return operand.matrix();
   } else {

@@ -69,8 +69,7 @@ class Gram {
       gram.template selfadjointView<Eigen::Lower>().rankUpdate(A.transpose());
       gram.template triangularView<Eigen::StrictlyUpper>() = gram.transpose();
     } else {
-      const Entries plain = A;
-      gram = Entries(plain.transpose()) * plain;
+      gram = Entries(A.transpose()) * Entries(A);
     }
     return gram;
   }

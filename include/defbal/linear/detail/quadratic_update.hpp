@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "defbal/core/scaled_problem.hpp"
+#include "defbal/linear/detail/map_solved_system.hpp"
 #include "defbal/linear/normal_system.hpp"
 
 namespace defbal::detail {
@@ -11,6 +12,16 @@ namespace defbal::detail {
 template <AnyProblem P>
 using HessianOf = std::remove_cvref_t<decltype(std::declval<FunctionF<P>&>().hessian(
     std::declval<VectorIn<typename P::Scalar>>()))>;
+
+template <std::floating_point Scalar, std::destructible Hessian, LinearMap<Scalar> Map>
+struct UpdateSystem {
+  using type = NormalSystem<Scalar, Hessian, Map>;
+};
+template <std::floating_point Scalar, std::destructible Hessian, LinearMap<Scalar> Map>
+  requires HasNormalSolve<Map, Scalar>
+struct UpdateSystem<Scalar, Hessian, Map> {
+  using type = MapSolvedSystem<Scalar, Hessian, Map>;
+};
 
 /// x = argmin f(x) + c/2 |Mx - v|^2 for a quadratic f, as (H + c M'M) x = c M'v - gradient(0).
 template <AnyProblem P>
@@ -46,23 +57,31 @@ class QuadraticUpdate {
     rhs_.setZero(size);
     problem.f().gradient(VectorIn<Scalar>(rhs_), VectorOut<Scalar>(slope_));
 
-    // Between solves f may have been replaced. The factor is kept if its Hessian was not.
-    const Vector<Scalar> probe = Vector<Scalar>::LinSpaced(size, 1, 2).cwiseSqrt();
-    multiply<Scalar>(hessian, probe, rhs_);
-    const bool new_map =
-        std::exchange(map_version_, problem.map_version()) != problem.map_version();
-    if (new_map || fingerprint_ != rhs_) {
-      system_.forget();
-      Vector<Scalar> weights = Vector<Scalar>::Ones(problem.rows());
-      problem.scale(weights);
-      system_.set_weights(hessian, problem.map(), weights.cwiseAbs2());
-      fingerprint_ = rhs_;
-      c_ = 0;
+    if constexpr (HasNormalSolve<MapM<P>, Scalar>) {
+      system_.measure(hessian, problem.map());
+    } else {
+      renew_system(problem, hessian);
     }
     started_ = true;
   }
 
-  NormalSystem<Scalar, HessianOf<P>, MapM<P>> system_;
+  /// Between solves f may have been replaced. The factor is kept if its Hessian was not.
+  template <std::destructible Hessian>
+  void renew_system(ScaledProblem<P>& problem, Hessian& hessian) {
+    const Vector<Scalar> probe = Vector<Scalar>::LinSpaced(problem.cols(), 1, 2).cwiseSqrt();
+    multiply<Scalar>(hessian, probe, rhs_);
+    const bool new_map =
+        std::exchange(map_version_, problem.map_version()) != problem.map_version();
+    if (!new_map && fingerprint_ == rhs_) return;
+    system_.forget();
+    Vector<Scalar> weights = Vector<Scalar>::Ones(problem.rows());
+    problem.scale(weights);
+    system_.set_weights(hessian, problem.map(), weights.cwiseAbs2());
+    fingerprint_ = rhs_;
+    c_ = 0;
+  }
+
+  typename UpdateSystem<Scalar, HessianOf<P>, MapM<P>>::type system_;
   Scalar c_ = 0;
   long map_version_ = -1;
   bool started_ = false;

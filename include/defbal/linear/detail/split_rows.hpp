@@ -5,7 +5,7 @@
 #include <cmath>
 #include <vector>
 
-#include "defbal/core/types.hpp"
+#include "defbal/core/detail/for_each_entry.hpp"
 
 namespace defbal::detail {
 
@@ -59,24 +59,11 @@ struct RowSet {
   }
 };
 
-/// Calls visit(row, column, value) for each entry that is stored, or in a dense matrix not zero.
-template <EigenMatrix Entries, std::invocable<Index, Index, typename Entries::Scalar> Visit>
-void for_each_entry(const Entries& matrix, Visit visit) {
-  for (Index j = 0; j < matrix.cols(); ++j) {
-    if constexpr (DenseMatrix<Entries>) {
-      for (Index i = 0; i < matrix.rows(); ++i) {
-        if (matrix(i, j) != 0) visit(i, j, matrix(i, j));
-      }
-    } else {
-      for (typename Entries::InnerIterator entry(matrix, j); entry; ++entry)
-        visit(entry.row(), j, entry.value());
-    }
-  }
-}
-
-/// Sorts the rows of a matrix into those with at most so many entries, and the others.
-template <EigenMatrix Source, SparseMatrix Sparse, EigenMatrix Entries>
-void split_rows(const Source& matrix, Index longest, RowSet<Sparse>& few, RowSet<Entries>& many) {
+/// Sorts the rows of a matrix, times their `scales` if there are any, into those with at most so
+/// many entries, and the others.
+template <EntrySource Source, SparseMatrix Sparse, EigenMatrix Entries>
+void split_rows(const Source& matrix, const Vector<typename Sparse::Scalar>& scales, Index longest,
+                RowSet<Sparse>& few, RowSet<Entries>& many) {
   using Scalar = typename Sparse::Scalar;
   std::vector<int> lengths(matrix.rows());
   for_each_entry(matrix, [&](Index i, Index /*j*/, Scalar /*value*/) { ++lengths[i]; });
@@ -108,6 +95,7 @@ void split_rows(const Source& matrix, Index longest, RowSet<Sparse>& few, RowSet
     lay_out(many);
   }
   for_each_entry(matrix, [&](Index i, Index j, Scalar value) {
+    if (scales.size() > 0) value *= scales[i];
     if (lengths[i] <= longest) return put(few.columns, i, j, value);
     if constexpr (DenseMatrix<Entries>) {
       many.columns(j, next[i]) = value;

@@ -48,6 +48,24 @@ double extent_of_g(ScaledProblem<P>& problem) {
   return std::sqrt(static_cast<double>(problem.rows())) * std::exp(logarithms / count);
 }
 
+/// The slope of g at 0 over the way from there to its minimum; NaN if either is not finite.
+template <AnyProblem P>
+double secant_of_g(ScaledProblem<P>& problem) {
+  using Scalar = typename P::Scalar;
+  const Vector<Scalar> origin = Vector<Scalar>::Zero(problem.rows());
+  Vector<Scalar> point(problem.rows());
+  const auto way = [&](double step) {
+    problem.prox_g(origin, static_cast<Scalar>(step), point);
+    return problem.norm(point);
+  };
+  double step = 1e20;
+  const double whole = way(step);
+  for (; whole > 0 && step > 1e-20; step /= 100) {
+    if (const double part = way(step); part < whole / 100) return part / step / whole;
+  }
+  return std::nan("");
+}
+
 template <AnyProblem P>
 ProblemScales scales_of(Subproblem<P>& sub) {
   using Scalar = typename P::Scalar;
@@ -67,9 +85,12 @@ ProblemScales scales_of(Subproblem<P>& sub) {
   const double gain = problem.gain();
   double penalty = curvature / parts / (gain * gain);
   if constexpr (QuadraticFunction<P>) {
-    // A linear f has its slope to set against the bounds.
-    if (!(penalty > 0) && gradient > 0) {
-      penalty = std::sqrt(gradient) / (gain * extent_of_g(problem));
+    constexpr double caution =
+        0.1;  // A c that starts too low costs far fewer steps than one too high.
+    // A linear f has its slope to set against the bounds, and a constant one leaves all to g.
+    if (!(penalty > 0)) {
+      penalty = gradient > 0 ? std::sqrt(gradient) / (gain * extent_of_g(problem))
+                             : caution * secant_of_g(problem);
     }
   }
   return {.epsilon = epsilon<Scalar>,

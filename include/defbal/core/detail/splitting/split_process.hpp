@@ -10,7 +10,7 @@ namespace defbal::detail {
 
 /// What a solver knows as a solve begins.
 template <std::floating_point Scalar>
-struct Setting {
+struct SolveSetting {
   const Options<Scalar>& options;
   std::optional<double> start_penalty;
   /// The error criterion adds |s|^2 to squared lengths, so it depends on the objective's units.
@@ -27,7 +27,7 @@ class SplitProcess {
 
   static constexpr InnerTraits traits = traits_of<Stepper>();
 
-  SplitProcess(Subproblem<P>& sub, Stepper& stepper, const Setting<Scalar>& setting)
+  SplitProcess(Subproblem<P>& sub, Stepper& stepper, const SolveSetting<Scalar>& setting)
       : sub_(sub),
         stepper_(stepper),
         monitor_(sub, setting.options, traits),
@@ -77,8 +77,10 @@ class AnchoredProcess : public SplitProcess<P, Stepper> {
  public:
   using Scalar = typename P::Scalar;
 
-  AnchoredProcess(Subproblem<P>& sub, Stepper& stepper, const Setting<Scalar>& setting)
-      : Base(sub, stepper, setting), unit_free_(setting.unit_free), w_x_(sub.x), w_z_(sub.z) {}
+  AnchoredProcess(Subproblem<P>& sub, Stepper& stepper, const SolveSetting<Scalar>& setting)
+      : Base(sub, stepper, setting), unit_free_(setting.unit_free), w_x_(sub.x) {
+    if (!sub.z.isZero(0)) w_z_ = sub.z;
+  }
 
   void begin(double c) {
     c_ = c;
@@ -88,6 +90,7 @@ class AnchoredProcess : public SplitProcess<P, Stepper> {
 
   InnerError step() {
     stepper_.step(sub_);
+    if (w_z_.size() < sub_.s_z.size()) w_z_.setZero(sub_.z.size());  // Few methods need it.
     const Measurements& now = monitor_.measure(w_x_, w_z_, c_);
     // No step can improve on an s that is all rounding error, so the subproblem counts as solved.
     exact_ = now.dual < 4 * monitor_.norms().dual_noise(now, c_);

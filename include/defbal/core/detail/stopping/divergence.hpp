@@ -19,8 +19,8 @@ class DivergenceProbe {
   DivergenceProbe(Subproblem<P>& sub, EntryLimits<P>& limits, double tolerance)
       : sub_(sub),
         limits_(limits),
-        search_(sub, tolerance),
-        rays_(sub),
+        search_(sub, limits, tolerance),
+        rays_(sub, limits.first_slopes()),
         last_x_(sub.x),
         last_p_(sub.p) {}
 
@@ -39,7 +39,8 @@ class DivergenceProbe {
           rays_.falls_forever(last_x_, now.x, least_dual_) && rays_.is_open(limits_.row_lengths());
     }
     Feasibility found = Feasibility::unknown;
-    if (iteration > 1 && (p_drifts || has_ray_ || (x_drifts && runs_off))) {
+    const bool suspect = iteration > 1 && (p_drifts || (x_drifts && runs_off));
+    if (has_ray_ || (suspect && limits_.has_bounds())) {
       found = search(has_ray_ ? thorough_steps : iteration / 4 + 4);
     }
     last_ = now;
@@ -68,7 +69,7 @@ class DivergenceProbe {
 
   Feasibility search(long steps) {
     last_p_ = sub_.p_bar - last_p_;
-    return search_.advance(steps, last_p_, limits_.row_lengths());
+    return search_.advance(steps, last_p_);
   }
 
   std::optional<Status> verdict(Feasibility found) const {

@@ -2,11 +2,19 @@
 
 #include <algorithm>
 #include <cmath>
+#include <vector>
 
 #include "defbal/core/detail/stopping/residual_norms.hpp"
 #include "defbal/core/detail/stopping/term_sizes.hpp"
 
 namespace defbal::detail {
+
+/// A prox with this step is the projection onto the domain.
+template <AnyProblem P>
+typename P::Scalar vanishing_step(const Subproblem<P>& sub) {
+  using Scalar = typename P::Scalar;
+  return static_cast<Scalar>(epsilon<Scalar> * epsilon<Scalar> / sub.natural_penalty);
+}
 
 struct Excess {
   double primal = 0;
@@ -19,15 +27,20 @@ struct Excess {
 ///     |Mx - z|_i <= t max(|z_i|, least z),    |s_j| <= t max(|M'p|_j, least p),
 ///
 /// or else the rounding of that entry's own terms. An entry that tends to zero has no scale, and
-/// takes that of the least datum, which a large part of the problem cannot raise.
+/// takes that of the least datum, which a large part of the problem cannot raise. In rows that g
+/// does not bound, nothing can be violated or run off, so there the terms of a sum give a scale
+/// too.
 template <AnyProblem P>
 class EntryLimits {
  public:
   using Scalar = typename P::Scalar;
 
   EntryLimits(Subproblem<P>& sub, const ResidualNorms& norms)
-      : sub_(sub), norms_(norms), last_z_(sub.z) {
-    if constexpr (smooth_f) gradient()(columns_, first_slopes_);
+      : terms(sub.problem), sub_(sub), norms_(norms), last_z_(sub.z) {
+    if constexpr (smooth_f) {
+      sub.problem.f().gradient(VectorIn<Scalar>(columns_), VectorOut<Scalar>(first_slopes_));
+      if (!first_slopes_.allFinite()) first_slopes_.setZero();
+    }
   }
 
   /// Called after every step.
@@ -42,19 +55,25 @@ class EntryLimits {
     is_drowned_ = false;
 
     columns_.setZero();
-    column_terms_.raise(adjoint(), sub_.p_bar, columns_);
-    if constexpr (smooth_f) slope_terms_.raise(gradient(), sub_.x, columns_);
+    terms.of_columns(sub_.p_bar, columns_);
+    if constexpr (smooth_f) terms.of_slopes(sub_.x, sub_.s_x - work_, columns_);
+    work_ = work_.cwiseAbs();
+    if (free_count_ > 0) {
+      for (Index i = 0; i < m_; ++i) rows_[i] = is_free_[i] ? sub_.p_bar[i] : 0;
+      terms.of_columns(rows_, work_);
+    }
     for (Index j = 0; j < columns_.size(); ++j) {
+      if (smooth_f) columns_[j] = (std::max)(columns_[j], std::abs(first_slopes_[j]));
       // Where f bends, a slope is also a length: the way in which it would be used up.
       const double way = columns_[j] / norms_.scales().curvature;
       if (smooth_f && first_slopes_[j] != 0 && way > z_dust_) least_z_ = (std::min)(least_z_, way);
       columns_[j] = limit(work_[j], least_p_, norms_.dual.zero, columns_[j], sub_.x[j]);
     }
     rows_.setZero();
-    row_terms_.raise(product(), sub_.x, rows_);
+    terms.of_rows(sub_.x, rows_);
     for (Index i = 0; i < rows_.size(); ++i) {
-      rows_[i] =
-          limit(sub_.z[i], least_z_ * lengths_[i], z_zero * lengths_[i], rows_[i], sub_.p_bar[i]);
+      const Scalar own = (std::max)(std::abs(sub_.z[i]), is_free_[i] ? rows_[i] : 0);
+      rows_[i] = limit(own, least_z_ * lengths_[i], z_zero * lengths_[i], rows_[i], sub_.p_bar[i]);
     }
   }
 
@@ -78,10 +97,21 @@ class EntryLimits {
 
   /// The lengths of the rows of M, roughly.
   const Vector<Scalar>& row_lengths() {
-    if (!has_lengths_) row_terms_.raise(product(), {}, lengths_);
+    if (!has_lengths_) terms.of_rows({}, lengths_);
     has_lengths_ = true;
     return lengths_;
   }
+
+  /// Whether there may be an x at which the objective is infinite.
+  bool has_bounds() {
+    find_free_rows();
+    return !smooth_f || free_count_ < m_;
+  }
+
+  /// The gradient of f at 0.
+  const Vector<Scalar>& first_slopes() const { return first_slopes_; }
+
+  TermSizes<P> terms;
 
   // This process's shares of what counts as zero in the objective, and of its rounding error.
   double objective_zero = 0;
@@ -96,7 +126,7 @@ class EntryLimits {
   /// Also notes what the entry's rounding is worth beside its `partner`.
   Scalar limit(double own, double least, double zero, double terms, double partner) {
     const double t = norms_.tolerance();
-    const double scale = (std::max)(std::abs(own), least);
+    const double scale = (std::max)(own, least);
     // Rounding excuses only so much, or a point that has run off would pass by its size.
     const double rounding = (std::min)(norms_.zero_level() * terms, std::sqrt(t) * scale);
     is_drowned_ |= epsilon<Scalar> * terms > scale / 10;
@@ -105,22 +135,30 @@ class EntryLimits {
     return static_cast<Scalar>((std::max)(t * scale, rounding));
   }
 
-  auto product() {
-    return [this](const Vector<Scalar>& x, Vector<Scalar>& out) { sub_.problem.apply(x, out); };
-  }
-  auto adjoint() {
-    return [this](const Vector<Scalar>& y, Vector<Scalar>& out) {
-      sub_.problem.apply_adjoint(y, out);
-    };
-  }
-  auto gradient() {
-    return [this](VectorIn<Scalar> x, VectorOut<Scalar> out) { sub_.problem.f().gradient(x, out); };
+  /// Those that the projection onto the domain leaves alone at two opposite points far out. The
+  /// processes of a distributed problem would all take the same points, and miss their coupling.
+  void find_free_rows() {
+    if (std::exchange(has_free_rows_, true) || ScaledProblem<P>::distributed) return;
+    constexpr Scalar distant = Scalar(1e16);
+    is_free_.flip();
+    Vector<Scalar>& probe = terms.row_space();
+    for (const Scalar side : {distant, -distant}) {
+      FixedNoise noise;
+      for (Index i = 0; i < m_; ++i) probe[i] = side * TermSizes<P>::weight(noise);
+      sub_.problem.prox_g(probe, vanishing_step(sub_), rows_);
+      for (Index i = 0; i < m_; ++i) {
+        if (!(std::abs(rows_[i] / probe[i] - 1) <= 16 * epsilon<Scalar>)) is_free_[i] = false;
+      }
+    }
+    free_count_ = static_cast<Index>(std::count(is_free_.begin(), is_free_.end(), true));
+    rows_.setZero();
   }
 
   /// The data are the bounds and kinks that hold z in place, and the slopes of f at 0. The other
   /// rows on which g acts count together, by means that favour those that bend the most.
   void find_least_data(double c) {
     row_lengths();
+    find_free_rows();
     for (Index i = 0; i < rows_.size(); ++i)
       rows_[i] = lengths_[i] > 0 ? std::abs(sub_.z[i]) / lengths_[i] : 0;
     const double t = norms_.tolerance();
@@ -148,7 +186,9 @@ class EntryLimits {
       }
     }
     if (bend > 0) {
-      least_z_ = (std::min)(least_z_, bent_z / bend);
+      // Where f bends and nothing is bounded, `refresh` finds a length for each column.
+      if (norms_.scales().curvature == 0 || has_bounds())
+        least_z_ = (std::min)(least_z_, bent_z / bend);
       least_p_ = (std::min)(least_p_, bent_p / bend);
     }
     const Vector<Scalar>& slopes = first_slopes_;
@@ -177,8 +217,9 @@ class EntryLimits {
   const ResidualNorms& norms_;
   Index m_ = sub_.z.size();
   Index n_ = sub_.x.size();
-  TermSizes<Scalar> row_terms_{m_, n_}, column_terms_{n_, m_};
-  TermSizes<Scalar> slope_terms_{smooth_f ? n_ : 0, smooth_f ? n_ : 0};
+  std::vector<bool> is_free_ = std::vector<bool>(m_);
+  Index free_count_ = 0;
+  bool has_free_rows_ = false;
   Vector<Scalar> last_z_;
   Vector<Scalar> rows_ = Vector<Scalar>::Zero(m_), lengths_ = rows_;
   Vector<Scalar> columns_ = Vector<Scalar>::Zero(n_), work_ = columns_;

@@ -4,17 +4,9 @@
 #include <cmath>
 
 #include "defbal/core/detail/line_search.hpp"
-#include "defbal/core/detail/stopping/term_sizes.hpp"
-#include "defbal/core/subproblem.hpp"
+#include "defbal/core/detail/stopping/entry_limits.hpp"
 
 namespace defbal::detail {
-
-/// A prox with this step is the projection onto the domain.
-template <AnyProblem P>
-typename P::Scalar vanishing_step(const Subproblem<P>& sub) {
-  using Scalar = typename P::Scalar;
-  return static_cast<Scalar>(epsilon<Scalar> * epsilon<Scalar> / sub.natural_penalty);
-}
 
 enum class Feasibility { unknown, feasible, infeasible };
 
@@ -25,11 +17,17 @@ class FeasibilitySearch {
  public:
   using Scalar = typename P::Scalar;
 
-  FeasibilitySearch(Subproblem<P>& sub, double tolerance)
-      : sub_(sub), problem_(sub.problem), tolerance_(tolerance) {}
+  FeasibilitySearch(Subproblem<P>& sub, EntryLimits<P>& limits, double tolerance)
+      : sub_(sub), problem_(sub.problem), limits_(limits), tolerance_(tolerance) {
+    // Memory that a solve never touches costs it nothing.
+    for (Vector<Scalar>* v : {&x_, &slope_, &descent_, &direction_, &column_lengths_})
+      v->resize(sub.x.size());
+    for (Vector<Scalar>* v : {&mx_, &nearest_, &nearest_of_search_, &y_, &image_, &trial_})
+      v->resize(sub.z.size());
+  }
 
   /// Goes on for so many steps from where it last was. `drift` is a guess at the normal.
-  Feasibility advance(long steps, const Vector<Scalar>& drift, const Vector<Scalar>& row_lengths) {
+  Feasibility advance(long steps, const Vector<Scalar>& drift) {
     if (!started_) start();
     if (verdict_ != Feasibility::unknown) return verdict_;
     image_ = sub_.z +
@@ -42,7 +40,8 @@ class FeasibilitySearch {
       problem_.apply(x_, mx_);
       project(mx_);
       nearest_of_search_ = nearest_;
-      if (is_negligible(row_lengths)) {
+      if (is_negligible(limits_.row_lengths())) {
+        if (smooth_f && problem_.reduced(admits<Scalar>(problem_.f(), x_) ? 0 : 1) > 0) break;
         verdict_ = Feasibility::feasible;
       } else if (separates(x_, mx_)) {
         verdict_ = Feasibility::infeasible;
@@ -69,9 +68,9 @@ class FeasibilitySearch {
     started_ = true;
     // Even a vanishing step follows the slope of g a little.
     creep_ = vast * vanishing_step(sub_) * problem_.norm(sub_.p_bar);
-    terms_.raise(
-        [this](const Vector<Scalar>& y, Vector<Scalar>& out) { problem_.apply_adjoint(y, out); },
-        {}, column_lengths_);
+    for (Vector<Scalar>* v : {&x_, &descent_, &direction_, &column_lengths_, &nearest_of_search_})
+      v->setZero();
+    limits_.terms.of_columns({}, column_lengths_);
   }
 
   void project(const Vector<Scalar>& point) {
@@ -166,17 +165,15 @@ class FeasibilitySearch {
 
   Subproblem<P>& sub_;
   ScaledProblem<P>& problem_;
+  EntryLimits<P>& limits_;
   double tolerance_;
   Feasibility verdict_ = Feasibility::unknown;
   bool started_ = false;
   double creep_ = 0;
   double last_squares_ = infinity<double>;
   double least_bound_ = infinity<double>;
-  TermSizes<Scalar> terms_{sub_.x.size(), sub_.z.size()};
-  Vector<Scalar> x_ = Vector<Scalar>::Zero(sub_.x.size());
-  Vector<Scalar> slope_ = x_, descent_ = x_, direction_ = x_, column_lengths_ = x_;
-  Vector<Scalar> mx_ = Vector<Scalar>::Zero(sub_.z.size());
-  Vector<Scalar> nearest_ = mx_, nearest_of_search_ = mx_, y_ = mx_, image_ = mx_, trial_ = mx_;
+  Vector<Scalar> x_, slope_, descent_, direction_, column_lengths_;
+  Vector<Scalar> mx_, nearest_, nearest_of_search_, y_, image_, trial_;
 };
 
 }  // namespace defbal::detail

@@ -34,15 +34,10 @@ class Gauge {
     sums_[z] = squared_norm(sub.z);
     sums_[p] = squared_norm(sub.p_bar);
     sums_[dual_gap] = inner_product(sub.x, sub.s_x);
-    z_difference_ = sub.mx - sub.z;
-    sums_[primal] = squared_norm(z_difference_);
-    sums_[primal_gap] = inner_product(z_difference_, sub.p_bar);
-    x_difference_ = sub.x - w_x;
-    sums_[alignment] = inner_product(x_difference_, sub.s_x);
-    if (sub.s_z.size() > 0) {
-      z_difference_ = sub.z - w_z;
-      sums_[alignment] += inner_product(z_difference_, sub.s_z);
-    }
+    sums_[primal] = inner_product(sub.mx - sub.z, sub.mx - sub.z);
+    sums_[primal_gap] = inner_product(sub.mx - sub.z, sub.p_bar);
+    sums_[alignment] = inner_product(sub.x - w_x, sub.s_x);
+    if (sub.s_z.size() > 0) sums_[alignment] += inner_product(sub.z - w_z, sub.s_z);
 
     if constexpr (ScaledProblem<P>::distributed) {
       sums_.tail(sub.sums.size()) = sub.sums;
@@ -64,7 +59,6 @@ class Gauge {
   enum Sum { primal, s_x, s_z, x, mx, z, p, primal_gap, dual_gap, alignment, count };
 
   Vector<double> sums_;
-  Vector<Scalar> x_difference_, z_difference_;
 };
 
 }  // namespace defbal::detail

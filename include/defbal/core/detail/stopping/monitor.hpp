@@ -193,6 +193,7 @@ class Monitor {
     const Vector<Scalar>& mx = reported_mx();
     if (&mx != &sub_.mx && !limits_.excess(mx).passes) return false;
 
+    if (!problem_.is_scaled()) return meets_constraint_tolerance(mx) && has_accurate_objective(mx);
     violation_ = mx;
     problem_.unscale(violation_);
     return meets_constraint_tolerance(violation_) && has_accurate_objective(violation_);

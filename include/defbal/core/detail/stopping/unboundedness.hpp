@@ -14,23 +14,26 @@ class RayProbe {
  public:
   using Scalar = typename P::Scalar;
 
-  explicit RayProbe(Subproblem<P>& sub) : sub_(sub), problem_(sub.problem) {
+  RayProbe(Subproblem<P>& sub, const Vector<Scalar>& first_gradient)
+      : sub_(sub), problem_(sub.problem), first_gradient_(first_gradient) {
     for (Vector<Scalar>* v : {&direction_, &far_x_, &slope_}) v->resize(sub.x.size());
     for (Vector<Scalar>* v : {&image_, &far_z_, &near_z_}) v->resize(sub.z.size());
-    if constexpr (smooth_f) {
-      far_x_.setZero();
-      first_gradient_ = far_gradient();
-    }
   }
 
   /// Along the way from `before` to x, whose length is `size`. No fall is steeper than `rate`.
   bool falls_forever(const Vector<Scalar>& before, double size, double rate) {
     direction_ = sub_.x - before;
     direction_ /= static_cast<Scalar>(problem_.norm(direction_));
-    problem_.apply(direction_, image_);
+    if constexpr (!smooth_f) problem_.apply(direction_, image_);
     const double reach = size * std::pow(epsilon<Scalar>, -1.5);
     for (int trial = 0; trial < 3 && rate > 0; ++trial) {
       const Slope f = slope_of_f(reach, rate);
+      if constexpr (smooth_f) {
+        // The slope of g is nowhere ahead less than here.
+        problem_.apply_adjoint(sub_.p_bar, slope_);
+        if (!(f.along + problem_.dot(slope_, direction_) < 0)) return false;
+        problem_.apply(direction_, image_);
+      }
       const double fall = -f.along - slope_of_g(reach, rate);
       if (fall > rate / 2) {
         // Within its error, a level direction would pass for a falling one. And a fall no greater
@@ -102,6 +105,8 @@ class RayProbe {
       slope_ = far_gradient() - first_gradient_;
       reach /= (std::max)(1.0, slack() * problem_.dot(slope_, far_x_) / (reach * rate));
       far_x_ = static_cast<Scalar>(reach) * direction_;
+      if (problem_.reduced(admits<Scalar>(problem_.f(), far_x_) ? 0 : 1) > 0)
+        return {infinity<double>};
       return {problem_.dot(far_gradient(), direction_), problem_.norm(first_gradient_), reach};
     } else {
       const Scalar step = prox_step(reach, rate);
@@ -130,7 +135,8 @@ class RayProbe {
 
   Subproblem<P>& sub_;
   ScaledProblem<P>& problem_;
-  Vector<Scalar> first_gradient_, direction_, far_x_, slope_;
+  const Vector<Scalar>& first_gradient_;
+  Vector<Scalar> direction_, far_x_, slope_;
   Vector<Scalar> image_, far_z_, near_z_;
 };
 
