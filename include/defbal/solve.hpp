@@ -6,6 +6,7 @@
 #include "defbal/admm/anderson.hpp"
 #include "defbal/core/solver.hpp"
 #include "defbal/detail/lifting.hpp"
+#include "defbal/functions/group_l2_norm.hpp"
 #include "defbal/inner/interior_point.hpp"
 #include "defbal/inner/lbfgs.hpp"
 #include "defbal/inner/semismooth_newton.hpp"
@@ -18,12 +19,21 @@ namespace detail {
 template <class P>
 concept HasGramHessian = ExplicitMap<MatrixA<P>>;
 
+/// Whether a function has GroupL2Norm in it, whose many ranks leave Newton's method no lead.
+template <class G>
+inline constexpr bool has_groups = false;
+template <template <class...> class Rule, class... Parts>
+inline constexpr bool has_groups<Rule<Parts...>> = (has_groups<Parts> || ...);
+template <class Scalar>
+inline constexpr bool has_groups<GroupL2Norm<Scalar>> = true;
+
 /// Beside M = I, one factorisation serves the prox of f throughout, and Newton's method makes up
 /// for its many only where g is separable.
 template <class P>
 concept SuitsNewton =
     NewtonProblem<P> && FactorsNewtonSystems<P> && !ScaledProblem<P>::distributed &&
-    (Separable<FunctionG<P>, typename P::Scalar> || !IdentityMap<MapM<P>>);
+    (Separable<FunctionG<P>, typename P::Scalar> ||
+     (!IdentityMap<MapM<P>> && !has_groups<FunctionG<P>>));
 
 template <AnyProblem P>
 auto chosen_method() {

@@ -6,7 +6,7 @@ endif()
 set(messages
   "defbal: f needs prox"
   "defbal: g needs prox"
-  "defbal: M must be an Eigen dense or sparse matrix, or have rows"
+  "defbal: M must be an Eigen dense, sparse or diagonal matrix, or have rows"
   "defbal: this method needs argmin")
 list(JOIN messages ".*" pattern)
 

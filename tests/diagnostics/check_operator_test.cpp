@@ -142,6 +142,15 @@ TEST_CASE("check_operator names the mistake in a map", "[diagnostics]") {
   check_only_fault(check_operator(Shift{.in_matrix = 2}), "matrix() is not");
 }
 
+TEST_CASE("check_operator tries a map's own solve", "[diagnostics]") {
+  struct Solving : Shift {
+    double in_solve = 1;
+    void solve_normal(double a, double c, In rhs, Out out) const { out = rhs / (a + in_solve * c); }
+  };
+  CHECK(check_operator(Solving{}).passed());
+  check_only_fault(check_operator(Solving{{}, 2}), "solve_normal");
+}
+
 TEST_CASE("check_operator rejects bad arguments", "[diagnostics]") {
   CHECK_REJECTS("has no size()", (void)check_operator(Bowl{}));
   CHECK_REJECTS("size must be positive", (void)check_operator(Bowl{}, 0));

@@ -1,5 +1,5 @@
 #include "defbal/functions/group_l2_norm.hpp"
-#include "support/problems.hpp"
+#include "support/status_problems.hpp"
 
 namespace defbal::test {
 namespace {
@@ -36,6 +36,14 @@ TEST_CASE("Newton's method takes a g that is not separable") {
   const Lasso data{2 * MatrixXd::Identity(6, 6), vector_of({6, 8, 0.3, -0.4, 0, -4})};
   check_newton(Problem{squares(data), erased(GroupL2Norm{4.0, 2})},
                vector_of({2.4, 3.2, 0, 0, 0, -1}), 30);
+}
+
+TEST_CASE("solve factors the systems of cones, and takes few steps") {
+  const KnownProgram program = known_program(GENERATE(1, 2, 3), 0, true, Truth::solvable, {});
+  const Result<> result = solve(cone_problem(program));
+  CHECK(result.method == "alm-ar-newton");
+  CHECK(judge(program, result, 1e-5) == "right");
+  CHECK(result.inner_iterations <= 50);
 }
 
 }  // namespace defbal::test

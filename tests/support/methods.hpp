@@ -96,6 +96,9 @@ std::vector<Method<P>> all_methods() {
   if constexpr (detail::NewtonProblem<P>) {
     for (const Method<P>& method : newton_methods<P>()) methods.push_back(method);
   }
+  if constexpr (Lbfgs::takes<P>) {
+    methods.push_back(method_of<P>("alm-ar-lbfgs", AdaptiveRelaxation{}, Lbfgs{}));
+  }
   if constexpr (detail::InteriorProblem<P>) {
     for (const Method<P>& method : interior_methods<P>()) methods.push_back(method);
   }

@@ -25,8 +25,10 @@ auto problem_scalar() {
     return typename M::Scalar{};
   } else if constexpr (Proximable<G, double>) {
     return double{};
+  } else if constexpr (Proximable<G, float>) {
+    return float{};
   } else {
-    return std::conditional_t<Proximable<G, float>, float, double>{};
+    return std::conditional_t<Proximable<G, long double>, long double, double>{};
   }
 }
 
@@ -47,7 +49,7 @@ class Problem {
                 "v is a VectorIn and out a VectorOut of the problem's scalar type");
   static_assert(detail::Proximable<G, Scalar>,
                 "defbal: g needs prox(v, step, out), where v is a VectorIn and out a VectorOut of "
-                "the same scalar type (float or double) as f and M: in float, write L1Norm{1.0F} "
+                "the same scalar type as f and M: in float, write L1Norm{1.0F} "
                 "or NonNegative<float>{}");
   static_assert(
       LinearMap<M, Scalar>,

@@ -48,6 +48,7 @@ class Subproblem {
   bool rho_is_fixed = false;   ///< Whether the outer policy has a member `rho`.
   double natural_penalty = 1;  ///< The curvature of f, as a penalty.
   double imbalance = 1;        ///< How many times further from its tolerance s is than Mx - z.
+  bool only_s_fails = false;   ///< Whether Mx - z is within its tolerance, and s is not.
 
   // Set by a step.
   Vector<Scalar> x;
@@ -78,6 +79,7 @@ class Subproblem {
     s_z.resize(0);
     argument_.resize(problem.rows());
     is_first = true;
+    only_s_fails = false;
     x_update_.restart();
   }
 

@@ -7,7 +7,8 @@
 
 namespace defbal::detail {
 
-/// Whether a map is linear, and agrees with its adjoint and its entries, at one seeded point.
+/// Whether a map is linear, and agrees with its adjoint, its entries and its solve, at one seeded
+/// point.
 template <std::floating_point Scalar, LinearMap<Scalar> Map>
 bool try_map(Map& map, Scalar tolerance, OperatorTrial<Scalar>& trial) {
   using Vec = Vector<Scalar>;
@@ -43,10 +44,21 @@ bool try_map(Map& map, Scalar tolerance, OperatorTrial<Scalar>& trial) {
   }
   // The typical size of the products, which their bounds exceed more the longer the vectors are.
   const Scalar typical = image.norm() + other_image.norm() + back.norm();
-  return trial.expect(std::abs(image.dot(y) - x.dot(back)) <= 4 * tolerance * typical,
-                      "apply_adjoint is not the transpose of apply: <Mx, y> is %g, but <x, M'y> "
-                      "is %g.",
-                      image.dot(y), x.dot(back));
+  const bool is_adjoint =
+      trial.expect(std::abs(image.dot(y) - x.dot(back)) <= 4 * tolerance * typical,
+                   "apply_adjoint is not the transpose of apply: <Mx, y> is %g, but <x, M'y> "
+                   "is %g.",
+                   image.dot(y), x.dot(back));
+  if constexpr (HasNormalSolve<Map, Scalar>) {
+    if (!is_adjoint) return false;
+    const Scalar a = 3 * (image.squaredNorm() > 0 ? image.squaredNorm() / x.squaredNorm() : 1);
+    map.apply_adjoint(image, back);
+    Vec solution = trial.blank(map.cols());
+    map.solve_normal(a, 2, Vec(a * x + 2 * back), solution);
+    return trial.expect((solution - x).norm() <= 10 * tolerance * x.norm(),
+                        "solve_normal(a, c, rhs, out) does not solve (a I + c M'M) out = rhs.");
+  }
+  return is_adjoint;
 }
 
 }  // namespace defbal::detail

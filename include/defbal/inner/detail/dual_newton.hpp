@@ -101,9 +101,9 @@ class DualNewton {
   /// For the dual objective multiplied by c, whose criterion does not tighten as c falls.
   InnerError error() const {
     const double S = squared_s_;
-    return {.U = c_ * (x_new_ - x_).cwiseAbs2().dot(squared_norms_),
-            .S = S,
-            .A = S > 0 ? std::abs(lag_.dot(gradient_u_ - gradient_w_)) : 0};
+    const double U = c_ * (x_new_ - x_).cwiseAbs2().dot(squared_norms_);
+    const double A = S > 0 ? std::abs(lag_.dot(gradient_u_ - gradient_w_)) : 0;
+    return {.U = U, .S = S, .A = A};
   }
 
   void update(double rho) {
@@ -127,7 +127,7 @@ class DualNewton {
   double usable_penalty(double c) const {
     const double residual = size_of_gradient(gradient_ + subgradient());
     const double ratio = residual > 0 ? size_of_gradient(subgradient()) / residual : 0;
-    return (std::max)(c, (std::min)(1.0, 100 * epsilon<Scalar> * (1 + ratio)));
+    return (std::max)(c, (std::min<double>)(1.0, 100 * epsilon<Scalar> * (1 + ratio)));
   }
 
  private:

@@ -97,7 +97,8 @@ class InteriorProcess {
   static Shape<double> shape(const Subproblem<P>& sub, Index i, double z) {
     const auto [lower, upper, below, above, slope, curvature] =
         sub.problem.shape_of_g(i, static_cast<Scalar>(z));
-    return {lower, upper, below, above, slope, curvature};
+    const auto real = [](Scalar number) { return static_cast<double>(number); };
+    return {real(lower), real(upper), real(below), real(above), real(slope), real(curvature)};
   }
 
   /// From the point whose rows are nearest to the least values that their knots allow.

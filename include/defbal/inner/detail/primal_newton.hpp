@@ -26,12 +26,13 @@ class PrimalNewtonStepper {
 
   /// Never that of a warm start, which has run far in one direction.
   double first_penalty(const Subproblem<P>& sub) const { return sub.natural_penalty; }
-  std::optional<double> advise(const Progress& at, const Subproblem<P>& /*sub*/) const {
-    return newton_advice(at, penalty_growth);
+  std::optional<double> advise(const Progress& at, const Subproblem<P>& sub) const {
+    return newton_advice(at, at.rho && sub.only_s_fails ? 1 : penalty_growth);
   }
-  /// c grows without end, and the criterion must not loosen as fast.
+  /// c grows without end, and the criterion must not loosen as fast. At the end, s must catch up.
   double s_weight(const Subproblem<P>& sub) const {
-    return (std::max)(1.0, sub.c / sub.natural_penalty);
+    const double lag = sub.only_s_fails ? (std::min)(sub.imbalance, most_lag) : 1;
+    return lag * lag * (std::max<double>)(1.0, sub.c / sub.natural_penalty);
   }
 
   void begin(Subproblem<P>& sub) {
@@ -61,7 +62,8 @@ class PrimalNewtonStepper {
   static constexpr double reduction = 0.01;  ///< Of the residual, by conjugate gradients.
 
   static constexpr double flatness =
-      0.03;  ///< The share of the slope that a line search may leave.
+      0.03;                                ///< The share of the slope that a line search may leave.
+  static constexpr double most_lag = 1e4;  ///< About what one more step gains.
   static constexpr double longest_step = 16;
   static constexpr bool separable = Separable<FunctionG<P>, Scalar>;
   static constexpr bool has_diagonal = separable || FactorsNewtonSystems<P>;

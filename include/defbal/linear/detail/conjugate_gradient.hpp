@@ -35,8 +35,8 @@ class ConjugateGradient {
     image_.resize(x.size());
     if (!x.isZero(0)) product(x, error_);
     error_ -= rhs;
-    const double goal =
-        (std::max)(reduction * in_double(error_).norm(), epsilon<Scalar> * in_double(rhs).norm());
+    const double goal = (std::max<double>)(reduction * in_double(error_).norm(),
+                                           epsilon<Scalar> * in_double(rhs).norm());
 
     direction_.setZero(x.size());
     double previous = 1;

@@ -57,6 +57,8 @@ class FeasibilitySearch {
   const Vector<Scalar>& normal() const { return y_; }
 
  private:
+  using Wide = std::common_type_t<Scalar, double>;
+
   static constexpr bool smooth_f = HasGradient<FunctionF<P>, Scalar>;
   /// A proof must rule out all points up to this many times as far out as the present one.
   static constexpr double vast = 1e3;
@@ -96,8 +98,8 @@ class FeasibilitySearch {
                             : rounding;
     bool violated = false;
     for (Index i = 0; i < y_.size(); ++i) {
-      violated |= !(std::abs(y_[i]) <=
-                    (std::max)({tolerance_ * std::abs(nearest_[i]), zero * lengths[i], creep_}));
+      violated |= !(std::abs(y_[i]) <= (std::max<Wide>)({tolerance_ * std::abs(nearest_[i]),
+                                                         zero * lengths[i], creep_}));
     }
     return problem_.reduced(violated ? 1 : 0) == 0;
   }
@@ -109,8 +111,8 @@ class FeasibilitySearch {
     double sums[] = {0, 0, 0};
     auto& [separation, doubt, tilts] = sums;
     for (Index i = 0; i < y_.size(); ++i) {
-      separation += double{y_[i]} * (mx[i] - nearest_[i]);
-      doubt += 16 * epsilon<Scalar> * std::abs(double{y_[i]} * nearest_[i]);
+      separation += static_cast<double>(y_[i]) * (mx[i] - nearest_[i]);
+      doubt += 16 * epsilon<Scalar> * std::abs(static_cast<double>(y_[i]) * nearest_[i]);
     }
     if constexpr (smooth_f) {
       problem_.apply_adjoint(y_, slope_);
@@ -140,8 +142,8 @@ class FeasibilitySearch {
     for (Index j = 0; j < x_.size(); ++j) {
       const Scalar length = column_lengths_[j];
       const Scalar descent = length > 0 ? slope_[j] / length / length : 0;
-      squares += double{descent} * slope_[j];
-      overlap += double{descent_[j]} * slope_[j];
+      squares += static_cast<double>(descent) * slope_[j];
+      overlap += static_cast<double>(descent_[j]) * slope_[j];
       descent_[j] = descent;
     }
     problem_.reduce(sums, 2);

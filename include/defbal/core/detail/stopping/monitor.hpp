@@ -129,6 +129,8 @@ class Monitor {
     limits_.note_z();
     sub_.imbalance = entries_ ? entries_->dual / entries_->primal
                               : norms_.dual.excess() / norms_.primal.excess();
+    sub_.only_s_fails =
+        sub_.imbalance > 1 && norms_.primal.excess() <= 1 && (!entries_ || entries_->primal <= 1);
     if (solved) keep(record_);
     return solved;
   }
@@ -217,7 +219,7 @@ class Monitor {
     double sums[] = {limits_.objective_zero, limits_.objective_noise, 0};
     auto& [zero, noise, squares] = sums;
     for (Index j = 0; j < sub_.x.size(); ++j)
-      squares += std::pow(double{sub_.x[j]} * sub_.s_x[j], 2);
+      squares += std::pow(static_cast<double>(sub_.x[j]) * sub_.s_x[j], 2);
     problem_.reduce(sums, 3);
     const double error = (std::max)({now_.gap, std::sqrt(squares), std::isfinite(rise) ? rise : 0});
     // An objective near zero has no relative accuracy.
