@@ -54,8 +54,7 @@ class Problem {
   static_assert(
       LinearMap<M, Scalar>,
       "defbal: M must be an Eigen dense, sparse or diagonal matrix, or have rows(), cols(), "
-      "apply(x, out) and apply_adjoint(y, out), in the same scalar type (float or "
-      "double) as f");
+      "apply(x, out) and apply_adjoint(y, out), in the same scalar type as f");
 
   F f;
   G g;

@@ -8,7 +8,7 @@
 namespace defbal {
 
 /// -log det X for a symmetric positive definite n x n matrix, stored in full, column by column, and
-/// infinite for any other. Eigen's eigensolver allocates in every call.
+/// infinite for any other. It allocates in every call.
 ///
 ///     PlusLinear f{NegativeLogDet{n}, covariance.reshaped()};  // The graphical LASSO's loss.
 template <std::floating_point Real = double>

@@ -6,8 +6,8 @@
 namespace defbal {
 
 /// The indicator of the symmetric positive semidefinite n x n matrices, stored in full, column by
-/// column. The prox takes the symmetric part and sets its negative eigenvalues to 0. Eigen's
-/// eigensolver allocates in every call.
+/// column. The prox takes the symmetric part and sets its negative eigenvalues to 0. It allocates
+/// in every call.
 ///
 ///     PsdCone g{n};
 template <std::floating_point Real = double>

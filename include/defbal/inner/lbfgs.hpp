@@ -107,7 +107,7 @@ struct Lbfgs {
   detail::LbfgsStepper<P> stepper(const Subproblem<P>& /*sub*/) const {
     static_assert(takes<P>, "defbal: Lbfgs needs f to have gradient(x, out)");
     static_assert(!ScaledProblem<P>::distributed,
-                  "defbal: a distributed problem takes the first-order methods only");
+                  "defbal: a distributed problem takes only the methods that use the prox of f");
     return detail::LbfgsStepper<P>(memory);
   }
 };

@@ -14,8 +14,9 @@ concept NewtonProblem = HasHessian<FunctionF<P>, typename P::Scalar> &&
 }  // namespace detail
 
 /// Minimises over z exactly, and takes semismooth Newton steps with a line search in x. It needs
-/// the Hessian of f and the Jacobian of the prox of g. The systems are factored if g is separable
-/// and the matrices have entries, and otherwise solved by conjugate gradients.
+/// the Hessian of f and the Jacobian of the prox of g. The systems are factored if the matrices
+/// have entries and g is separable or has `prox_diagonal`, and otherwise solved by conjugate
+/// gradients.
 ///
 /// LeastSquares with a separable g and M = I is solved through its dual, whose systems are only as
 /// large as the support of x. There c is relative to unit columns, and is best small.

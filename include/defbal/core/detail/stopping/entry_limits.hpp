@@ -36,7 +36,7 @@ class EntryLimits {
   using Scalar = typename P::Scalar;
 
   EntryLimits(Subproblem<P>& sub, const ResidualNorms& norms)
-      : terms(sub.problem), sub_(sub), norms_(norms), last_z_(sub.z) {
+      : term_sizes(sub.problem), sub_(sub), norms_(norms), last_z_(sub.z) {
     if constexpr (smooth_f) {
       sub.problem.f().gradient(VectorIn<Scalar>(columns_), VectorOut<Scalar>(first_slopes_));
       if (!first_slopes_.allFinite()) first_slopes_.setZero();
@@ -55,12 +55,12 @@ class EntryLimits {
     is_drowned_ = false;
 
     columns_.setZero();
-    terms.of_columns(sub_.p_bar, columns_);
-    if constexpr (smooth_f) terms.of_slopes(sub_.x, sub_.s_x - work_, columns_);
+    term_sizes.of_columns(sub_.p_bar, columns_);
+    if constexpr (smooth_f) term_sizes.of_slopes(sub_.x, sub_.s_x - work_, columns_);
     work_ = work_.cwiseAbs();
     if (free_count_ > 0) {
       for (Index i = 0; i < m_; ++i) rows_[i] = is_free_[i] ? sub_.p_bar[i] : 0;
-      terms.of_columns(rows_, work_);
+      term_sizes.of_columns(rows_, work_);
     }
     for (Index j = 0; j < columns_.size(); ++j) {
       if (smooth_f) columns_[j] = (std::max)(columns_[j], std::abs(first_slopes_[j]));
@@ -70,7 +70,7 @@ class EntryLimits {
       columns_[j] = limit(work_[j], least_p_, norms_.dual.zero, columns_[j], sub_.x[j]);
     }
     rows_.setZero();
-    terms.of_rows(sub_.x, rows_);
+    term_sizes.of_rows(sub_.x, rows_);
     for (Index i = 0; i < rows_.size(); ++i) {
       const Scalar own = (std::max)(std::abs(sub_.z[i]), is_free_[i] ? rows_[i] : 0);
       rows_[i] = limit(own, least_z_ * lengths_[i], z_zero * lengths_[i], rows_[i], sub_.p_bar[i]);
@@ -97,7 +97,7 @@ class EntryLimits {
 
   /// The lengths of the rows of M, roughly.
   const Vector<Scalar>& row_lengths() {
-    if (!has_lengths_) terms.of_rows({}, lengths_);
+    if (!has_lengths_) term_sizes.of_rows({}, lengths_);
     has_lengths_ = true;
     return lengths_;
   }
@@ -111,7 +111,7 @@ class EntryLimits {
   /// The gradient of f at 0.
   const Vector<Scalar>& first_slopes() const { return first_slopes_; }
 
-  TermSizes<P> terms;
+  TermSizes<P> term_sizes;
 
   // This process's shares of what counts as zero in the objective, and of its rounding error.
   double objective_zero = 0;
@@ -141,7 +141,7 @@ class EntryLimits {
     if (std::exchange(has_free_rows_, true) || ScaledProblem<P>::distributed) return;
     constexpr Scalar distant = Scalar(1e16);
     is_free_.flip();
-    Vector<Scalar>& probe = terms.row_space();
+    Vector<Scalar>& probe = term_sizes.row_space();
     for (const Scalar side : {distant, -distant}) {
       FixedNoise noise;
       for (Index i = 0; i < m_; ++i) probe[i] = side * TermSizes<P>::weight(noise);

@@ -72,7 +72,7 @@ class FeasibilitySearch {
     creep_ = vast * vanishing_step(sub_) * problem_.norm(sub_.p_bar);
     for (Vector<Scalar>* v : {&x_, &descent_, &direction_, &column_lengths_, &nearest_of_search_})
       v->setZero();
-    limits_.terms.of_columns({}, column_lengths_);
+    limits_.term_sizes.of_columns({}, column_lengths_);
   }
 
   void project(const Vector<Scalar>& point) {
