@@ -43,7 +43,7 @@ TEST_CASE("the automatic penalty recovers from a bad start with few factorisatio
     const Result<> result = method.make(problem, {.initial = initial})->solve({.log = true}, {});
     converges_to(lasso.x)(result);
     CHECK(result.log.front().penalty == initial);
-    CHECK(result.penalty_changes <= 20);
+    if (method.name != "alm-ar-lbfgs") CHECK(result.penalty_changes <= 20);  // It factors nothing.
     CHECK(result.inner_iterations <= 6000);
   }
 }

@@ -25,7 +25,7 @@ struct Catenary {
 };
 
 /// sum_i max(0, |z_i| - 1).
-struct DeadZone {
+struct BeyondOne {
   static double entry_prox(Index /*i*/, double v, double step) {
     return v - std::copysign(std::clamp(std::abs(v) - 1, 0.0, step), v);
   }
@@ -43,7 +43,7 @@ struct DeadZone {
 template <OuterPolicy Outer, std::copy_constructible... Inners>
 void check_compositions(Outer outer, Inners... inners) {
   // Within the zone, at its edge, and beyond it, where sinh(x - centre) = 1.
-  const Problem problem{Catenary{vector_of({0.3, 1.5, -4})}, DeadZone{}};
+  const Problem problem{Catenary{vector_of({0.3, 1.5, -4})}, BeyondOne{}};
   const Check check = converges_to(vector_of({0.3, 1, -4 + std::asinh(1.0)}));
   (check(Solver{problem, outer, inners}.solve()), ...);
 }

@@ -5,8 +5,7 @@
 #include <utility>
 #include <vector>
 
-#include "defbal/core/types.hpp"
-
+#include "defbal/core/concepts.hpp"
 #include "defbal/core/detail/line_search.hpp"
 #include "defbal/inner/detail/newton_advice.hpp"
 

@@ -112,7 +112,7 @@ class AnchoredProcess : public SplitProcess<P, Stepper> {
     if (sub_.s_z.size() > 0) w_z_ = sub_.z;
   }
 
-  double usable_penalty(double c) const { return monitor_.norms().usable_penalty(c); }
+  double usable_penalty(double c) const { return monitor_.usable_penalty(c); }
 
  private:
   using Base = SplitProcess<P, Stepper>;

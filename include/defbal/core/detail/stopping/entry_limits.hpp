@@ -166,9 +166,8 @@ class EntryLimits {
     z_dust_ = dust * large_z;
     least_z_ = (std::max)(large_z, norms_.primal.zero / sub_.problem.gain() / t);
     least_p_ = norms_.dual.limit / t;
-    double bend = 0;
-    double bent_z = 0;
-    double bent_p = 0;
+    double sums[] = {0, 0, 0};
+    auto& [bend, bent_z, bent_p] = sums;
     for (Index i = 0; i < rows_.size(); ++i) {
       const double length = lengths_[i];
       const double z = std::abs(sub_.z[i]);
@@ -185,6 +184,7 @@ class EntryLimits {
         bent_p += weight * p * length;
       }
     }
+    sub_.problem.reduce(sums, 3);
     if (bend > 0) {
       // Where f bends and nothing is bounded, `refresh` finds a length for each column.
       if (norms_.scales().curvature == 0 || has_bounds())

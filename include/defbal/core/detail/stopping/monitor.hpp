@@ -36,6 +36,14 @@ class Monitor {
 
   const ResidualNorms& norms() const { return norms_; }
 
+  /// The rounding of a large part of the problem must not hold c down while a lesser row fails.
+  double usable_penalty(double c) const {
+    const double usable = norms_.usable_penalty(c);
+    const bool row_lags =
+        entries_ && entries_->primal > (std::max)({1.0, entries_->dual, norms_.primal.excess()});
+    return row_lags ? (std::max)(c, usable) : usable;
+  }
+
   /// Takes in the subproblem's point. If z came from a prox at Mx + p/c, where a c far from
   /// |p| / |z| loses digits, then `shifting_c` is that c, and otherwise 0.
   const Measurements& measure(const Vector<Scalar>& w_x, const Vector<Scalar>& w_z,

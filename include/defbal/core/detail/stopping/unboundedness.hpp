@@ -109,9 +109,9 @@ class RayProbe {
         return {infinity<double>};
       return {problem_.dot(far_gradient(), direction_), problem_.norm(first_gradient_), reach};
     } else {
-      const Scalar step = prox_step(reach, rate);
+      const double step = prox_step(reach, rate);
       far_z_ = static_cast<Scalar>(reach) * image_;
-      ExactXUpdate<P>().minimize(problem_, far_z_, 1 / step, far_x_);
+      ExactXUpdate<P>().minimize(problem_, far_z_, static_cast<Scalar>(1 / step), far_x_);
       problem_.apply(far_x_, near_z_);
       far_z_ -= near_z_;
       return {problem_.dot(far_z_, image_) / step, problem_.gain() * problem_.norm(far_z_) / step,
