@@ -24,13 +24,16 @@ TOLERANCES = [10.0**-digits for digits in range(3, 10)]
 TIME_LIMIT = 10.0
 
 
-
 def objective(fit: Fit, x: Array) -> float:
     """Infinite where a constraint is violated."""
     (variable,) = fit.problem.variables()
     variable.value = variable.project(x.reshape(variable.shape, order="F"))
     violation = max((np.max(c.violation()) for c in fit.problem.constraints), default=0)
-    return float(fit.problem.objective.value) if violation <= ACCURACY * fit.constraint_scale else math.inf
+    return (
+        float(fit.problem.objective.value)
+        if violation <= ACCURACY * fit.constraint_scale
+        else math.inf
+    )
 
 
 def run_peer(fit: Fit, solver: str, tolerance: float, limit: float) -> tuple[float, float]:
@@ -60,7 +63,9 @@ def time_peer(fit: Fit, solver: str, optimum: float, limit: float) -> float:
         value, seconds = run_peer(fit, solver, tolerance, limit)
         if abs(value / optimum - 1) <= ACCURACY:
             repeats = 2 if seconds < 1 else 0
-            return min([seconds, *(run_peer(fit, solver, tolerance, limit)[1] for _ in range(repeats))])
+            return min(
+                [seconds, *(run_peer(fit, solver, tolerance, limit)[1] for _ in range(repeats))]
+            )
         if seconds > limit:
             break
     return math.inf

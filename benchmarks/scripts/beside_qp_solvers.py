@@ -62,8 +62,11 @@ def main() -> None:
     parser.add_argument("data_dir", type=Path)
     arguments = parser.parse_args()
 
-    print("| problem | n | m | steps | defbal, ms | PIQP, ms | OSQP, ms |")
-    print("|---|--:|--:|--:|--:|--:|--:|")
+    # Printed at the end, since OSQP writes notes on its polishing whatever it is told.
+    table = [
+        "| problem | n | m | steps | defbal, ms | PIQP, ms | OSQP, ms |",
+        "|---|--:|--:|--:|--:|--:|--:|",
+    ]
     rows = []
     for collection in ("qp", "qp-more"):
         for name, program in read_programs(arguments.data_dir, collection).items():
@@ -75,8 +78,9 @@ def main() -> None:
             m, n = program.constraints.shape
             rows.append((n, times))
             cells = " | ".join(f"{1e3 * t:.2f}" if t < math.inf else "-" for t in times)
-            print(f"| {name} | {n} | {m} | {ours['steps']} | {cells} |", flush=True)
+            table.append(f"| {name} | {n} | {m} | {ours['steps']} | {cells} |")
 
+    print("\n".join(table))
     print("\n| problems | number | solved by defbal | PIQP | OSQP | time over PIQP's | OSQP's |")
     print("|---|--:|--:|--:|--:|--:|--:|")
     print_summary("all", [times for _, times in rows])

@@ -81,7 +81,9 @@ def signals(random: np.random.Generator) -> Iterator[Fit]:
     image[np.hypot(across - 0.62, down - 0.38) < 0.25] = 0.85
     b, x = image.ravel(order="F") + random.standard_normal(n * n) / 10, cp.Variable(n * n)
     steps = sparse.diags([np.r_[-np.ones(n - 1), 0], np.ones(n - 1)], [0, 1])
-    pairs = cp.vstack([sparse.kron(sparse.eye(n), steps) @ x, sparse.kron(steps, sparse.eye(n)) @ x])
+    pairs = cp.vstack(
+        [sparse.kron(sparse.eye(n), steps) @ x, sparse.kron(steps, sparse.eye(n)) @ x]
+    )
     problem = least(cp.sum_squares(x - b) / 2 + 0.1 * cp.sum(cp.norm(pairs, axis=0)))
     yield Fit("isotropic denoising", sparse.eye(n), b, 0.1, problem)
 
@@ -105,7 +107,10 @@ def matrices(random: np.random.Generator) -> Iterator[Fit]:
     loss = cp.trace(s @ x) - cp.log_det(x)
     yield fit("graphical LASSO", s, 0.1, least(loss + 0.1 * cp.sum(cp.abs(x))))
 
-    d, x = random.standard_normal((100, 5)) @ random.standard_normal((5, 80)), cp.Variable((100, 80))
+    d, x = (
+        random.standard_normal((100, 5)) @ random.standard_normal((5, 80)),
+        cp.Variable((100, 80)),
+    )
     d += 10 * random.standard_normal(d.shape) * (random.random(d.shape) < 0.05)
     yield fit("robust PCA", d, 0.1, least(cp.normNuc(x) + 0.1 * cp.sum(cp.abs(x - d))))
 

@@ -86,11 +86,12 @@ class Monitor {
     const bool stop = options_.callback && options_.callback(iterate()) == Decision::stop;
     if (solved) return Status::converged;
 
-    // From when the entries are looked at, they tell the progress that a large part would hide.
-    if (entries_ && !std::exchange(goes_by_entries_, true))
-      progress_mark_ = best_excess_ = infinity<double>;
-    const double excess = entries_ ? (std::max)({norms_.excess(), entries_->primal, entries_->dual})
-                                   : norms_.excess();
+    // Each part of the test, from when it is first looked at, tells progress that the others hide.
+    const int parts = (entries_ ? 1 : 0) + (allowed_gap_ ? 1 : 0);
+    if (std::exchange(parts_, parts) != parts) progress_mark_ = best_excess_ = infinity<double>;
+    double excess = norms_.excess();
+    if (entries_) excess = (std::max)({excess, entries_->primal, entries_->dual});
+    if (allowed_gap_ > 0) excess = (std::max)(excess, now_.gap / *allowed_gap_);
     if (excess < 0.9 * progress_mark_) {
       progress_mark_ = excess;
       last_progress_ = at.inner_iterations;
@@ -232,7 +233,8 @@ class Monitor {
     const double error = (std::max)({now_.gap, std::sqrt(squares), std::isfinite(rise) ? rise : 0});
     // An objective near zero has no relative accuracy.
     const double rounding = std::abs(*at_z) <= zero ? zero : noise;
-    return error <= (std::max)(options_.tolerance * std::abs(*at_z) / 4, rounding);
+    allowed_gap_ = (std::max)(options_.tolerance * std::abs(*at_z) / 4, rounding);
+    return error <= *allowed_gap_;
   }
 
   Subproblem<P>& sub_;
@@ -244,7 +246,8 @@ class Monitor {
   Gauge<P> gauge_;
   Measurements now_;
   std::optional<Excess> entries_;
-  bool goes_by_entries_ = false;
+  std::optional<double> allowed_gap_;
+  int parts_ = 0;
   double shifting_c_ = 0;
   long next_refresh_ = 0;
   InnerTraits traits_;
