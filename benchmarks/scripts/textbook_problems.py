@@ -31,7 +31,8 @@ def regressions(random: np.random.Generator, data: Path, raw: bool) -> Iterator[
         matrix = random.standard_normal((rows, cols))
         target = matrix[:, :support] @ random.standard_normal(support)
         if raw:
-            matrix = (matrix + random.uniform(0, 2, cols)) * 10 ** random.uniform(-1, 2, cols)
+            matrix += random.uniform(0, 2, cols)
+            matrix *= np.power(10, random.uniform(-1, 2, cols))
         return matrix, target, cp.Variable(cols)
 
     a, b, x = planted(150, 600, 40)

@@ -7,6 +7,7 @@
 #include "defbal/core/solver.hpp"
 #include "defbal/detail/lifting.hpp"
 #include "defbal/functions/group_l2_norm.hpp"
+#include "defbal/functions/hinge.hpp"
 #include "defbal/inner/interior_point.hpp"
 #include "defbal/inner/lbfgs.hpp"
 #include "defbal/inner/semismooth_newton.hpp"
@@ -19,27 +20,32 @@ namespace detail {
 template <class P>
 concept HasGramHessian = ExplicitMap<MatrixA<P>>;
 
-/// Whether a function has GroupL2Norm in it, whose many ranks leave Newton's method no lead.
-template <class G>
-inline constexpr bool has_groups = false;
-template <template <class...> class Rule, class... Parts>
-inline constexpr bool has_groups<Rule<Parts...>> = (has_groups<Parts> || ...);
-template <class Scalar>
-inline constexpr bool has_groups<GroupL2Norm<Scalar>> = true;
+/// Whether a function is a `Term`, or is made from one by rules.
+template <class G, class Term>
+inline constexpr bool contains = std::same_as<G, Term>;
+template <template <class...> class Rule, class... Parts, class Term>
+inline constexpr bool contains<Rule<Parts...>, Term> =
+    std::same_as<Rule<Parts...>, Term> || (contains<Parts, Term> || ...);
+
+/// Most samples of a support vector machine are clear of the hinge, and cost Newton's method
+/// nothing.
+template <class P>
+concept IsDenseSvm = contains<FunctionG<P>, Hinge<typename P::Scalar>> &&
+                     storage_of<MapM<P>>() == Storage::dense && !requires { MapM<P>::lifted; };
 
 /// Beside M = I, one factorisation serves the prox of f throughout, and Newton's method makes up
-/// for its many only where g is separable.
+/// for its many only where g is separable. Groups have too many ranks to leave it a lead.
 template <class P>
 concept SuitsNewton =
     NewtonProblem<P> && FactorsNewtonSystems<P> && !ScaledProblem<P>::distributed &&
     (Separable<FunctionG<P>, typename P::Scalar> ||
-     (!IdentityMap<MapM<P>> && !has_groups<FunctionG<P>>));
+     (!IdentityMap<MapM<P>> && !contains<FunctionG<P>, GroupL2Norm<typename P::Scalar>>));
 
 template <AnyProblem P>
 auto chosen_method() {
   using Scalar = typename P::Scalar;
   constexpr bool liftable = Proximable<FunctionF<P>, Scalar>;
-  if constexpr (InteriorProblem<P> && !HasGramHessian<P>) {
+  if constexpr (InteriorProblem<P> && !HasGramHessian<P> && !IsDenseSvm<P>) {
     return InteriorPoint{};
   } else if constexpr (SuitsNewton<P>) {
     return SemismoothNewton{};
