@@ -194,12 +194,14 @@ class Monitor {
     const bool norms_pass = norms_.excess() <= 1;
     if (!norms_pass && !entries_) return false;
     // New limits cost some products, so the old ones serve for a while to turn points down.
-    if (iteration < next_refresh_) entries_ = limits_.excess(sub_.mx);
-    if (iteration >= next_refresh_ || entries_->passes) {
-      next_refresh_ = iteration + iteration / 8;
-      limits_.refresh(shifting_c_);
+    if (iteration < next_refresh_) {
       entries_ = limits_.excess(sub_.mx);
+      if (!norms_pass || !entries_->passes || (allowed_gap_ && now_.gap > *allowed_gap_))
+        return false;
     }
+    next_refresh_ = iteration + iteration / 8;
+    limits_.refresh(shifting_c_);
+    entries_ = limits_.excess(sub_.mx);
     if (!norms_pass || !entries_->passes) return false;
     const Vector<Scalar>& mx = reported_mx();
     if (&mx != &sub_.mx && !limits_.excess(mx).passes) return false;
@@ -233,8 +235,9 @@ class Monitor {
     const double error = (std::max)({now_.gap, std::sqrt(squares), std::isfinite(rise) ? rise : 0});
     // An objective near zero has no relative accuracy.
     const double rounding = std::abs(*at_z) <= zero ? zero : noise;
-    allowed_gap_ = (std::max)(options_.tolerance * std::abs(*at_z) / 4, rounding);
-    return error <= *allowed_gap_;
+    const double allowed = (std::max)(options_.tolerance * std::abs(*at_z) / 4, rounding);
+    allowed_gap_ = error > 0 ? allowed * now_.gap / error : allowed;
+    return error <= allowed;
   }
 
   Subproblem<P>& sub_;
@@ -246,7 +249,7 @@ class Monitor {
   Gauge<P> gauge_;
   Measurements now_;
   std::optional<Excess> entries_;
-  std::optional<double> allowed_gap_;
+  std::optional<double> allowed_gap_;  // At which the objective would last have passed.
   int parts_ = 0;
   double shifting_c_ = 0;
   long next_refresh_ = 0;
