@@ -1,13 +1,20 @@
-"""The benchmark's problems: twelve real ones read from files, and three seeded ones.
+"""The benchmark's problems: twelve real ones read from files, and six seeded ones.
 
 correlated  1000 x 20000, Gaussian, columns i and j correlated by 0.6^|i - j|; 100 true nonzeros
 tall        100000 x 200, the same design; 50 true nonzeros
 sparse      20000 x 200000, 2 million Gaussian entries at uniform positions; 200 true nonzeros
 
+These three have structured columns, are stored dense, and are reported apart from the rest:
+
+binary      600 x 2500, each entry 1 with probability 0.02 and otherwise 0; 30 true nonzeros
+repeated    80 x 1200, 400 Gaussian columns, each three times over; 10 true nonzeros
+one-hot     30000 x 120, indicators of 12 categories with 10 equally likely levels; 30 true nonzeros
+
 In each, b = Ax + e. The true nonzeros of x are standard normal at uniform positions, and e is
 Gaussian with |Ax| / |e| = 3. Every problem is then scaled to unit lengths.
 """
 
+from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
@@ -18,7 +25,8 @@ from .problem import Array, Matrix, Problem, with_unit_lengths
 GENE_SETS = ("brain", "colon", "leukemia", "lymphoma", "prostate", "srbct")
 ENGINE_SETS = ("fd001", "fd002", "fd003", "fd004")
 REAL_NAMES = ("mug32", *GENE_SETS, *ENGINE_SETS, "we8there")
-SEEDED_NAMES = ("correlated", "tall", "sparse")
+STRUCTURED_NAMES = ("binary", "repeated", "one-hot")
+SEEDED_NAMES = ("correlated", "tall", "sparse", *STRUCTURED_NAMES)
 PROBLEM_NAMES = REAL_NAMES + SEEDED_NAMES
 
 NEIGHBOUR_CORRELATION = 0.6
@@ -56,11 +64,16 @@ def _read_svmlight(path: Path) -> tuple[Matrix, Array]:
 
 def _generate(name: str) -> Problem:
     random = np.random.default_rng(SEEDED_NAMES.index(name))
-    if name == "correlated":
-        return _with_noisy_signal(random, _correlated_design(random, 1000, 20_000), 100)
-    if name == "tall":
-        return _with_noisy_signal(random, _correlated_design(random, 100_000, 200), 50)
-    return _with_noisy_signal(random, _sparse_design(random, 20_000, 200_000, 2_000_000), 200)
+    recipes: dict[str, tuple[Callable[[], Matrix], int]] = {
+        "correlated": (lambda: _correlated_design(random, 1000, 20_000), 100),
+        "tall": (lambda: _correlated_design(random, 100_000, 200), 50),
+        "sparse": (lambda: _sparse_design(random, 20_000, 200_000, 2_000_000), 200),
+        "binary": (lambda: (random.random((600, 2500)) < 0.02).astype(float), 30),
+        "repeated": (lambda: np.tile(random.standard_normal((80, 400)), 3), 10),
+        "one-hot": (lambda: _one_hot_design(random, 30_000, 12, 10), 30),
+    }
+    design, support = recipes[name]
+    return _with_noisy_signal(random, design(), support)
 
 
 def _correlated_design(random: np.random.Generator, rows: int, cols: int) -> Matrix:
@@ -75,6 +88,10 @@ def _sparse_design(random: np.random.Generator, rows: int, cols: int, nonzeros: 
     positions = random.choice(rows * cols, nonzeros, replace=False)
     values = random.standard_normal(nonzeros)
     return sparse.csc_matrix((values, np.divmod(positions, cols)), shape=(rows, cols))
+
+
+def _one_hot_design(random: np.random.Generator, rows: int, categories: int, levels: int) -> Matrix:
+    return np.eye(levels)[random.integers(levels, size=(rows, categories))].reshape(rows, -1)
 
 
 def _with_noisy_signal(random: np.random.Generator, matrix: Matrix, support: int) -> Problem:
