@@ -161,7 +161,7 @@ TEST_CASE("lasso works in float, and says when a tolerance is out of reach") {
 
 TEST_CASE("a fit that is cut short says so, and is measured as it is") {
   Random random(5);
-  const auto [A, b] = regression(random, 100, 2500);  // Large enough for a sketch.
+  const auto [A, b] = regression(random, 100, 2500);
   const double nu = 0.02 * max_nu(A, b);
   const double optimum = lasso(A, b, nu, {.tolerance = 1e-10}).objective;
   const auto check_cut = [&, &A = A, &b = b](const LassoOptions<>& options, Status status) {
@@ -187,6 +187,7 @@ TEST_CASE("lasso names bad input") {
   spoilt(1, 2) = nan;
   CHECK(mentions(refusal(spoilt, VectorXd::Ones(40), 1),
                  "A has a NaN or an infinity in row 1, column 2"));
+  CHECK(mentions(refusal(spoilt.array() - 1, VectorXd::Ones(40), 1), "in row 1, column 2"));
   CHECK(mentions(refusal(spoilt.topLeftCorner(3, 3), target, 1), "A has a NaN"));
   CHECK(mentions(rejection([&] { lasso(Sparse(spoilt.topRows(3).sparseView()), target, 1); }),
                  "A has a NaN"));

@@ -1,7 +1,5 @@
 #pragma once
 
-#include <vector>
-
 #include "defbal/models/detail/path_solver.hpp"
 #include "defbal/models/lasso_fit.hpp"
 #include "defbal/models/lasso_options.hpp"
@@ -30,23 +28,14 @@ LassoFit<typename Source::Scalar> lasso(const Source& A, detail::ResponseOf<Sour
   detail::require_non_negative("nu", nu);
 
   LassoFit<Scalar> fit;
-  std::vector<Index> columns;
-  Vector<double> values;
-  {
-    const auto map = detail::by_columns(A);
-    detail::Model<detail::DesignOf<Source>> model(map, b, options, detail::Use::one_fit);
-    detail::PathSolver(model, budget)
-        .solve({&nu, 1},
-               [&](const LassoSummary& summary, detail::Columns set, const Vector<double>& x) {
-                 static_cast<LassoSummary&>(fit) = summary;
-                 columns.assign(set.begin(), set.end());
-                 values = x;
-               });
-  }  // The work space goes before the coefficients come, which lowers the peak of memory.
-  fit.coefficients.setZero(A.cols());
-  for (Index k = 0; k < values.size(); ++k) {
-    if (values[k] != 0) fit.coefficients[columns[k]] = static_cast<Scalar>(values[k]);
-  }
+  detail::Model<Scalar> model(detail::design_source(A), b, options);
+  detail::PathSolver(model, {&nu, 1}, budget)
+      .solve([&](const LassoSummary& summary, detail::Columns columns, const Vector<double>& x) {
+        fit = {summary, Vector<Scalar>::Zero(A.cols())};
+        for (Index k = 0; k < x.size(); ++k) {
+          if (x[k] != 0) fit.coefficients[columns[k]] = static_cast<Scalar>(x[k]);
+        }
+      });
   fit.seconds = budget.seconds();
   return fit;
 }

@@ -61,11 +61,10 @@ struct FoldErrors {
 
 /// Rows are held out by a weight of 0, so A is not copied. The other weights are scaled up to the
 /// full sum, so that each nu means the same in a fold as on all rows.
-template <Design D>
-FoldErrors validate_fold(const typename D::Map& A, VectorIn<typename D::Scalar> b,
-                         LassoOptions<typename D::Scalar> options, const std::vector<double>& nus,
-                         const std::vector<Index>& fold_of_row, Index fold, const Budget& budget) {
-  using Scalar = typename D::Scalar;
+template <std::floating_point Scalar>
+FoldErrors validate_fold(const DesignSource& A, VectorIn<Scalar> b, LassoOptions<Scalar> options,
+                         const std::vector<double>& nus, const std::vector<Index>& fold_of_row,
+                         Index fold, const Budget& budget) {
   Vector<Scalar>& training = options.sample_weights;
   const Scalar total = training.sum();
   Vector<double> held = Vector<double>::Zero(b.size());
@@ -75,13 +74,12 @@ FoldErrors validate_fold(const typename D::Map& A, VectorIn<typename D::Scalar> 
   training *= total / training.sum();
 
   FoldErrors result{.weight = held.sum(), .errors = {}};
-  D plain(A, Samples(b.size(), {}, false));
-  Model<D> model(A, b, options, Use::path);
-  Vector<double> error;
-  PathSolver(model, budget)
-      .solve(nus, [&](const LassoSummary& summary, Columns columns, const Vector<double>& x) {
-        error = summary.intercept - b.template cast<double>().array();
-        plain.add_columns(columns, x, error);
+  const auto plain = A(Samples(b.size(), {}, false));
+  Model<Scalar> model(A, b, options);
+  PathSolver(model, nus, budget)
+      .solve([&](const LassoSummary& summary, Columns columns, const Vector<double>& x) {
+        Vector<double> error = plain->combination(columns, x) - b.template cast<double>();
+        error.array() += summary.intercept;
         result.errors.push_back(error.cwiseAbs2().dot(held) / result.weight);
         if (summary.status != Status::converged) result.status = summary.status;
       });
@@ -156,7 +154,6 @@ LassoCv<typename Source::Scalar> lasso_cv(const Source& A, detail::ResponseOf<So
                                           const Folds& folds = {}, const Grid& grid = {},
                                           const detail::OptionsOf<Source>& options = {}) {
   using Scalar = typename Source::Scalar;
-  using D = detail::DesignOf<Source>;
   const detail::Budget budget({options.max_iterations, options.time_limit});
   detail::validate_model<Scalar>(A.rows(), A.cols(), b, options);
   detail::validate_grid(grid);
@@ -170,9 +167,8 @@ LassoCv<typename Source::Scalar> lasso_cv(const Source& A, detail::ResponseOf<So
     copy.callback = progress.callback_of(path);
     return copy;
   };
-  const auto map = detail::by_columns(A);
   const LassoOptions<Scalar> on_all_rows = reporting(options, folds.count);
-  detail::Model<D> model(map, b, on_all_rows, detail::Use::path);
+  detail::Model<Scalar> model(detail::design_source(A), b, on_all_rows);
   const std::vector<double> nus = detail::nus_of(grid, model, budget);
   cv.path = detail::fit_path(model, nus, budget);
   cv.status = cv.path.status;
@@ -181,8 +177,8 @@ LassoCv<typename Source::Scalar> lasso_cv(const Source& A, detail::ResponseOf<So
   const Index threads = (std::min)(folds.threads, folds.count);
   const auto work = [&](Index thread) {
     for (Index k = thread; k < folds.count; k += threads) {
-      errors[k] =
-          detail::validate_fold<D>(map, b, reporting(weighted, k), nus, cv.fold_of_row, k, budget);
+      errors[k] = detail::validate_fold<Scalar>(model.source, b, reporting(weighted, k), nus,
+                                                cv.fold_of_row, k, budget);
     }
   };
   std::vector<std::future<void>> others;

@@ -14,8 +14,8 @@ struct LassoSummary {
   /// The largest violation of an optimality condition, in the units of nu.
   double optimality_distance = 0;
   double duality_gap = 0;     ///< A bound on how far the objective is above its minimum.
-  long outer_iterations = 0;  ///< Multiplier updates.
-  long inner_iterations = 0;  ///< Newton steps.
+  long outer_iterations = 0;  ///< Multiplier updates, which only Newton steps lead to.
+  long inner_iterations = 0;  ///< Sweeps of coordinate descent, and Newton steps.
   double seconds = 0;
 };
 

@@ -10,7 +10,7 @@ namespace defbal {
 /// What a model's callback sees, after each look at the full problem.
 struct LassoProgress {
   double nu = 0;
-  long inner_iterations = 0;       ///< Newton steps on this nu.
+  long inner_iterations = 0;       ///< Sweeps and Newton steps on this nu.
   double optimality_distance = 0;  ///< Of the present coefficients.
   double fraction = 0;             ///< The share of a path or a cross-validation that is done.
 };
@@ -34,7 +34,7 @@ struct LassoOptions {
   double tolerance = detail::default_tolerance<Scalar>;
   /// If set, the test is instead that the optimality distance is at most this.
   std::optional<double> absolute_tolerance{};
-  long max_iterations = Limits{}.max_iterations;  ///< Newton steps, for each nu.
+  long max_iterations = Limits{}.max_iterations;  ///< Inner iterations, for each nu.
   double time_limit = Limits{}.time_limit;        ///< Seconds, for the whole call.
   /// Never called from two threads at once.
   std::function<Decision(const LassoProgress&)> callback{};

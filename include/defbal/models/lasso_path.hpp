@@ -43,16 +43,15 @@ inline void validate_grid(const Grid& grid) {
   require(ratio > 0 && ratio <= 1, "min_ratio", "in (0, 1]", ratio);
 }
 
-template <Design D>
-double max_nu_of(Model<D>& model, const Budget& budget) {
+template <std::floating_point Scalar>
+double max_nu_of(Model<Scalar>& model, const Budget& budget) {
   Vector<double> gradient = model.columns.slopes;
   if (const UnpenalisedFit fit(model, budget); !fit.columns.empty()) {
-    Matrix<double> residual = -model.b;
-    model.design.add_columns(fit.columns, fit.x, residual.col(0));
+    Matrix<double> residual = model.design->combination(fit.columns, fit.x) - model.b;
     if (residual.norm() <= (std::max)(1e-10 * model.b_norm, fit.allowance.rounding)) return 0;
     residual *= 1 + model.options.tolerance;  // A margin for the rounding of that fit.
-    model.design.pass(residual, [&](const PassBlock& block) {
-      gradient.segment(block.first, block.products.rows()) = block.products.col(0);
+    model.design->pass(residual, [&](Index first, const auto& products) {
+      gradient.segment(first, products.rows()) = products.col(0);
     });
   }
   // No nu makes ridge regression sparse: it starts where a ratio of 0.001 would.
@@ -67,18 +66,18 @@ double max_nu_of(Model<D>& model, const Budget& budget) {
 }
 
 /// Unlike max_nu, the nu at which the ridge term rivals the data does not grow with b.
-template <Design D>
-double default_min_ratio(const Model<D>& model, double largest_nu) {
+template <std::floating_point Scalar>
+double default_min_ratio(const Model<Scalar>& model, double largest_nu) {
   double rival_nu = 0;
-  for (Index j = 0; j < model.design.cols() && model.options.l1_ratio < 1; ++j) {
+  for (Index j = 0; j < model.design->cols && model.options.l1_ratio < 1; ++j) {
     const double l2 = model.term(j, 1).l2;
     if (l2 > 0) rival_nu = (std::max)(rival_nu, std::pow(model.columns.norms[j], 2) / l2);
   }
   return rival_nu > 0 && rival_nu < largest_nu ? 0.01 * rival_nu / largest_nu : 0.01;
 }
 
-template <Design D>
-std::vector<double> nus_of(const Grid& grid, Model<D>& model, const Budget& budget) {
+template <std::floating_point Scalar>
+std::vector<double> nus_of(const Grid& grid, Model<Scalar>& model, const Budget& budget) {
   if (!grid.nus.empty()) return grid.nus;
   const double largest = max_nu_of(model, budget);
   std::vector<double> nus(grid.count, largest > 0 ? largest : 1 + model.b_norm);  // Any would do.
@@ -89,20 +88,20 @@ std::vector<double> nus_of(const Grid& grid, Model<D>& model, const Budget& budg
   return nus;
 }
 
-template <Design D>
-LassoPath<typename D::Scalar> fit_path(Model<D>& model, const std::vector<double>& nus,
-                                       const Budget& budget) {
-  LassoPath<typename D::Scalar> path;
-  std::vector<Eigen::Triplet<typename D::Scalar>> entries;
-  PathSolver(model, budget)
-      .solve(nus, [&](const LassoSummary& summary, Columns columns, const Vector<double>& x) {
+template <std::floating_point Scalar>
+LassoPath<Scalar> fit_path(Model<Scalar>& model, const std::vector<double>& nus,
+                           const Budget& budget) {
+  LassoPath<Scalar> path;
+  std::vector<Eigen::Triplet<Scalar>> entries;
+  PathSolver(model, nus, budget)
+      .solve([&](const LassoSummary& summary, Columns columns, const Vector<double>& x) {
         for (Index k = 0; k < x.size(); ++k) {
           if (x[k] != 0) entries.emplace_back(columns[k], std::ssize(path.steps), x[k]);
         }
         path.steps.push_back(summary);
         if (summary.status != Status::converged) path.status = summary.status;
       });
-  path.coefficients.resize(model.design.cols(), std::ssize(path.steps));
+  path.coefficients.resize(model.design->cols, std::ssize(path.steps));
   path.coefficients.setFromTriplets(entries.begin(), entries.end());
   path.seconds = budget.seconds();
   return path;
@@ -115,8 +114,7 @@ template <detail::EigenMatrix Source>
 double max_nu(const Source& A, detail::ResponseOf<Source> b,
               const detail::OptionsOf<Source>& options = {}) {
   detail::validate_model<typename Source::Scalar>(A.rows(), A.cols(), b, options);
-  const auto map = detail::by_columns(A);
-  detail::Model<detail::DesignOf<Source>> model(map, b, options, detail::Use::no_fit);
+  detail::Model<typename Source::Scalar> model(detail::design_source(A), b, options);
   return detail::max_nu_of(model, detail::Budget({}));
 }
 
@@ -130,8 +128,7 @@ LassoPath<typename Source::Scalar> lasso_path(const Source& A, detail::ResponseO
   const detail::Budget budget({options.max_iterations, options.time_limit});
   detail::validate_model<typename Source::Scalar>(A.rows(), A.cols(), b, options);
   detail::validate_grid(grid);
-  const auto map = detail::by_columns(A);
-  detail::Model<detail::DesignOf<Source>> model(map, b, options, detail::Use::path);
+  detail::Model<typename Source::Scalar> model(detail::design_source(A), b, options);
   return detail::fit_path(model, detail::nus_of(grid, model, budget), budget);
 }
 

@@ -45,6 +45,14 @@ class DualNewton {
 
   /// `slope` is the gradient at 0, -A'b. The first two arguments must outlive the solve.
   void start(Gram& gram, const G& g, const Vector<Scalar>& slope, const Vector<Scalar>& x) {
+    Vector<Scalar> gradient = slope;
+    gram.add_product(x, gradient);
+    start(gram, g, slope, x, gradient);
+  }
+
+  /// For a caller that knows the gradient at x.
+  void start(Gram& gram, const G& g, const Vector<Scalar>& slope, const Vector<Scalar>& x,
+             const Vector<Scalar>& gradient) {
     gram_ = &gram;
     g_ = &g;
     slope_ = slope;
@@ -55,26 +63,17 @@ class DualNewton {
     norms_ = squared_norms_.cwiseSqrt();
     slope_size_ = slope.cwiseQuotient(norms_).cwiseAbs().maxCoeff();
     x_ = u_ = x;
-    gradient_u_ = slope;
-    gram.add_product(u_, gradient_u_);
-    gradient_w_ = gradient_u_;
+    gradient_w_ = gradient_u_ = gradient;
 
     // A short proximal gradient step finds the support, and the columns that are about to join it.
     steps_ = static_cast<Scalar>(0.01) * squared_norms_.cwiseInverse();
     x_new_.resize(x.size());
     cold_ = x.isZero(0);
-    tilted_ = false;
     evaluate();
   }
 
-  /// An iterative solve must be the more accurate the smaller c is, since the prox magnifies its
-  /// residual by 1/c. With a positive `reduction`, a subproblem's first solve goes only so far, and
-  /// the subproblem is tilted by the residual instead. The convergence proof needs this to end.
-  void loosen_first_steps(double reduction) { loose_reduction_ = reduction; }
-
   void begin(double c) {
     c_ = c;
-    tilted_ = false;
     shifted_ = subgradient();
     steps_ = (static_cast<Scalar>(c) * squared_norms_).cwiseInverse();
     shifted_ = x_new_ + steps_.cwiseProduct(shifted_);
@@ -118,7 +117,6 @@ class DualNewton {
   /// The gradient of the least-squares term at x().
   const Vector<Scalar>& gradient() const { return gradient_; }
   const Vector<Scalar>& u() const { return u_; }
-  const Vector<Scalar>& gradient_at_u() const { return gradient_u_; }
   /// A subgradient of g at x().
   auto subgradient() const { return (shifted_ - x_new_).cwiseQuotient(steps_); }
 
@@ -142,7 +140,6 @@ class DualNewton {
 
   void evaluate() {
     shifted_ = x_ - steps_.cwiseProduct(gradient_u_);
-    if (tilted_) shifted_ += steps_.cwiseProduct(tilt_);
     prox(shifted_, x_new_);
     // A long step magnifies the rounding of the gradient. Of all the values that it could stand
     // for, take those that bring x_new nearest to u.
@@ -173,18 +170,12 @@ class DualNewton {
     u_ = x_new_;
     lag_.setZero(x_.size());
     gradient_u_ = (x_ - shifted_).cwiseQuotient(steps_);
-    find_direction(loose_reduction_);
-    const std::vector<Index>& active = system_.columns;
-    tilted_ = loose_reduction_ > 0 && !active.empty();
-    if (tilted_) {
-      tilt_.setZero(x_.size());
-      tilt_(active) = change_(active) + system_.shift.cwiseProduct(solution_);
-    }
+    find_direction();
     move(1);
   }
 
   /// The full step takes u to x_new + e, where e is zero off the active columns.
-  void find_direction(double least_reduction = 0) {
+  void find_direction() {
     std::vector<Index>& active = system_.columns;
     active.clear();
     direction_.resize(x_.size());
@@ -196,7 +187,8 @@ class DualNewton {
     system_.shift = direction_(active).cwiseInverse();
     system_.rhs = -change_(active);
     system_.point = x_new_;
-    system_.reduction = (std::max)(least_reduction, 0.03 * (std::min)(c_, 0.1));
+    // The prox magnifies the residual of an iterative solve by 1/c.
+    system_.reduction = 0.03 * (std::min)(c_, 0.1);
 
     direction_.setZero();
     if (!active.empty()) {
@@ -222,10 +214,8 @@ class DualNewton {
   Gram* gram_ = nullptr;
   const G* g_ = nullptr;
   double c_ = 1;
-  bool begun_ = false;   // Whether the subproblem has had no step yet.
-  bool cold_ = true;     // Whether there is no earlier point to go by.
-  bool tilted_ = false;  // Whether tilt_ is taken from the gradient of this subproblem.
-  double loose_reduction_ = 0;
+  bool begun_ = false;  // Whether the subproblem has had no step yet.
+  bool cold_ = true;    // Whether there is no earlier point to go by.
   double slope_size_ = 0;
   double squared_s_ = 0;  // 0 where it is only rounding error.
   Vector<Scalar> slope_, norms_, squared_norms_, steps_;
@@ -234,7 +224,7 @@ class DualNewton {
   Vector<Scalar> direction_, change_;                  // Of u, and G times that.
   Vector<Scalar> lag_;                                 // u - x_new
   ActiveSystem<Scalar> system_;
-  Vector<Scalar> solution_, tilt_;
+  Vector<Scalar> solution_;
 };
 
 }  // namespace defbal::detail

@@ -1,38 +1,13 @@
 #pragma once
 
 #include <cmath>
-#include <numeric>
 #include <string>
-#include <vector>
 
-#include "defbal/models/detail/dense_design.hpp"
+#include "defbal/models/detail/design_source.hpp"
 #include "defbal/models/detail/optimality.hpp"
-#include "defbal/models/detail/sparse_design.hpp"
 #include "defbal/models/lasso_options.hpp"
 
 namespace defbal::detail {
-
-template <class Source>
-struct DesignType {
-  using type = DenseDesign<typename Source::Scalar>;
-};
-template <SparseMatrix Source>
-struct DesignType<Source> {
-  using type = SparseDesign<typename Source::Scalar, typename Source::StorageIndex>;
-};
-template <EigenMatrix Source>
-using DesignOf = typename DesignType<Source>::type;
-
-/// A by columns: a view if it is stored so, and otherwise a copy.
-template <EigenMatrix Source>
-typename DesignOf<Source>::Map by_columns(const Source& A) {
-  using Map = typename DesignOf<Source>::Map;
-  if constexpr (Source::IsRowMajor) {
-    return Map(typename Map::Plain(A));
-  } else {
-    return Map(A);
-  }
-}
 
 template <std::floating_point Scalar>
 void require_weights(const std::string& name, const Vector<Scalar>& weights, const char* counted,
@@ -59,42 +34,37 @@ void validate_model(Index rows, Index cols, VectorIn<Scalar> b,
     require_positive("absolute_tolerance", *options.absolute_tolerance);
 }
 
-/// What a model is for, which decides what is worth preparing in the first pass over A.
-enum class Use { no_fit, one_fit, path };
-
 /// A model's data and penalty, transformed and measured once for every nu.
-template <Design D>
+template <std::floating_point Scalar>
 struct Model {
-  using Scalar = typename D::Scalar;
-
   const LassoOptions<Scalar>& options;
   Allowance accuracy{options.tolerance, options.absolute_tolerance};
-  D design;
+  const DesignSource source;
+  const std::unique_ptr<Design> design;
   Vector<double> b;
-  double b_mean = 0;
-  double b_norm = 0;
+  double b_mean = 0, b_norm = 0;
   ColumnStatistics columns;
-  Matrix<double> whole_gram;  ///< Of all columns, where it came with the statistics.
 
   /// A and the options must outlive the model.
-  Model(const typename D::Map& A, VectorIn<Scalar> response, const LassoOptions<Scalar>& given,
-        Use use)
+  Model(DesignSource A, VectorIn<Scalar> response, const LassoOptions<Scalar>& given)
       : options(given),
-        design(A, Samples(A.rows(), given.sample_weights.template cast<double>(), given.intercept)),
-        b(A.rows()),
-        b_mean(design.samples().mean(response)) {
-    design.samples().transform(response.data(), b_mean, 0, b.size(), b.data());
+        source(std::move(A)),
+        design(source(
+            {response.size(), given.sample_weights.template cast<double>(), given.intercept})),
+        b(response.size()),
+        b_mean(design->samples.mean(response)) {
+    design->samples.transform(response.data(), b_mean, 0, b.size(), b.data());
     b_norm = b.norm();
     if (!std::isfinite(b_norm)) require_finite("b", response);
     if (!std::isfinite(b_norm)) reject("b has entries so large that their squares overflow");
     if (b_norm == 0 && !b.isZero(0)) reject("b is so small that its squares underflow");
-    measure(use);
+    columns = design->statistics(b);
     check_columns();
   }
 
   /// The scale s_j.
   double scale(Index j) const {
-    return options.standardize ? columns.norms[j] / std::sqrt(design.samples().total) : 1;
+    return options.standardize ? columns.norms[j] / std::sqrt(design->samples.total) : 1;
   }
 
   /// The penalty weight v_j.
@@ -111,17 +81,11 @@ struct Model {
   /// term(j, 1).l1 for consecutive columns.
   void l1_weights(Index first, Index count, Vector<double>& out) const {
     out.setConstant(count, options.l1_ratio);
-    if (!options.standardize && options.penalty_weights.size() == 0) return;
-    for (Index k = 0; k < count; ++k) out[k] = term(first + k, 1).l1;
-  }
-
-  /// Computed anew if the stored ones have been released.
-  void slopes_of(Columns chosen, Vector<double>& out) {
-    if (columns.slopes.size() == 0) {
-      design.correlate(chosen, b, out);
-      out = -out;
-    } else {
-      for (Index k = 0; k < out.size(); ++k) out[k] = columns.slopes[chosen[k]];
+    if (options.penalty_weights.size() > 0) {
+      out.array() *= options.penalty_weights.segment(first, count).template cast<double>().array();
+    }
+    if (options.standardize) {
+      out.array() *= columns.norms.segment(first, count).array() / std::sqrt(design->samples.total);
     }
   }
 
@@ -136,31 +100,16 @@ struct Model {
   }
 
  private:
-  void measure(Use use) {
-    if constexpr (std::same_as<D, DenseDesign<Scalar>>) {
-      // With few columns, the whole Gram matrix costs no more than the passes that it saves.
-      if (use != Use::no_fit &&
-          design.cols() <= std::min<Index>(use == Use::path ? 500 : 64, design.rows())) {
-        std::vector<Index> all(design.cols());
-        std::iota(all.begin(), all.end(), 0);
-        columns = design.statistics(b, all, whole_gram);
-        return;
-      }
-      if (use == Use::one_fit) design.plan_sketch();
-    }
-    columns = design.statistics(b);
-  }
-
   /// The statistics show any NaN in A, so it needs no pass of its own.
   void check_columns() {
     if (!std::isfinite(columns.norms.sum())) {
-      require_finite("A", design.matrix());
+      design->refuse_non_finite();
       reject("A has entries so large that their squares overflow");
     }
     if (columns.norms.minCoeff() > 0) return;
-    for (Index j = 0; j < design.cols(); ++j) {
+    for (Index j = 0; j < design->cols; ++j) {
       if (columns.norms[j] > 0) continue;
-      if (columns.slopes[j] != 0 && design.mean(j) == 0) {
+      if (columns.slopes[j] != 0 && design->mean(j) == 0) {
         reject("column " + std::to_string(j) + " of A is so small that its squares underflow");
       }
       columns.slopes[j] = 0;

@@ -73,12 +73,8 @@ class Optimality {
   }
 
  private:
-  double distance_ = 0;
-  double excess_ = 0;
-  double penalty_ = 0;
-  double fenchel_ = 0;
-  double alignment_ = 0;
-  double shrink_ = 0;
+  double distance_ = 0, excess_ = 0, penalty_ = 0;
+  double fenchel_ = 0, alignment_ = 0, shrink_ = 0;  // The parts of the gap.
 };
 
 }  // namespace defbal::detail

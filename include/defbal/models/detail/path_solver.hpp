@@ -3,11 +3,10 @@
 #include <algorithm>
 #include <cmath>
 #include <span>
-#include <utility>
 #include <vector>
 
 #include "defbal/models/detail/full_check.hpp"
-#include "defbal/models/detail/restricted_problem.hpp"
+#include "defbal/models/detail/restricted_solver.hpp"
 #include "defbal/models/lasso_fit.hpp"
 
 namespace defbal::detail {
@@ -17,50 +16,43 @@ namespace defbal::detail {
 struct UnpenalisedFit : Trial {
   std::vector<Index> columns;
 
-  template <Design D>
-  UnpenalisedFit(Model<D>& model, const Budget& budget) {
+  template <std::floating_point Scalar>
+  UnpenalisedFit(Model<Scalar>& model, const Budget& budget) {
     for (Index j = 0; j < model.options.penalty_weights.size(); ++j) {
       if (model.weight(j) == 0 && model.columns.norms[j] > 0) columns.push_back(j);
     }
     if (columns.empty()) return;
-    WorkingGram<D> gram(model.design);
-    gram.set_columns(columns, model.columns.norms);
+    WorkingGram<Scalar> gram(model);
+    gram.set_columns(columns);
     x.setZero(std::ssize(columns));
     const Allowance asked = std::exchange(model.accuracy, {1e-10, {}});  // Down to rounding.
-    RestrictedProblem<D>(model, gram).solve(*this, Guess::good, false, budget.remaining(0));
+    // Sweeps would leave a small gradient, but not a small error, where the columns are collinear.
+    RestrictedSolver<Scalar>(model, gram)
+        .solve(*this, Guess::good, Aim::full_by_newton, 1, budget.remaining(0));
     model.accuracy = asked;
   }
 };
 
 /// Fits a model for a sequence of nu. Each round solves a few of them on a working set of columns,
 /// checks them all in one pass over A, and keeps those that are optimal for the full problem.
-template <Design D>
+template <std::floating_point Scalar>
 class PathSolver {
  public:
-  PathSolver(Model<D>& model, const Budget& budget) : model_(model), budget_(budget) {
-    const UnpenalisedFit start(model, budget);
-    effort_ = {0, start.run.outer_iterations, start.run.inner_iterations};
-    if (model.whole_gram.size() > 0) {
-      gram_.adopt(std::move(model.whole_gram));
-      last_.x.setZero(model.design.cols());
-      last_.x(start.columns) = start.x;
-    } else if (!start.columns.empty()) {
-      gram_.set_columns(start.columns, model.columns.norms);
-      last_.x = start.x;
-    }
+  PathSolver(Model<Scalar>& model, std::span<const double> nus, const Budget& budget)
+      : model_(model), nus_(nus), budget_(budget) {
+    effort_ = {0, start_.run.outer_iterations, start_.run.inner_iterations};
+    if (whole_columns_pay(*model.design, nus.size())) gram_.keep_whole_columns();
+    gram_.set_columns(start_.columns);
   }
 
   /// Calls emit(summary, columns, their coefficients) for each nu in turn. A time limit or a stop
   /// ends the sequence with the fit that it cut short.
   template <std::invocable<const LassoSummary&, Columns, const Vector<double>&> Emit>
-  void solve(std::span<const double> nus, Emit emit) {
-    set_.note_start(nus[0]);
-    // With short columns, a vector over all of them is a good share of the memory of A.
-    if (!gram_.is_cached()) model_.columns.slopes.resize(0);
-    for (std::size_t done = 0, batch = 1; done < nus.size();) {
-      run_round(nus.subspan(done, (std::min)(batch, nus.size() - done)));
-      const bool late = budget_.exhausted(0) == Status::time_limit && done + 1 < nus.size();
-      const bool stop = wants_stop(static_cast<double>(done) / static_cast<double>(nus.size()));
+  void solve(Emit emit) {
+    for (std::size_t done = 0, batch = longest_batch(); done < nus_.size();) {
+      run_round(nus_.subspan(done), batch);
+      const bool late = budget_.exhausted(0) == Status::time_limit && done + 1 < nus_.size();
+      const bool stop = wants_stop(static_cast<double>(done) / static_cast<double>(nus_.size()));
 
       std::size_t kept = 0;
       for (Trial& trial : trials_) {
@@ -75,8 +67,7 @@ class PathSolver {
       }
       done += kept;
       if (kept < trials_.size()) retry_ = std::move(trials_[kept].x);
-      batch = std::clamp<std::size_t>(kept == trials_.size() ? 2 * batch : 3 * batch / 4, 1,
-                                      longest_batch());
+      batch = std::clamp<std::size_t>(2 * kept, 1, longest_batch());
     }
   }
 
@@ -84,73 +75,89 @@ class PathSolver {
   /// What has been spent on the first nu that is still open.
   struct Effort {
     double started = 0;
-    long outer_iterations = 0;
-    long inner_iterations = 0;
-    int rounds = 0;
-    int idle_rounds = 0;
+    long outer_iterations = 0, inner_iterations = 0;
+    int rounds = 0, idle_rounds = 0;
   };
-
-  bool is_whole() const { return std::ssize(gram_.columns()) == model_.design.cols(); }
 
   /// A batch saves passes, and loses the solves that come after one that fails the check.
   std::size_t longest_batch() const {
-    const bool cheap_pass = 10 * std::ssize(gram_.columns()) > model_.design.cols();
-    return is_whole() || (cheap_pass && !gram_.is_cached()) ? 1 : widest_pass;
+    const bool cheap_pass = 10 * std::ssize(gram_.columns()) > model_.design->cols;
+    return gram_.has_whole_columns() || (cheap_pass && !gram_.is_formed()) ? 1 : widest_pass;
   }
 
-  void run_round(std::span<const double> nus) {
-    // While known violators are left out, an accurate solve would be wasted.
-    const bool complete = is_whole() || grow_working_set(nus.back());
-    const bool rough = !complete && nus.size() == 1 && effort_.rounds < 30;
+  void run_round(std::span<const double> open, std::size_t batch) {
+    const auto nus = open.first((std::min)(batch, open.size()));
+    const bool complete = grow_working_set(nus.back());
+    // While violators may be left out, an accurate solve would be wasted.
+    Aim aim = violators_ > 0 || effort_.rounds == 0 ? Aim::may_pause : Aim::full;
+    if (!complete) aim = Aim::rough;
+    if (nus.size() > 1 || gram_.has_whole_columns() || effort_.rounds >= 30) aim = Aim::full;
 
     trials_.assign(nus.size(), {});
-    const PathPoint* previous = &last_;
-    const PathPoint* earlier = &before_last_;
+    const PathPoint *previous = &last_, *earlier = &before_last_;
     for (std::size_t i = 0; i < nus.size(); ++i) {
       Trial& trial = trials_[i];
       trial.nu = nus[i];
       trial.x = i == 0 && retry_.size() > 0 ? retry_ : predicted(*earlier, *previous, trial.nu);
-      Guess guess = effort_.rounds == 0 ? Guess::cold : rough ? Guess::rough : Guess::good;
+      Guess guess = effort_.rounds == 0 ? Guess::cold : complete ? Guess::good : Guess::rough;
       if (0.8 * previous->nu <= trial.nu && trial.nu < previous->nu) guess = Guess::from_path;
-      restricted_.solve(trial, guess, rough,
+      restricted_.solve(trial, guess, aim, static_cast<double>(open.size() - i),
                         budget_.remaining(i == 0 ? effort_.inner_iterations : 0));
       earlier = std::exchange(previous, &trial);
     }
     retry_.resize(0);
     ++effort_.rounds;
-
     const long steps = effort_.inner_iterations + trials_[0].run.inner_iterations;
-    check_.run(gram_.columns(), nus, trials_,
-               !rough || model_.options.callback || budget_.exhausted(steps));
+    const bool exact = aim != Aim::rough || model_.options.callback || budget_.exhausted(steps);
+    check_fully(model_, gram_, set_, nus, trials_, exact);
   }
 
-  Index working_set_size(const Vector<double>& x) const {
+  /// How many columns the set may have beside the support of x.
+  Index room(const Vector<double>& x) const {
+    const Design& A = *model_.design;
     const auto support = static_cast<double>((x.array() != 0).count());
     const auto present = static_cast<double>(x.size());
     // The Gram matrix of 5 sqrt(n) columns costs about as much as a pass. On wide data far fewer
-    // pay, since there the Newton steps are what costs.
-    const double tallness = model_.design.rows() > 10 * model_.design.cols() ? 5 : 0.7;
-    const double least = std::clamp(tallness * std::sqrt(model_.design.cols()), 40.0, 200.0);
-    const double room = gram_.is_cached()
-                            ? (std::max)(least, 0.5 * support)
-                            : std::clamp(support, 400.0, (std::max)(3000.0, support / 4));
+    // pay, since there the solves are what costs, unless the columns are short and sparse.
+    double least = std::clamp((A.rows > 10 * A.cols ? 5 : 0.7) * std::sqrt(A.cols), 40.0, 200.0);
+    if (A.sparse && A.entries < 50 * static_cast<double>(A.cols)) least = 400;
+    // A set that the support has filled is far too small.
+    const double wanted = (std::max)(least, (support > 0.9 * present ? 1.5 : 0.4) * support);
     // Growth in late rounds makes sure that they end.
-    return static_cast<Index>((std::max)(support + room, present * (effort_.rounds > 8 ? 1.2 : 1)));
+    return static_cast<Index>(
+        (std::max)(wanted, present * (effort_.rounds > 8 ? 1.2 : 1) - support));
+  }
+
+  /// Whole columns are dear, so they join only when some must. Those that come along are chosen at
+  /// the end of the path, where the neighbours of members no longer look promising.
+  void add_whole_columns(std::vector<Index>& columns, const Vector<double>& x) {
+    const Index batch = whole_column_batch(*model_.design, x.size());
+    set_.admit(columns, (std::min)(violators_, batch));
+    if (violators_ >= batch) return;
+    if (Trial scout{{nus_.back(), x}}; scout.nu < trials_[0].nu) {
+      restricted_.solve(scout, Guess::cold, Aim::full, 1, budget_.remaining(0));
+      check_fully(model_, gram_, set_, nus_.last(1), {&scout, 1}, false);
+    }
+    set_.admit(columns, batch - violators_);
   }
 
   /// Returns whether every known violator is now in it.
   bool grow_working_set(double least_nu) {
+    const bool whole = gram_.has_whole_columns();
+    if (whole && violators_ == 0) return true;
     const Vector<double>& x = retry_.size() > 0 ? retry_ : last_.x;
-    auto choice = set_.choose(gram_.columns(), x, working_set_size(x), least_nu);
+    std::vector<Index> columns = gram_.columns();
+    if (whole) add_whole_columns(columns, x);
+    const bool complete = whole || set_.choose(columns, x, room(x), least_nu);
     for (Vector<double>* point : {&last_.x, &before_last_.x, &retry_}) {
       if (point != &last_.x && point->size() == 0) continue;
       for (Index k = 0; k < point->size(); ++k) {
-        if (choice.columns[k] != gram_.columns()[k]) (*point)[k] = 0;
+        if (columns[k] != gram_.columns()[k]) (*point)[k] = 0;
       }
-      point->conservativeResizeLike(Vector<double>::Zero(std::ssize(choice.columns)));
+      point->conservativeResizeLike(Vector<double>::Zero(std::ssize(columns)));
     }
-    gram_.set_columns(std::move(choice.columns), model_.columns.norms);
-    return choice.complete;
+    gram_.set_columns(std::move(columns));
+    return complete;
   }
 
   bool wants_stop(double fraction) const {
@@ -162,20 +169,21 @@ class PathSolver {
 
   /// Nothing means that the trial's nu needs another round.
   std::optional<Status> verdict(const Trial& trial) {
+    violators_ = trial.violators;
     effort_.outer_iterations += trial.run.outer_iterations;
     effort_.inner_iterations += trial.run.inner_iterations;
     if (!std::isfinite(trial.squared_residual)) return Status::numerical_failure;
     if (!trial.measured) return std::nullopt;
     if (trial.optimality.excess() <= 1) return Status::converged;
     if (const auto status = budget_.exhausted(effort_.inner_iterations)) return status;
-    if (trial.violators == 0) ++effort_.idle_rounds;
+    if (trial.violators == 0 && trial.finished) ++effort_.idle_rounds;
     return effort_.idle_rounds > 4 ? std::optional(Status::stalled) : std::nullopt;
   }
 
   LassoSummary summary(const Trial& trial, Status status) const {
     double intercept = model_.b_mean;
     for (Index k = 0; k < trial.x.size(); ++k) {
-      intercept -= trial.x[k] * model_.design.mean(gram_.columns()[k]);
+      intercept -= trial.x[k] * model_.design->mean(gram_.columns()[k]);
     }
     return {.status = status,
             .nu = trial.nu,
@@ -188,14 +196,16 @@ class PathSolver {
             .seconds = budget_.seconds() - effort_.started};
   }
 
-  Model<D>& model_;
+  Model<Scalar>& model_;
+  std::span<const double> nus_;
   const Budget& budget_;
-  WorkingGram<D> gram_{model_.design};
-  RestrictedProblem<D> restricted_{model_, gram_};
-  WorkingSet<D> set_{model_};
-  FullCheck<D> check_{model_, set_};
-  PathPoint last_, before_last_;
+  const UnpenalisedFit start_{model_, budget_};
+  WorkingGram<Scalar> gram_{model_};
+  RestrictedSolver<Scalar> restricted_{model_, gram_};
+  WorkingSet<Scalar> set_{model_, nus_[0], start_.columns};
+  PathPoint last_{0, start_.x}, before_last_;
   Vector<double> retry_;  // Where the last round left the first nu that is still open.
+  Index violators_ = 0;   // Outside the set, at the last trial that was judged.
   Effort effort_;
   std::vector<Trial> trials_;
 };

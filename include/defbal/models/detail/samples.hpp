@@ -1,18 +1,10 @@
 #pragma once
 
 #include <cmath>
-#include <span>
 
 #include "defbal/core/detail/checks.hpp"
 
 namespace defbal::detail {
-
-using Columns = std::span<const Index>;
-
-/// The most vectors that one pass over A is given.
-inline constexpr int widest_pass = 8;
-/// The columns in a block of a pass.
-inline constexpr Index pass_chunk = 256;
 
 /// What the sample weights and the intercept make of a column v: sqrt(w) (v - its weighted mean).
 /// On the transformed A and b the model is a plain penalised least-squares problem.
@@ -48,38 +40,6 @@ struct Samples {
     if (weighted())
       Vector<double>::Map(out, length).array() *= roots.segment(start, length).array();
   }
-};
-
-/// Of the transformed columns.
-struct ColumnStatistics {
-  Vector<double> norms;
-  Vector<double> slopes;  ///< -A'b, the gradient at 0.
-};
-
-/// Consecutive rows of A' vectors.
-struct PassBlock {
-  Index first;
-  Eigen::Ref<const Matrix<double>> products;
-  const Vector<double>& errors;  ///< A bound for each row, or empty if the products are exact.
-};
-
-/// A transformed matrix A, by what the working-set method asks of it.
-template <class D>
-concept Design = requires(D& design, const Vector<double>& v, Vector<double>& out, Columns columns,
-                          const Matrix<double>& vectors, Matrix<double>& products, Index j) {
-  { design.mean(j) } -> std::convertible_to<double>;
-  { design.statistics(v) } -> std::same_as<ColumnStatistics>;
-  // out += A(:, columns) v
-  design.add_columns(columns, v, out);
-  // out = A(:, columns)' v
-  design.correlate(columns, v, out);
-  // Goes through A' vectors, a block at a time.
-  design.pass(vectors, [](const PassBlock&) {});
-  // Fills the rows and columns of A(:, columns)' A(:, columns) at the positions given second.
-  design.fill_gram(columns, columns, products);
-  // Whether to work with that Gram matrix, and not with the columns.
-  { design.starts_with_gram() } -> std::convertible_to<bool>;
-  { design.suits_gram(columns) } -> std::convertible_to<bool>;
 };
 
 }  // namespace defbal::detail

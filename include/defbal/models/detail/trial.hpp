@@ -22,13 +22,14 @@ inline Vector<double> predicted(const PathPoint& earlier, const PathPoint& previ
 
 /// A solution of the restricted problem, and how it fares in the full one.
 struct Trial : PathPoint {
-  Summary run;
-  Allowance allowance;
-  Optimality optimality;
+  Summary run{};
+  Allowance allowance{};
+  Optimality optimality{};
   double squared_residual = 0;
   double reach = 0;      ///< The sum of |x_j| |a_j|.
   Index violators = 0;   ///< Outside the working set.
   bool measured = true;  ///< Whether `optimality` covers every column.
+  bool finished = true;  ///< Whether the solve on the set was asked to go all the way.
 };
 
 }  // namespace defbal::detail

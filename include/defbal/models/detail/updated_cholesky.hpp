@@ -105,7 +105,7 @@ class UpdatedCholesky {
 
     for (Index j = rows_[first + count - 1].valid; j < first; j += tile) {
       const Pointers<tile> above{entries(j), entries(j + 1), entries(j + 2), entries(j + 3)};
-      const auto sums = dots<tile, tile>(above, left, j);
+      const auto sums = tile_dots(above, left, j);
       std::array<Eigen::Array4d, tile> block;
 #pragma GCC unroll 4
       for (int c = 0; c < tile; ++c) {
@@ -118,7 +118,7 @@ class UpdatedCholesky {
       }
     }
 
-    const auto sums = dots<tile, tile>(left, left, first);
+    const auto sums = tile_dots(left, left, first);
     for (Index c = 0; c < count; ++c) {
       const Index index = rows_[first + c].index;
       for (Index r = c; r < count; ++r) {
@@ -148,14 +148,12 @@ class UpdatedCholesky {
       }
     }
     for (Index first = (size - 1) / tile * tile; first >= 0; first -= tile) {
-      Combination earlier(work_.data(), first);
+      Eigen::Vector4d weights = Eigen::Vector4d::Zero();
       for (Index i = (std::min)(first + tile, size) - 1; i >= first; --i) {
-        const double* row = entries(i);
-        const double value = work_[i] *= inverse_pivots_[i];
-        for (Index t = first; t < i; ++t) work_[t] -= value * row[t];
-        earlier.add(-value, row);
+        const double weight = weights[i - first] = -(work_[i] *= inverse_pivots_[i]);
+        for (Index t = first; t < i; ++t) work_[t] += weight * entries(i)[t];
       }
-      earlier.finish();
+      add_combination(weights, [&](Index k) { return entries(first + k); }, first, work_.data());
     }
   }
 

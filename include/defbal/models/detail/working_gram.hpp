@@ -1,142 +1,171 @@
 #pragma once
 
 #include <algorithm>
-#include <numeric>
-#include <optional>
-#include <utility>
+#include <functional>
 #include <vector>
 
 #include "defbal/linear/detail/conjugate_gradient.hpp"
-#include "defbal/models/detail/samples.hpp"
+#include "defbal/models/detail/model.hpp"
+#include "defbal/models/detail/packed_columns.hpp"
 #include "defbal/models/detail/updated_cholesky.hpp"
+#include "defbal/models/detail/work.hpp"
 
 namespace defbal::detail {
 
-/// The Gram matrix of a working set of columns, for DualNewton. Its entries are cached and factored
-/// while that pays; beyond, it is applied through the columns and solved by conjugate gradients.
-template <Design D>
+/// The Gram matrix G of a working set of columns. Until it is formed, it is applied through the
+/// columns and solved by conjugate gradients. The image of x is Gx if it is formed, or else Ax.
+template <std::floating_point Scalar>
 class WorkingGram {
  public:
-  explicit WorkingGram(D& design) : design_(design), cached_(design.starts_with_gram()) {}
+  explicit WorkingGram(const Model<Scalar>& model) : model_(model), design_(*model.design) {}
 
-  Columns columns() const { return columns_; }
-  bool is_cached() const { return cached_; }
-
-  /// Takes the Gram matrix of all columns.
-  void adopt(Matrix<double> gram) {
-    columns_.resize(gram.cols());
-    std::iota(columns_.begin(), columns_.end(), 0);
-    gram_ = std::move(gram);
-    diagonal_ = gram_.diagonal();
+  /// From now on a column that joins is multiplied with all columns of A. None may leave.
+  void keep_whole_columns() {
+    whole_.resize(design_.cols, design_.cols);
+    for (Index j = 0; j < design_.cols; ++j) outside_.push_back(j);
   }
+  bool has_whole_columns() const { return whole_.size() > 0; }
 
-  /// Columns that keep their position keep their entries.
-  void set_columns(std::vector<Index> columns, const Vector<double>& norms) {
-    std::vector<Index> changed;
-    const auto count = std::ssize(columns);
-    diagonal_.resize(count);
-    for (Index k = 0; k < count; ++k) {
-      if (k >= std::ssize(columns_) || columns[k] != columns_[k]) changed.push_back(k);
-      diagonal_[k] = norms[columns[k]] * norms[columns[k]];
-    }
-    const auto before = std::ssize(std::exchange(columns_, std::move(columns)));
-    cached_ = cached_ && design_.suits_gram(columns_);
-    if (!cached_) return stop_caching();
-    if (count > gram_.cols()) {
-      const Index capacity = (count + std::min<Index>(count, 300) + 7) / 8 * 8;
-      Matrix<double> larger(capacity, capacity);
-      larger.topLeftCorner(before, before) = gram_.topLeftCorner(before, before);
-      gram_ = std::move(larger);
-    }
-    design_.fill_gram(columns_, changed, gram_);
-    for (const Index k : changed) cholesky_.invalidate(k);
-  }
-
+  const std::vector<Index>& columns() const { return columns_; }
+  /// The places in the set, in the order that is fastest to go through.
+  const std::vector<Index>& order() const { return order_; }
   const Vector<double>& diagonal() const { return diagonal_; }
+  bool is_formed() const { return missing_ == 0; }
 
-  void add_product(const Vector<double>& v, Vector<double>& out) {
-    if (!cached_) {
-      product_.resize(v.size());
-      apply_by_columns(sources(), v, product_);
-      out += product_;
-      return;
+  /// The set never shrinks. Columns that keep their place keep their entries.
+  void set_columns(std::vector<Index> columns) {
+    if (columns == columns_) return;
+    columns_ = std::move(columns);
+    held_.resize(columns_.size(), -1);
+    diagonal_ = model_.columns.norms(columns_).cwiseAbs2();
+    while (std::ssize(order_) < size()) order_.push_back(std::ssize(order_));
+    if (has_whole_columns()) return form();
+    if (design_.sparse) packed_.pack(design_, columns_, order_);
+    missing_ = entries_ = 0;
+    for (Index k = 0; k < size(); ++k) {
+      missing_ += held_[k] != columns_[k];
+      entries_ += static_cast<double>(design_.sparse ? packed_[k].size : design_.rows);
     }
-    Combination sum(out.data(), out.size());
-    for (Index k = 0; k < v.size(); ++k) {
-      if (v[k] != 0) sum.add(v[k], &gram_(0, k));
+  }
+
+  /// Whether G would be small, or smaller than A and not far beyond its rank.
+  bool can_form() const {
+    const bool fits = std::pow(size(), 2) <= design_.entries + 4e6;
+    return size() <= 500 || (fits && size() / 4 <= design_.rows);
+  }
+
+  void form() {
+    if (size() > gram_.cols()) {
+      const Index capacity = (size() + std::min<Index>(size(), 300) + 7) / 8 * 8;  // To grow into.
+      gram_.conservativeResize(capacity, capacity);
     }
-    sum.finish();
+    std::vector<Index> places, added;
+    for (Index k = 0; k < size(); ++k) (held_[k] == columns_[k] ? places : added).push_back(k);
+    for (const Index k : added) cholesky_.invalidate(k);
+    if (has_whole_columns()) {
+      for (Index& k : added) std::erase(outside_, k = columns_[k]);
+      fill(whole_, outside_, added, std::identity{});
+      gram_.topLeftCorner(size(), size()) = whole_(columns_, columns_);
+    } else {
+      fill(gram_, places, added, [this](Index k) { return columns_[k]; });
+    }
+    held_ = columns_;
+    missing_ = 0;
+  }
+
+  Work work(const Vector<double>& x) const {
+    return {design_, static_cast<double>(size()), entries_, missing_,
+            static_cast<double>((x.array() != 0).count())};
+  }
+
+  /// The image of the k-th unit vector.
+  Column column(Index k) const {
+    if (is_formed()) return {&gram_.coeffRef(0, k), size()};
+    return design_.sparse ? packed_[k] : design_.column(columns_[k]);
+  }
+
+  void find_image(const Vector<double>& x, Vector<double>& image) {
+    image.setZero(is_formed() ? size() : design_.rows + 1);
+    if (is_formed()) return add_product(x, image);
+    for (const Index k : order_) {
+      if (x[k] != 0) column(k).add_to(image, x[k]);
+    }
+  }
+
+  /// x'Gy, from x and the images of both. The last entries of Ax and Ay are their centres.
+  double bilinear(const Vector<double>& x, const Vector<double>& of_x,
+                  const Vector<double>& of_y) const {
+    return is_formed() ? x.dot(of_y) : of_x.dot(of_y) - 2 * of_x[design_.rows] * of_y[design_.rows];
+  }
+
+  /// An entry of Gx, from the image of x and column(k).
+  double entry(Index k, const Column& a, const Vector<double>& image) const {
+    return is_formed() ? image[k] : a.dot(image);
+  }
+
+  void add_product(const Vector<double>& x, Vector<double>& out) {
+    const auto formed = [this](Index k) { return &gram_(0, k); };
+    if (is_formed()) return add_combination(x, formed, size(), out.data());
+    find_image(x, image_);
+    for (const Index k : order_) out[k] += column(k).dot(image_);
+  }
+
+  /// Over all columns of A.
+  Vector<double> whole_gradient(const Vector<double>& x) const {
+    Vector<double> gradient = model_.columns.slopes;
+    const auto whole = [this](Index k) { return whole_.col(columns_[k]).data(); };
+    add_combination(x, whole, design_.cols, gradient.data());
+    return gradient;
   }
 
   void solve(const ActiveSystem<double>& system, Vector<double>& e) {
-    if (cached_) {
-      product_ = system.point.cwiseAbs2().cwiseProduct(diagonal_);
-      return cholesky_.solve(gram_, system, product_, e);
+    if (is_formed()) {
+      spread_ = system.point.cwiseAbs2().cwiseProduct(diagonal_);
+      return cholesky_.solve(gram_, system, spread_, e);
     }
-    // In the order of the packed columns.
-    std::vector<Index> order(columns_.size(), -1);
-    for (Index k = 0; k < system.rhs.size(); ++k) order[ranks_[system.columns[k]]] = k;
-    std::erase(order, -1);
-    active_.clear();
-    for (const Index k : order) active_.push_back(sources()[system.columns[k]]);
-
-    const Vector<double> shift = system.shift(order);
-    iteration_.set_diagonal(diagonal_(system.columns)(order) + shift);
+    const std::vector<Index>& active = system.columns;
+    spread_.setZero(size());
     const auto product = [&](const Vector<double>& v, Vector<double>& out) {
-      apply_by_columns(active_, v, out);
-      out += shift.cwiseProduct(v);
+      spread_(active) = v;
+      find_image(spread_, image_);
+      out = system.shift.cwiseProduct(v);
+      for (Index k = 0; k < v.size(); ++k) out[k] += column(active[k]).dot(image_);
     };
-    product_.setZero(shift.size());
-    iteration_.solve(product, system.rhs(order), system.reduction, product_);
-    e.resize(shift.size());
-    e(order) = product_;
+    iteration_.set_diagonal(diagonal_(active) + system.shift);
+    e.setZero(system.rhs.size());
+    iteration_.solve(product, system.rhs, system.reduction, e);
   }
 
  private:
-  static constexpr bool packs = requires(D& design, Columns columns) { design.packed(columns); };
+  Index size() const { return std::ssize(columns_); }
 
-  void stop_caching() {
-    gram_.resize(0, 0);
-    cholesky_ = {};
-    ranks_.resize(columns_.size());
-    std::iota(ranks_.begin(), ranks_.end(), 0);
-    if constexpr (packs) {
-      // By length, so that the processor foresees where each column ends.
-      std::vector<Index> order = ranks_;
-      std::sort(order.begin(), order.end(), [this](Index a, Index b) {
-        return std::pair(design_.length(columns_[a]), a) <
-               std::pair(design_.length(columns_[b]), b);
-      });
-      for (Index k = 0; k < std::ssize(order); ++k) {
-        ranks_[order[k]] = k;
-        order[k] = columns_[order[k]];
+  /// Fills in the rows and columns `added` of a Gram matrix, where they meet those or `places`.
+  template <std::invocable<Index> Lookup>
+  void fill(Matrix<double>& gram, std::vector<Index> places, Columns added, Lookup column_at) {
+    const auto first = static_cast<Index>(places.size());
+    places.insert(places.end(), added.begin(), added.end());
+    std::vector<Index> chosen = places;
+    for (Index& k : chosen) k = column_at(k);
+    Matrix<double> products = Matrix<double>::Zero(std::ssize(places), std::ssize(added));
+    design_.add_products(chosen, first, products);
+    for (Index j = first; j < products.rows(); ++j) {
+      for (Index i = 0; i <= j; ++i) {
+        gram(places[i], places[j]) = gram(places[j], places[i]) = products(i, j - first);
       }
-      packed_.reset();
-      packed_.emplace(design_.packed(order));
     }
   }
 
-  /// The working set, as columns of the design that `apply_by_columns` reads.
-  Columns sources() const { return packs ? ranks_ : columns_; }
-
-  void apply_by_columns(Columns columns, const Vector<double>& v, Vector<double>& out) {
-    D& source = packed_ ? *packed_ : design_;
-    combination_.setZero(source.rows());
-    source.add_columns(columns, v, combination_);
-    source.correlate(columns, combination_, out);
-  }
-
-  D& design_;
-  std::vector<Index> columns_;
-  Vector<double> diagonal_;
-  bool cached_;
-  Matrix<double> gram_;
+  const Model<Scalar>& model_;
+  Design& design_;
+  std::vector<Index> columns_, order_;
+  std::vector<Index> held_;     // The column of A whose entries each place of gram_ holds.
+  std::vector<Index> outside_;  // The columns of whole_ that are not formed.
+  double missing_ = 0, entries_ = 0;
+  Matrix<double> gram_, whole_;
+  PackedColumns packed_;
   UpdatedCholesky cholesky_;
-  std::optional<D> packed_;
-  std::vector<Index> ranks_;  // Where each column of the set is in packed_.
-  std::vector<Index> active_;
   ConjugateGradient<double> iteration_;
-  Vector<double> combination_, product_;
+  Vector<double> diagonal_, image_, spread_;
 };
 
 }  // namespace defbal::detail
