@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from statistics import geometric_mean
 
+from .datasets import STRUCTURED_NAMES
 from .outcome import Record, Status
 from .problem import REQUIRED_DISTANCE
 from .solvers import BUILDS, DEFBAL, NATIVE_BUILD
@@ -30,14 +31,19 @@ class Results:
 def markdown(results: Results) -> str:
     verified = [record for record in results.records if not record.at_default_tolerance]
     defaults = [record for record in results.records if record.at_default_tolerance]
-    fits = [record for record in verified if record.task != PATH.name]
-    paths = [record for record in verified if record.task == PATH.name]
+    structured = [record for record in verified if record.problem in STRUCTURED_NAMES]
+    general = [record for record in verified if record.problem not in STRUCTURED_NAMES]
+    fits = [record for record in general if record.task != PATH.name]
+    paths = [record for record in general if record.task == PATH.name]
     versions = ", ".join(f"{name} {version}" for name, version in results.versions.items())
     blocks = [f"{results.machine}.\n{versions}".strip(), LEGEND]
     if fits:
         blocks += ["## Single fits", *_comparison(results, fits)]
     if paths:
         blocks += [f"## Paths of {PATH.count} values", *_comparison(results, paths)]
+    if structured:
+        blocks += ["## Structured columns", *_comparison(results, structured)]
+    if defaults:
         blocks += [
             "## Paths at default tolerances",
             "In brackets, the largest optimality distance along the path.",
@@ -82,6 +88,7 @@ def _summary(records: list[Record], build: str) -> str:
         losses = [f"{label} ({ratio:.2f})" for label, ratio in ratios.items() if ratio < 1]
         mean = geometric_mean(ratios.values())
         lines.append(f"Geometric mean of {len(ratios)} ratios, {build} build: {mean:.2f}.")
+        lines.append(f"Least ratio: {min(ratios.values()):.2f}.")
         lines.append(f"Losses: {'; '.join(losses) or 'none'}.")
     if uncompared := [label for label in _by_row(records) if label not in ratios]:
         lines.append(f"No verified answer from defbal or from any peer: {'; '.join(uncompared)}.")
@@ -117,8 +124,7 @@ def _failure_cell(variants: list[Record]) -> str:
 def _by_row(records: Iterable[Record]) -> dict[str, list[Record]]:
     rows: dict[str, list[Record]] = {}
     for record in records:
-        label = record.problem if record.task == PATH.name else f"{record.problem} {record.task}"
-        rows.setdefault(label, []).append(record)
+        rows.setdefault(f"{record.problem} {record.task}", []).append(record)
     return rows
 
 
