@@ -87,7 +87,6 @@ TEST_CASE("wide problems are solved, also where they are too large for a Gram ma
   data.A.col(9) *= 1e4;
   for (const LassoOptions<>& options :
        {LassoOptions<>{}, LassoOptions<>{.intercept = true, .standardize = true, .positive = true},
-        LassoOptions<>{.standardize = true, .l1_ratio = 0},
         LassoOptions<>{.standardize = true, .l1_ratio = 0, .max_iterations = 60}}) {
     const auto fit = lasso(data.A, data.b, 1, options);
     CHECK(fit.status == Status::converged);

@@ -50,13 +50,13 @@ class DenseDesign final : public Design {
       }
       for (Index i = 0; i < count; i += tile) {
         const Pointers<tile> four{pieces[i], pieces[i + 1], pieces[i + 2], pieces[i + 3]};
-        // Three by four sums, and their operands, just fill sixteen registers.
-        for (Index j = (std::max)(first, i), next = i + tile; j < count; j += 3, ++next) {
+        for (Index j = (std::max)(first, i), next = i + tile; j < count; j += depth, ++next) {
           // Fetching the next four meanwhile makes memory and arithmetic overlap.
           const double* ahead = next < (std::min)(i + 2 * tile, count) ? pieces[next] : nullptr;
-          const Pointers<3> three{pieces[j], pieces[j + 1], pieces[j + 2]};
-          const auto sums = dots<3, tile>(three, four, length, ahead);
-          for (Index k = 0; k < std::min<Index>(3, count - j); ++k) {
+          Pointers<depth> added{};
+          std::copy_n(&pieces[j], depth, added.begin());
+          const auto sums = dots<depth, tile>(added, four, length, ahead);
+          for (Index k = 0; k < std::min<Index>(depth, count - j); ++k) {
             for (Index l = 0; l < std::min<Index>(tile, count - i); ++l) {
               products(i + l, j + k - first) += sums[k][l];
             }

@@ -15,6 +15,9 @@ inline constexpr int widest_pass = 8;
 using Packet = Eigen::internal::packet_traits<double>::type;
 inline constexpr int lanes = Eigen::internal::packet_traits<double>::size;
 
+/// So many by `tile` sums, and their operands, fill sixteen registers. Fewer without fused steps.
+inline constexpr int depth = lanes >= 4 ? 3 : 2;
+
 template <int Count>
 using Pointers = std::array<const double*, Count>;
 

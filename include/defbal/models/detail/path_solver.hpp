@@ -89,8 +89,8 @@ class PathSolver {
     const auto nus = open.first((std::min)(batch, open.size()));
     const bool complete = grow_working_set(nus.back());
     // While violators may be left out, an accurate solve would be wasted.
-    Aim aim = violators_ > 0 || effort_.rounds == 0 ? Aim::may_pause : Aim::full;
-    if (!complete) aim = Aim::rough;
+    const bool unsettled = violators_ > 0 || effort_.rounds == 0;
+    Aim aim = !complete ? Aim::rough : unsettled ? Aim::may_pause : Aim::full;
     if (nus.size() > 1 || gram_.has_whole_columns() || effort_.rounds >= 30) aim = Aim::full;
 
     trials_.assign(nus.size(), {});
@@ -122,7 +122,7 @@ class PathSolver {
     double least = std::clamp((A.rows > 10 * A.cols ? 5 : 0.7) * std::sqrt(A.cols), 40.0, 200.0);
     if (A.sparse && A.entries < 50 * static_cast<double>(A.cols)) least = 400;
     // A set that the support has filled is far too small.
-    const double wanted = (std::max)(least, (support > 0.9 * present ? 1.5 : 0.4) * support);
+    const double wanted = (std::max)(least, (support > 0.9 * present ? 1.5 : 0.3) * support);
     // Growth in late rounds makes sure that they end.
     return static_cast<Index>(
         (std::max)(wanted, present * (effort_.rounds > 8 ? 1.2 : 1) - support));

@@ -27,7 +27,7 @@ class RestrictedSolver {
     const double first = sweeps_.start(trial.x, gradient_), first_pace = pace_;
     const double rough_goal = (std::max)(1.0, rough_cut * first);
     double goal = aim == Aim::rough ? rough_goal : 1;
-    const double steps = guess == Guess::from_path ? 2 : aim == Aim::rough ? 7 : 10;  // Typical.
+    const double steps = guess == Guess::from_path ? 2 : aim == Aim::rough ? 7 : 10;  // Of Newton.
     long swept = 0;
     for (double best = first; best > goal;) {
       const auto spent = static_cast<double>(swept);
@@ -51,10 +51,10 @@ class RestrictedSolver {
         break;
       }
       best = (std::min)(best, sweeps_.step());
+      // The pace of earlier solves counts as much as one factor e of this one.
       pace_ = (first_pace + spent + 0.5) / (1 + std::log((std::max)(first / (best + goal), 1.0)));
-      if (aim == Aim::may_pause && best < rough_goal / 2 && by_sweeps > 2 * work.check()) {
-        goal = rough_goal;
-      }
+      const bool pauses = aim == Aim::may_pause && by_sweeps > 2 * work.check();
+      if (pauses && best < rough_goal) goal = rough_goal;
       if (budget.exhausted(++swept)) goal = infinity<double>;
       // A sweep meets its excess before it moves, so the point is better by half a sweep's gain.
       if (best <= goal * (1 + 0.5 / pace_)) best = sweeps_.start(trial.x = sweeps_.x(), gradient_);

@@ -57,7 +57,7 @@ class WorkingSet {
       if (x[k] != 0) priorities_[columns[k]] = -infinity<float>;
     }
     // The strong rule: a gradient moves about as fast as nu.
-    const double margin = 0.1 * noted_nu_ + 1.5 * (std::max)(0.0, noted_nu_ - least_nu);
+    const double margin = 0.1 * noted_nu_ + 1.2 * (std::max)(0.0, noted_nu_ - least_nu);
     std::vector<Ranked> best = highest(room, margin);
     const bool complete = std::ssize(best) < room || best.back().first <= 0;
     std::erase_if(best, [&](const Ranked& column) { return member_[column.second]; });
