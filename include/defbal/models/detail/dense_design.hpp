@@ -31,7 +31,7 @@ class DenseDesign final : public Design {
       const auto sums = dots<1, tile, true>({b.data()}, whole_columns<tile>(j), rows);
       for (Index k = 0; k < std::min<Index>(tile, cols - j); ++k) {
         result.slopes[j + k] = -sums[0][k];
-        result.norms[j + k] = std::sqrt(sums[1][k]);
+        result.norms[j + k] = sums[1][k];
       }
     }
     return result;

@@ -56,6 +56,7 @@ class Design {
 
   virtual ~Design() = default;
   virtual void refuse_non_finite() const = 0;
+  /// With the squares of the norms.
   virtual ColumnStatistics statistics(const Vector<double>& b) = 0;
   /// Valid until the next call of any member.
   virtual Column column(Index j) = 0;

@@ -33,7 +33,6 @@ bool compress(const Dense& A, Eigen::SparseMatrix<typename Dense::Scalar>& spars
     found += A(row, static_cast<Index>(engine() % A.cols())) != 0;
   }
   if (found > densest * probes) return false;
-
   sparse.resize(A.rows(), A.cols());
   sparse.resizeNonZeros(static_cast<Index>(1.5 * densest * size) + A.rows());
   int* rows = sparse.innerIndexPtr();

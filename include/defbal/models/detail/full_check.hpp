@@ -25,6 +25,7 @@ void check_fully(const Model<Scalar>& model, const WorkingGram<Scalar>& gram,
         trials[i].optimality.add(term, 0, gradients(j - first, i), allowed);
         if (term.pull(gradients(j - first, i)) > allowed) ++trials[i].violators;
       }
+      return trials[0].measured;
     });
   };
   if (gram.has_whole_columns()) {

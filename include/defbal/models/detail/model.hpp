@@ -59,6 +59,7 @@ struct Model {
     if (!std::isfinite(b_norm)) reject("b has entries so large that their squares overflow");
     if (b_norm == 0 && !b.isZero(0)) reject("b is so small that its squares underflow");
     columns = design->statistics(b);
+    columns.norms = columns.norms.cwiseSqrt();
     check_columns();
   }
 
@@ -106,7 +107,6 @@ struct Model {
       design->refuse_non_finite();
       reject("A has entries so large that their squares overflow");
     }
-    if (columns.norms.minCoeff() > 0) return;
     for (Index j = 0; j < design->cols; ++j) {
       if (columns.norms[j] > 0) continue;
       if (columns.slopes[j] != 0 && design->mean(j) == 0) {

@@ -33,7 +33,7 @@ class RestrictedSolver {
       const auto spent = static_cast<double>(swept);
       const double needed = 1 + pace_ * std::log(best / goal) + slowing * spent;
       const Work work = gram.work(sweeps_.x());
-      const double forming = work.forming() / (1 + lasting * open);
+      const double forming = work.forming() / (1 + lasting * (open - 1));
       const double by_residual = (needed + 1) * work.residual_sweep();
       const double by_gram = forming + needed * work.gram_sweep();
       const bool on_gram = gram.is_formed() || (gram.can_form() && by_gram < by_residual);

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <Eigen/SparseCore>
-#include <cmath>
 #include <limits>
 #include <memory>
 #include <numeric>
@@ -53,7 +52,7 @@ class SparseDesign final : public Design {
         squares += a.values[e] * a.values[e];
       }
       result.slopes[j] = -dot;
-      result.norms[j] = std::sqrt(squares);
+      result.norms[j] = squares;
     }
     return result;
   }

@@ -67,13 +67,12 @@ class Sweeps {
     double largest = 0;
     for (const Index k : places) {
       const Column column = gram.column(k);
-      const double x = at_.x[k], gradient = slopes[k] + gram.entry(k, column, at_.image);
-      const Term term = terms[k];
-      met_[k] = strictness[k] * (x == 0 ? term.pull(gradient) : term.violation(x, gradient));
+      const double x = at_.x[k], g = slopes[k] + gram.entry(k, column, at_.image);
+      met_[k] = strictness[k] * (x == 0 ? terms[k].pull(g) : terms[k].violation(x, g));
       largest = (std::max)(largest, met_[k]);
       if (met_[k] <= slight) continue;
       const double step = 1 / gram.diagonal()[k];
-      at_.x[k] = terms.entry_prox(k, x - step * gradient, step);
+      at_.x[k] = terms.entry_prox(k, x - step * g, step);
       column.add_to(at_.image, at_.x[k] - x);
     }
     return largest;

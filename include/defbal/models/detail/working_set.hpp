@@ -18,32 +18,32 @@ class WorkingSet {
     for (const Index j : members) member_[j] = true;
     for (Index first = 0; first < model.design->cols; first += Design::chunk) {
       const Index count = (std::min)(Design::chunk, model.design->cols - first);
-      note(first, model.columns.slopes.segment(first, count), {&nu, 1}, [](Index) {});
+      note(first, model.columns.slopes.segment(first, count), {&nu, 1},
+           [](Index) { return false; });
     }
   }
 
   /// Notes the gradients at some points, one for each nu. Calls suspect(j) for each column outside
-  /// the set that violates its condition at one of them.
-  template <std::invocable<Index> Visitor>
+  /// the set that violates its condition at one of them, until it returns false.
+  template <std::predicate<Index> Visitor>
   void note(Index first, const Eigen::Ref<const Matrix<double>>& gradients,
             std::span<const double> nus, Visitor suspect) {
     const Index count = gradients.rows();
+    const bool positive = model_.options.positive;
     noted_nu_ = nus.back();
     model_.l1_weights(first, count, weights_);
     pulls_.setConstant(count, -infinity<double>);
     for (Index i = 0; i < gradients.cols(); ++i) {
-      if (model_.options.positive) {
-        pulls_ = pulls_.cwiseMax(-gradients.col(i) - nus[i] * weights_);
-      } else {
-        pulls_ = pulls_.cwiseMax(gradients.col(i).cwiseAbs() - nus[i] * weights_);
-      }
+      const auto gradient = gradients.col(i);
+      if (positive) pulls_ = pulls_.cwiseMax(-gradient - nus[i] * weights_);
+      if (!positive) pulls_ = pulls_.cwiseMax(gradient.cwiseAbs() - nus[i] * weights_);
     }
     const auto norms = model_.columns.norms.segment(first, count).array();
+    pulls_ = pulls_.cwiseMin(1e300 * norms.matrix());  // Nothing pulls on a column of no length.
     priorities_.segment(first, count) =
         (pulls_.array() / (norms * model_.b_norm)).template cast<float>();
-    if (pulls_.maxCoeff() <= 0) return;
-    for (Index k = 0; k < count; ++k) {
-      if (pulls_[k] > 0 && !member_[first + k] && norms[k] > 0) suspect(first + k);
+    for (Index k = pulls_.maxCoeff() > 0 ? 0 : count; k < count; ++k) {
+      if (pulls_[k] > 0 && !member_[first + k] && !suspect(first + k)) return;
     }
   }
 
@@ -79,20 +79,24 @@ class WorkingSet {
 
  private:
   using Ranked = std::pair<float, Index>;
+  using PileView = Eigen::Map<const Eigen::Matrix<float, -1, -1, Eigen::ColMajor>>;
 
   /// The last of a full list is its lowest.
   std::vector<Ranked> highest(Index size, double margin) const {
     std::vector<Ranked> best;
     best.reserve(2 * size);
+    // Deal the columns into `size` piles: that many are as high as the least of their tops.
+    const auto piles = PileView(priorities_.data(), size, priorities_.size() / size);
     float bar = -infinity<float>;
+    if (piles.cols() > 1) bar = (std::max)(bar, piles.rowwise().maxCoeff().eval().minCoeff());
     const auto trim = [&] {
       std::nth_element(best.begin(), best.begin() + size - 1, best.end(), std::greater<>());
       best.resize(size);
-      bar = best.back().first;
+      bar = std::nextafter(best.back().first, infinity<float>);
     };
     for (Index j = 0; j < priorities_.size(); ++j) {
       const float priority = priorities_[j];
-      if (!(priority > bar)) continue;
+      if (!(priority >= bar) || priority == -infinity<float>) continue;
       const double norm = model_.columns.norms[j];
       if (norm == 0 || priority * norm * model_.b_norm < -model_.term(j, margin).l1) continue;
       best.emplace_back(priority, j);
