@@ -69,6 +69,14 @@ TEST_CASE("zero and constant columns get a coefficient of exactly 0") {
   check_coefficients(lasso(MatrixXd::Zero(3, 5).eval(), target, 0.5), VectorXd::Zero(5));
 }
 
+TEST_CASE("empty columns do not crowd the others out of the working set") {
+  MatrixXd A = MatrixXd::Zero(3, 2000);
+  A.leftCols(3) = identity;
+  VectorXd expected = VectorXd::Zero(2000);
+  expected.head(2) << 2.5, -0.5;
+  check_coefficients(lasso(Sparse(A.sparseView()), target, 0.5, {.time_limit = 60}), expected);
+}
+
 TEST_CASE("a sample weight of 2 repeats a row, and one of 0 removes it") {
   Random random(2);
   const auto [A, b] = regression(random, 20, 8);

@@ -112,7 +112,7 @@ struct Model {
       if (columns.slopes[j] != 0 && design->mean(j) == 0) {
         reject("column " + std::to_string(j) + " of A is so small that its squares underflow");
       }
-      columns.slopes[j] = 0;
+      columns.slopes[j] = columns.norms[j] = 0;  // Not -0, which would turn a pull round.
     }
   }
 };
