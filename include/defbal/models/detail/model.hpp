@@ -95,9 +95,9 @@ struct Model {
   /// leaves x far off, so the excuse is limited.
   template <std::floating_point Real>
   Allowance allowance(double reach) const {
-    static const double zero_level = std::pow(double{epsilon<Real>}, 0.75);
-    return {accuracy.tolerance, accuracy.absolute, b_norm,
-            (std::max)(zero_level * b_norm, 8 * epsilon<Real> * (std::min)(reach, 1e4 * b_norm))};
+    const double zero_level = std::pow(static_cast<double>(epsilon<Real>), 0.75) * b_norm;
+    const double rounding = 8 * epsilon<Real> * (std::min)(reach, 1e4 * b_norm);
+    return {accuracy.tolerance, accuracy.absolute, b_norm, (std::max)(zero_level, rounding)};
   }
 
  private:
