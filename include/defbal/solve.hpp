@@ -27,8 +27,7 @@ template <template <class...> class Rule, class... Parts, class Term>
 inline constexpr bool contains<Rule<Parts...>, Term> =
     std::same_as<Rule<Parts...>, Term> || (contains<Parts, Term> || ...);
 
-/// Most samples of a support vector machine are clear of the hinge, and cost Newton's method
-/// nothing.
+/// Most samples of a support vector machine are clear of the hinge, and out of Newton's system.
 template <class P>
 concept IsDenseSvm = contains<FunctionG<P>, Hinge<typename P::Scalar>> &&
                      storage_of<MapM<P>>() == Storage::dense && !requires { MapM<P>::lifted; };

@@ -53,7 +53,6 @@ class LbfgsStepper {
     if (sub.is_first) {
       inverse_.start(sub.x.size(), memory_, static_cast<Scalar>(1 / (sub.c * squared_gain(sub))));
     }
-
     lagrangian_.begin(sub);
   }
 
@@ -72,8 +71,8 @@ class LbfgsStepper {
   static constexpr long short_subproblem = 4;
   static constexpr long long_subproblem = 100;
   static constexpr double most_penalty = 1e3;  ///< A greater c would drown the curvature of f.
-  static constexpr double flatness =
-      0.7;  ///< The share of the slope that may be left: most full steps pass.
+  /// The share of the slope that a line search may leave, with which most full steps pass.
+  static constexpr double flatness = 0.7;
   static constexpr double longest_step = 1e6;
 
   static double squared_gain(const Subproblem<P>& sub) {
@@ -81,7 +80,6 @@ class LbfgsStepper {
   }
 
   Index memory_;
-
   SmoothLagrangian<P> lagrangian_;
   InverseHessian<Scalar> inverse_;
   Vector<Scalar> direction_, step_, change_;

@@ -43,12 +43,12 @@ class PrimalNewtonStepper {
       if constexpr (has_diagonal) system_.forget();
     }
     if (!sub.is_first) keep_pieces(sub);
-    has_system_ = !sub.is_first;
+    keeps_pieces_ = !sub.is_first;
     lagrangian_.begin(sub);
   }
 
   void step(Subproblem<P>& sub) {
-    if (!std::exchange(has_system_, false)) {
+    if (!std::exchange(keeps_pieces_, false)) {
       pieces_ = lagrangian_.shifted();
       rhs_ = -sub.s_x;
     }
@@ -60,10 +60,8 @@ class PrimalNewtonStepper {
   /// Faster growth changes the active set by more than a few steps can follow.
   static constexpr double penalty_growth = 3;
   static constexpr double reduction = 0.01;  ///< Of the residual, by conjugate gradients.
-
-  static constexpr double flatness =
-      0.03;                                ///< The share of the slope that a line search may leave.
-  static constexpr double most_lag = 1e4;  ///< About what one more step gains.
+  static constexpr double flatness = 0.03;   ///< Of the slope, by a line search.
+  static constexpr double most_lag = 1e4;    ///< About what one more step gains.
   static constexpr double longest_step = 16;
   static constexpr bool separable = Separable<FunctionG<P>, Scalar>;
   static constexpr bool has_diagonal = separable || FactorsNewtonSystems<P>;
@@ -115,8 +113,9 @@ class PrimalNewtonStepper {
     direction_.setZero();
     if constexpr (has_diagonal) {
       problem.prox_g_diagonal(pieces_, 1 / c, weights_);
-      weights_.array() = 1 - weights_.array();
-      for (int side = 0; side < 2; ++side) problem.scale(weights_);
+      for (Index i = 0; i < weights_.size(); ++i) {
+        weights_[i] = problem.row_scale(i) * problem.row_scale(i) * (1 - weights_[i]);
+      }
       system_.set_weights(hessian, problem.map(), weights_);
       system_.factor(hessian, problem.map(), c, ridge_);
     }
@@ -145,7 +144,7 @@ class PrimalNewtonStepper {
   std::conditional_t<has_diagonal, NormalSystem<Scalar, HessianOf<P>, MapM<P>>, NoSystem> system_;
   ConjugateGradient<Scalar> iteration_;
   long map_version_ = -1;
-  bool has_system_ = false;
+  bool keeps_pieces_ = false;
   Vector<Scalar> pieces_;  // Where the Jacobian is taken.
   Vector<Scalar> direction_, rhs_, term_, image_, weights_, ridge_;
   Vector<Scalar> squares_;  // Of the lengths of the columns of M, relative to their mean.

@@ -8,8 +8,7 @@
 namespace defbal::detail {
 
 /// Ruiz's scales for [H / unit, M'; M, 0], which bring the largest entry of each row and column
-/// near
-/// 1. Folded rows take no part, and follow the columns.
+/// near 1. Folded rows take no part, and follow the columns.
 template <std::floating_point Scalar>
 class Equilibration {
  public:

@@ -28,8 +28,7 @@ struct Excess {
 ///
 /// or else the rounding of that entry's own terms. An entry that tends to zero has no scale, and
 /// takes that of the least datum, which a large part of the problem cannot raise. In rows that g
-/// does not bound, nothing can be violated or run off, so there the terms of a sum give a scale
-/// too.
+/// does not bound, nothing can be violated or run off, so there the terms of a sum count too.
 template <AnyProblem P>
 class EntryLimits {
  public:
