@@ -8,6 +8,7 @@
 #include "defbal/detail/lifting.hpp"
 #include "defbal/functions/group_l2_norm.hpp"
 #include "defbal/functions/hinge.hpp"
+#include "defbal/functions/scaled.hpp"
 #include "defbal/inner/interior_point.hpp"
 #include "defbal/inner/lbfgs.hpp"
 #include "defbal/inner/semismooth_newton.hpp"
@@ -29,8 +30,9 @@ inline constexpr bool contains<Rule<Parts...>, Term> =
 
 /// Most samples of a support vector machine are clear of the hinge, and out of Newton's system.
 template <class P>
-concept IsDenseSvm = contains<FunctionG<P>, Hinge<typename P::Scalar>> &&
-                     storage_of<MapM<P>>() == Storage::dense && !requires { MapM<P>::lifted; };
+concept IsDenseSvm = (std::same_as<FunctionG<P>, Hinge<typename P::Scalar>> ||
+                      std::same_as<FunctionG<P>, Scaled<Hinge<typename P::Scalar>>>) &&
+                     storage_of<MapM<P>>() == Storage::dense;
 
 /// Beside M = I, one factorisation serves the prox of f throughout, and Newton's method makes up
 /// for its many only where g is separable. Groups have too many ranks to leave it a lead.
@@ -44,16 +46,15 @@ template <AnyProblem P>
 auto chosen_method() {
   using Scalar = typename P::Scalar;
   constexpr bool liftable = Proximable<FunctionF<P>, Scalar>;
+  constexpr bool can_alternate = HasXUpdate<P> || (liftable && HasNormalSolve<MapM<P>, Scalar>);
   if constexpr (InteriorProblem<P> && !HasGramHessian<P> && !IsDenseSvm<P>) {
     return InteriorPoint{};
-  } else if constexpr (SuitsNewton<P>) {
+  } else if constexpr (SuitsNewton<P> || (NewtonProblem<P> && !can_alternate)) {
     return SemismoothNewton{};
   } else if constexpr (UpdatesByOwnSolve<P>) {
     return Admm{.relaxation = 1.8};
   } else if constexpr (HasXUpdate<P>) {
     return Anderson{};
-  } else if constexpr (NewtonProblem<P> && !(liftable && HasNormalSolve<MapM<P>, Scalar>)) {
-    return SemismoothNewton{};
   } else if constexpr (liftable) {
     return chosen_method<typename Lifting<P>::Inner>();
   } else {

@@ -96,9 +96,8 @@ class KktSystem {
     return way_ != Way::iterative;
   }
 
-  /// Whether H + diag(shift) + c M'WM is positive definite, as far as rounding lets one tell. With
-  /// a `reinforcement` of a few epsilon, the pivots keep clear of rounding; refinement makes up for
-  /// it.
+  /// Whether H + diag(shift) + c M'WM is positive definite, as far as rounding lets one tell. A
+  /// `reinforcement` of a few epsilon keeps the pivots clear of rounding; refinement undoes it.
   bool factor(Scalar c, const Vector<Scalar>& shift, Scalar reinforcement = 0) {
     prepare();
     c_ = c;
@@ -114,8 +113,7 @@ class KktSystem {
     return true;
   }
 
-  /// Takes the right side in x and p, and does not refine. An empty p stands for zero, and stays
-  /// so.
+  /// Takes the right side in x and p, unrefined. An empty p stands for zero, and stays so.
   void solve_in_place(Vector<Scalar>& x, Vector<Scalar>& p) {
     const auto weighted = [&](Index i) { return c_ * weights_[i] * p[i]; };
     const auto recover = [&](Index i, Scalar product) {

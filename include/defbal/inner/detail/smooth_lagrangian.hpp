@@ -44,7 +44,8 @@ class SmoothLagrangian {
         return infinity<double>;
       sub.problem.f().gradient(VectorIn<Scalar>(trial_), VectorOut<Scalar>(trial_gradient_));
       const double change = (trial_gradient_ - gradient_).dot(direction);
-      return std::isfinite(change) ? change : infinity<double>;
+      if (std::isfinite(change)) return change;
+      return infinity<double>;
     };
     bool failed = false;
     const auto g_change = [&](Scalar t) -> double {
