@@ -134,6 +134,14 @@ TEST_CASE("solve gives no false status in float") {
         }) <= 0.05);
 }
 
+TEST_CASE("a multiplier that runs off makes no point feasible, even in float") {
+  for (int seed = 0; seed < 200; ++seed) {
+    const KnownProgram program = known_program(seed, 3, false, Truth::both, Disguise::bystander);
+    CAPTURE(seed);
+    CHECK(solve(float_qp(program)).status != Status::unbounded);
+  }
+}
+
 TEST_CASE("no method gives a false status") {
   for (const auto& method : methods_for(dense_qp(known_program(0, 0, false, {}, {})))) {
     CAPTURE(method.name);

@@ -68,8 +68,6 @@ class FeasibilitySearch {
 
   void start() {
     started_ = true;
-    // Even a vanishing step follows the slope of g a little.
-    creep_ = vast * vanishing_step(sub_) * problem_.norm(sub_.p_bar);
     for (Vector<Scalar>* v : {&x_, &descent_, &direction_, &column_lengths_, &nearest_of_search_})
       v->setZero();
     limits_.term_sizes.of_columns({}, column_lengths_);
@@ -84,6 +82,18 @@ class FeasibilitySearch {
     ExactXUpdate<P>().minimize(problem_, point, 1 / vanishing_step(sub_), x);
   }
 
+  /// Even a vanishing step follows a finite slope a little, which shows when it is taken again.
+  const Vector<Scalar>& measure_creep() {
+    problem_.prox_g(nearest_, vanishing_step(sub_), trial_);
+    trial_ = (trial_ - nearest_).cwiseAbs();
+    if constexpr (!smooth_f) {
+      project_on_f(mx_, slope_);
+      problem_.apply(slope_, image_);
+      trial_ += (image_ - mx_).cwiseAbs();
+    }
+    return trial_;
+  }
+
   /// As the stopping test, with the least bound that is not zero as the scale of the others.
   bool is_negligible(const Vector<Scalar>& lengths) {
     double least = infinity<double>;
@@ -96,10 +106,11 @@ class FeasibilitySearch {
     const double zero = std::isfinite(least_bound_)
                             ? (std::min)(tolerance_ * least_bound_, 1e4 * rounding)
                             : rounding;
+    const Vector<Scalar>& creep = measure_creep();
     bool violated = false;
     for (Index i = 0; i < y_.size(); ++i) {
       violated |= !(std::abs(y_[i]) <= (std::max<Wide>)({tolerance_ * std::abs(nearest_[i]),
-                                                         zero * lengths[i], creep_}));
+                                                         zero * lengths[i], 4 * creep[i]}));
     }
     return problem_.reduced(violated ? 1 : 0) == 0;
   }
@@ -171,7 +182,6 @@ class FeasibilitySearch {
   double tolerance_;
   Feasibility verdict_ = Feasibility::unknown;
   bool started_ = false;
-  double creep_ = 0;
   double last_squares_ = infinity<double>;
   double least_bound_ = infinity<double>;
   Vector<Scalar> x_, slope_, descent_, direction_, column_lengths_;
