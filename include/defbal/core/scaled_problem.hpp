@@ -53,7 +53,7 @@ class ScaledProblem {
   }
   void unscale(Vector<Scalar>& v) const {
     if constexpr (scalable) {
-      if (is_scaled()) v.array() /= scale_.array();
+      if (is_scaled()) v.array() *= inverse_scale_.array();
     }
   }
 
@@ -63,10 +63,7 @@ class ScaledProblem {
   }
 
   void apply_adjoint(const Vector<Scalar>& y, Vector<Scalar>& out) {
-    if (is_scaled()) {
-      scaled_ = y;
-      scale(scaled_);
-    }
+    if (is_scaled()) scaled_ = y.cwiseProduct(scale_);
     original_.map.apply_adjoint(VectorIn<Scalar>(is_scaled() ? scaled_ : y),
                                 VectorOut<Scalar>(out));
   }
@@ -115,7 +112,7 @@ class ScaledProblem {
     requires Separable<G, Scalar>
   {
     const Scalar d = row_scale(i);
-    const Scalar inverse = 1 / d;
+    const Scalar inverse = inverse_scale(i);
     return d * original_.g.entry_prox(i, v * inverse, step * inverse * inverse);
   }
 
@@ -123,7 +120,7 @@ class ScaledProblem {
     requires HasShape<G, Scalar>
   {
     const Scalar d = row_scale(i);
-    const Scalar inverse = 1 / d;
+    const Scalar inverse = inverse_scale(i);
     const auto [lower, upper, below, above, slope, curvature] =
         original_.g.entry_shape(i, z * inverse);
     return {lower * d,       upper * d,       below * inverse,
@@ -133,8 +130,8 @@ class ScaledProblem {
   Scalar prox_g_derivative(Index i, Scalar v, Scalar step) const
     requires Separable<G, Scalar>
   {
-    const Scalar d = row_scale(i);
-    return original_.g.entry_prox_derivative(i, v / d, step / (d * d));
+    const Scalar inverse = inverse_scale(i);
+    return original_.g.entry_prox_derivative(i, v * inverse, step * inverse * inverse);
   }
 
   /// Adds up partial sums over the processes that share the problem. Every inner product and
@@ -161,9 +158,11 @@ class ScaledProblem {
   /// Rounding to powers of two leaves the lengths a factor of 2 apart anyway.
   static constexpr Scalar tolerated_spread = 4;
 
+  Scalar inverse_scale(Index i) const { return is_scaled() ? inverse_scale_[i] : 1; }
+
   void unscale_argument(const Vector<Scalar>& v, Scalar step) {
-    scaled_ = v.cwiseQuotient(scale_);
-    steps_ = step * scale_.cwiseAbs2().cwiseInverse();
+    scaled_ = v.cwiseProduct(inverse_scale_);
+    steps_ = step * inverse_scale_.cwiseAbs2();
   }
 
   void measure_map() {
@@ -185,6 +184,7 @@ class ScaledProblem {
     scale_ = norms.unaryExpr([](Scalar norm) -> Scalar {
       return norm > 0 ? std::exp2(-std::round(std::log2(norm))) : 1;
     });
+    inverse_scale_ = scale_.cwiseInverse();
     scaled_.resize(rows());
   }
 
@@ -204,7 +204,7 @@ class ScaledProblem {
   }
 
   P original_;
-  Vector<Scalar> scale_;
+  Vector<Scalar> scale_, inverse_scale_;
   Vector<Scalar> scaled_, steps_;
   double gain_ = 1;
   long map_version_ = 0;

@@ -26,18 +26,20 @@ class ActiveSet {
   /// Sets z, p_bar and s from estimates of z and p.
   void show_rows(Subproblem<P>& sub, const InteriorSystem<P>& system, const Doubles& z,
                  const Doubles& p) {
-    curvatures_.resize(z.size());
+    flexibilities_.resize(z.size());
+    const double unit_step = 1 / system.unit();
     signature_ = 0;
     for (Index i = 0; i < z.size(); ++i) {
-      const double c = system.unit() * system.row_weights()[i];
-      const auto step = static_cast<Scalar>(1 / c);
+      const double softness = system.row_softness()[i] * unit_step;
+      const double c = 1 / softness;
+      const auto step = static_cast<Scalar>(softness);
       const auto shifted = static_cast<Scalar>(z[i] + p[i] * step);
       const double slope = sub.problem.prox_g_derivative(i, shifted, step);
       sub.z[i] = sub.problem.prox_g(i, shifted, step);
       // The first keeps the digits of a p that is small beside z, and the second its exact zeros.
       sub.p_bar[i] =
           static_cast<Scalar>(slope == 0 ? p[i] + c * (z[i] - sub.z[i]) : c * (shifted - sub.z[i]));
-      curvatures_[i] = slope == 0 ? infinity<double> : slope == 1 ? 0 : c * (1 / slope - 1);
+      flexibilities_[i] = softness * slope / (1 - slope);
       if (slope == 0) signature_ = (signature_ + i + 1) * 0x9E3779B97F4A7C15;
     }
     sub.problem.apply_adjoint(sub.p_bar, sub.s_x);
@@ -49,7 +51,7 @@ class ActiveSet {
     const auto care = system.care;
     system.care = {.ridge = ridge};
     take_residuals(sub);
-    system.factor_for(sub, penalty * system.unit(), curvatures_,
+    system.factor_for(sub, penalty * system.unit(), flexibilities_,
                       [&] { return system.solve(top_, bottom_, x_, p_); });
     system.care = care;
     // While the rows are the same, the factor also takes out what the proximal terms have left.
@@ -86,7 +88,7 @@ class ActiveSet {
 
   Vector<Scalar> gradient_;
   std::uint64_t signature_ = 0;
-  Doubles curvatures_, top_, bottom_, x_, p_;
+  Doubles flexibilities_, top_, bottom_, x_, p_;
 };
 
 }  // namespace defbal::detail

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <vector>
 
-#include "defbal/core/concepts.hpp"
+#include "defbal/inner/detail/slacks.hpp"
 
 namespace defbal::detail {
 
@@ -15,15 +15,7 @@ class Barrier {
  public:
   using Rows = Vector<double>;
 
-  struct Lengths {
-    double primal = 1;
-    double dual = 1;
-  };
-
-  void clear() {
-    sides_.clear();
-    pairs_ = 0;
-  }
+  void clear() { sides_.clear(); }
 
   /// Returns the slope that is left for the smooth part, since two kinks in one place make one.
   double add(Index row, const Shape<double>& shape) {
@@ -39,166 +31,155 @@ class Barrier {
 
   bool is_empty() const { return sides_.empty(); }
   double gap() const { return gap_; }
-  double mean_gap() const { return gap_ / pairs_; }
+  double mean_gap() const { return gap_ / static_cast<double>(size() + kinks()); }
 
   /// Mehrotra's start about z and p, in the units z scale and p / (scale unit).
   void start(const Rows& z, const Rows& p, const Rows& scales, double unit) {
-    for (Side& side : sides_) {
-      side.s = side.sign * (z[side.row] - side.knot) * scales[side.row];
-      side.y = -side.sign * p[side.row] / (scales[side.row] * unit);
-    }
-    // A bound far beyond all that the start has reached is unlikely to act, and may stand for none.
+    const auto first_bound = std::partition(sides_.begin(), sides_.end(),
+                                            [](const Side& side) { return side.is_kink(); });
+    s_.resize(std::ssize(sides_));
+    t_.resize(first_bound - sides_.begin());
+    Numbers& s = s_.slack;
+    Numbers& y = s_.multiplier;
+    Numbers scale(size());
     double reach = 0;
-    for (const Side& side : sides_)
-      reach =
-          (std::max)({reach, -side.s, std::abs(side.y), std::abs(z[side.row]) * scales[side.row]});
+    for (Index k = 0; k < size(); ++k) {
+      const Side& side = sides_[k];
+      scale[k] = scales[side.row];
+      s[k] = side.distance(z) * scale[k];
+      y[k] = -side.sign * p[side.row] / (scale[k] * unit);
+      reach = (std::max)({reach, -s[k], std::abs(y[k]), std::abs(z[side.row]) * scale[k]});
+    }
     if (reach == 0) reach = 1;
-    const auto is_near = [&](const Side& side) { return side.s <= remoteness * reach; };
-
-    double s_shift = least_room * reach;
-    double y_shift = s_shift;
-    for (const Side& side : sides_) {
-      if (side.is_kink() || !is_near(side)) continue;
-      s_shift = (std::max)(s_shift, -1.5 * side.s);
-      y_shift = (std::max)(y_shift, -1.5 * side.y);
+    move_inside(s.tail(size() - kinks()), y.tail(size() - kinks()), reach);
+    const double room = s.head(kinks()).abs().sum() / static_cast<double>(kinks());
+    for (Index k = 0; k < kinks(); ++k) {
+      const double t = (std::max)(-s[k], 0.0) + (std::max)(room, least_room * reach);
+      s[k] += t;
+      t_.slack[k] = t / scale[k];
+      t_.multiplier[k] = sides_[k].height / 2;
     }
-    double products = 0;
-    double s_sum = 0;
-    double y_sum = 0;
-    double kink_distances = 0;
-    double kinks = 0;
-    double bounds = 0;
-    for (const Side& side : sides_) {
-      if (side.is_kink()) {
-        kink_distances += std::abs(side.s);
-        ++kinks;
-      } else if (is_near(side)) {
-        products += (side.s + s_shift) * (side.y + y_shift);
-        s_sum += side.s + s_shift;
-        y_sum += side.y + y_shift;
-        ++bounds;
-      }
-    }
-    for (Side& side : sides_) {
-      const double scale = scales[side.row];
-      if (side.is_kink()) {
-        side.t =
-            ((std::max)(-side.s, 0.0) + (std::max)(kink_distances / kinks, least_room * reach)) /
-            scale;
-        side.s = side.s / scale + side.t;
-        side.y = side.spare = side.height / 2;
-        continue;
-      }
-      if (is_near(side)) {
-        side.s += s_shift + products / 2 / y_sum;
-        side.y += y_shift + products / 2 / s_sum;
-      } else {
-        side.y = (bounds > 0 ? products / bounds : reach * reach) / side.s;
-      }
-      side.s /= scale;
-      side.y *= scale * unit;
-    }
-    measure_gap();
+    s /= scale;
+    y *= scale * unit;
+    y.head(kinks()) = t_.multiplier;
+    gap_ = gap_after({0, 0});
   }
 
   void add_multipliers(Rows& p) const {
-    for (const Side& side : sides_) p[side.row] -= side.sign * side.y;
+    for (Index k = 0; k < size(); ++k) p[sides_[k].row] -= sides_[k].sign * s_.multiplier[k];
   }
 
   /// Eliminating a side leaves its row a curvature.
-  void add_curvatures(Rows& curvatures) {
-    for (Side& side : sides_) {
-      side.inverse_y = 1 / side.y;
-      side.inverse_spare = side.is_kink() ? 1 / side.spare : 0;
-      side.weight = 1 / (side.s * side.inverse_y + side.t * side.inverse_spare);
-      curvatures[side.row] += side.weight;
+  void add_curvatures(const Rows& z, Rows& curvatures) {
+    weights_ = s_.linearize();
+    weights_.head(kinks()) += t_.linearize();
+    weights_ = weights_.inverse();
+    errors_ = s_.slack;
+    errors_.head(kinks()) -= t_.slack;
+    for (Index k = 0; k < size(); ++k) {
+      curvatures[sides_[k].row] += weights_[k];
+      errors_[k] -= sides_[k].distance(z);
     }
   }
 
   void forget_direction() {
-    for (Side& side : sides_) side.ds = side.dy = side.dt = 0;
+    for (Slacks* slacks : {&s_, &t_}) {
+      slacks->d_slack.setZero();
+      slacks->d_multiplier.setZero();
+    }
   }
 
-  /// Aims at products of the size `goal`, allowing for the second order of the last direction. Then
-  /// a row has dp = curvature dz - pull.
-  void aim(double goal, const Rows& z, Rows& pull) {
-    pull.setZero(z.size());
-    for (Side& side : sides_) {
-      // ds and dt are held for the dy of 0, until `follow`.
-      side.ds = (goal - side.ds * side.dy) * side.inverse_y - side.s;
-      side.dt = (goal + side.dt * side.dy) * side.inverse_spare - side.t;
-      side.push = (side.s - side.t - side.sign * (z[side.row] - side.knot)) + side.ds - side.dt;
-      pull[side.row] += side.sign * side.weight * side.push;
-    }
+  /// Aims at products of the size `goal`. Then a row has dp = curvature dz - pull.
+  void aim(double goal, Rows& pull) {
+    s_.aim_at(goal);
+    t_.aim_at(goal);
+    pushes_ = errors_ + s_.aim;
+    pushes_.head(kinks()) -= t_.aim;
+    pull.setZero();
+    for (Index k = 0; k < size(); ++k)
+      pull[sides_[k].row] += sides_[k].sign * weights_[k] * pushes_[k];
   }
 
   /// Completes the direction, and returns how far it leads before a slack or multiplier is zero.
   Lengths follow(const Rows& dz) {
-    double primal = 0;
-    double dual = 0;
-    for (Side& side : sides_) {
-      side.dy = side.weight * (side.push - side.sign * dz[side.row]);
-      const double y_fall = -side.dy * side.inverse_y;
-      const double spare_fall = side.dy * side.inverse_spare;
-      side.ds += side.s * y_fall;
-      side.dt += side.t * spare_fall;
-      if (-side.ds > primal * side.s) primal = -side.ds / side.s;
-      if (-side.dt > primal * side.t) primal = -side.dt / side.t;
-      dual = (std::max)({dual, y_fall, spare_fall});
-    }
-    return {1 / primal, 1 / dual};
+    for (Index k = 0; k < size(); ++k)
+      s_.d_multiplier[k] = weights_[k] * (pushes_[k] - sides_[k].sign * dz[sides_[k].row]);
+    t_.d_multiplier = -s_.d_multiplier.head(kinks());
+    const Lengths for_s = s_.follow();
+    const Lengths for_t = t_.follow();
+    return {(std::min)(for_s.primal, for_t.primal), (std::min)(for_s.dual, for_t.dual)};
   }
 
-  double gap_after(Lengths way) const {
-    double gap = 0;
-    for (const Side& side : sides_) {
-      gap += (side.s + way.primal * side.ds) * (side.y + way.dual * side.dy);
-      if (side.is_kink())
-        gap += (side.t + way.primal * side.dt) * (side.spare - way.dual * side.dy);
-    }
-    return gap;
-  }
+  double gap_after(Lengths way) const { return s_.products(way).sum() + t_.products(way).sum(); }
 
-  /// Also guesses where each row will end: at a knot, if there the slacks fall faster than their
-  /// multipliers do (Tapia's indicator, which needs no unit). Those rows get that knot in `pins`.
+  /// Also guesses where each row will end. Those that seem to end at a knot get it in `pins`.
   void move(Lengths way, Rows& pins) {
-    for (Side& side : sides_) {
-      const bool ends_here = side.ds < side.s * side.dy * side.inverse_y &&
-                             (!side.is_kink() || side.dt < -side.t * side.dy * side.inverse_spare);
-      side.s += way.primal * side.ds;
-      side.t += way.primal * side.dt;
-      side.y += way.dual * side.dy;
-      side.spare -= way.dual * side.dy;
-      const bool nearest = !(std::abs(pins[side.row] - side.knot) < 2 * side.s);
-      if (ends_here && nearest) pins[side.row] = side.knot;
+    for (Index k = 0; k < size(); ++k) {
+      double& pin = pins[sides_[k].row];
+      const bool ends_here = s_.vanishes(k) && (k >= kinks() || t_.vanishes(k));
+      const double s = s_.slack[k] + way.primal * s_.d_slack[k];
+      if (ends_here && !(std::abs(pin - sides_[k].knot) < 2 * s)) pin = sides_[k].knot;
     }
-    measure_gap();
+    gap_ = gap_after(way);
+    s_.move(way);
+    t_.move(way);
   }
 
  private:
+  using Numbers = Slacks::Numbers;
+
   struct Side {
     Index row = 0;
     double sign = 1, knot = 0, height = 0;
-    double s = 0, t = 0, y = 0, spare = 0;  // spare = height - y, without the cancellation.
-    double ds = 0, dt = 0, dy = 0;
-    double inverse_y = 0, inverse_spare = 0, weight = 0, push = 0;
 
     bool is_kink() const { return height < infinity<double>; }
+    double distance(const Rows& z) const { return sign * (z[row] - knot); }
   };
 
-  static constexpr double remoteness = 1e3;
+  static constexpr double remoteness = 1e5;
   static constexpr double least_room = 1e-4;  ///< For a start that lies on all of its knots.
 
+  Index size() const { return s_.slack.size(); }
+  Index kinks() const { return t_.slack.size(); }
+
   void add_side(Index row, double sign, double knot, double height) {
-    if (!std::isfinite(knot) || height == 0) return;
-    sides_.push_back({row, sign, knot, height});
-    pairs_ += std::isfinite(height) ? 2 : 1;
+    if (std::isfinite(knot) && height != 0) sides_.push_back({row, sign, knot, height});
   }
 
-  void measure_gap() { gap_ = gap_after({0, 0}); }
+  /// A bound far beyond all that the start has reached is unlikely to act, and may stand for none.
+  static void move_inside(Eigen::Ref<Numbers> s, Eigen::Ref<Numbers> y, double reach) {
+    const double farthest = remoteness * reach;
+    double s_shift = least_room * reach;
+    double y_shift = s_shift;
+    for (Index k = 0; k < s.size(); ++k) {
+      if (s[k] > farthest) continue;
+      s_shift = (std::max)(s_shift, -1.5 * s[k]);
+      y_shift = (std::max)(y_shift, -1.5 * y[k]);
+    }
+    double products = 0;
+    double s_sum = 0;
+    double y_sum = 0;
+    double near = 0;
+    for (Index k = 0; k < s.size(); ++k) {
+      if (s[k] > farthest) continue;
+      products += (s[k] + s_shift) * (y[k] + y_shift);
+      s_sum += s[k] + s_shift;
+      y_sum += y[k] + y_shift;
+      ++near;
+    }
+    for (Index k = 0; k < s.size(); ++k) {
+      if (s[k] > farthest) {
+        y[k] = (near > 0 ? products / near : reach * reach) / s[k];
+      } else {
+        s[k] += s_shift + products / 2 / y_sum;
+        y[k] += y_shift + products / 2 / s_sum;
+      }
+    }
+  }
 
-  std::vector<Side> sides_;
-  double pairs_ = 0;
+  std::vector<Side> sides_;  // The kinks come first.
+  Slacks s_, t_;
+  Numbers weights_, errors_, pushes_;
   double gap_ = 0;
 };
 

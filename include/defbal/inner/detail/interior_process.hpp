@@ -86,12 +86,11 @@ class InteriorProcess {
   };
 
   // In the system's unit. Second differences of 10000 points need all of the largest.
-  static constexpr double least_penalty = 1e6;
+  static constexpr double least_penalty = 1e5;
   static constexpr double largest_penalty = 1e14;
-  static constexpr double steepest_fall =
-      0.01;                                  ///< That c and the proximal terms follow in a step.
-  static constexpr double final_fall = 0.2;  ///< A steeper one is a sign that the end is near.
-  static constexpr int warm_steps = 8;       ///< More would cost as much as a cold start.
+  static constexpr double steepest_fall = 0.01;  ///< That c and the proximal terms follow.
+  static constexpr double final_fall = 0.2;      ///< A steeper one is a sign that the end is near.
+  static constexpr int warm_steps = 8;           ///< More would cost as much as a cold start.
   static constexpr double free_pin = std::numeric_limits<double>::quiet_NaN();
 
   static Shape<double> shape(const Subproblem<P>& sub, Index i, double z) {
@@ -103,7 +102,7 @@ class InteriorProcess {
 
   /// From the point whose rows are nearest to the least values that their knots allow.
   void start(Subproblem<P>& sub) {
-    for (Doubles* v : {&z_, &slopes_, &equations_, &curvatures_}) v->setZero(sub.z.size());
+    for (Doubles* v : {&z_, &slopes_, &equations_, &curvatures_, &pull_}) v->setZero(sub.z.size());
     barrier_.clear();
     for (Index i = 0; i < z_.size(); ++i) {
       const Shape<double> term = shape(sub, i, 0);
@@ -114,13 +113,15 @@ class InteriorProcess {
         equations_[i] = curvatures_[i] = infinity<double>;
       } else {
         slopes_[i] = barrier_.add(i, term);
-        curvatures_[i] = system_.unit() * system_.row_weights()[i];
+        curvatures_[i] = system_.unit() / system_.row_softness()[i];
       }
     }
     x_.setZero(sub.x.size());
     shown_.show_x(sub, x_);
     top_ = -shown_.gradient().template cast<double>();
-    system_.factor_for(sub, c_, curvatures_, [&] { return system_.solve(top_, z_, x_, p_bar_); });
+    flexibilities_ = curvatures_.cwiseInverse();
+    system_.factor_for(sub, c_, flexibilities_,
+                       [&] { return system_.solve(top_, z_, x_, p_bar_); });
     shown_.show_x(sub, x_);
     for (Index i = 0; i < z_.size(); ++i) {
       if (equations_[i] == 0) z_[i] = sub.mx[i];
@@ -170,9 +171,13 @@ class InteriorProcess {
     if (steady && std::exchange(course_.tried_rows, rows) != rows) course_.active_steps = 1;
   }
 
+  double squared_violation() const {
+    return (p_bar_ - p_).cwiseAbs2().dot(system_.row_softness()) / c_;
+  }
+
   /// In the units of the objective, with the gap added to A: see docs/methods.md.
   InnerError error() const {
-    return {.U = (p_bar_ - p_).cwiseAbs2().cwiseQuotient(system_.row_weights()).sum() / c_,
+    return {.U = squared_violation(),
             .S = s_.cwiseAbs2().cwiseQuotient(system_.column_weights()).sum(),
             .A = std::abs((x_ - anchor_).dot(s_)) + barrier_.gap()};
   }
@@ -180,13 +185,13 @@ class InteriorProcess {
   void improve(Subproblem<P>& sub) {
     constexpr double flat = 1e-100;  // Stands for 0, and can be divided by.
     if constexpr (!QuadraticFunction<P>) shown_.show_x(sub, x_);
-    barrier_.add_curvatures(curvatures_);
-    curvatures_ = curvatures_.cwiseMax(flat * system_.unit());
+    barrier_.add_curvatures(z_, curvatures_);
+    flexibilities_ = curvatures_.cwiseMax(flat * system_.unit()).cwiseInverse();
     top_ = -s_;
-    violation_ = z_ - mx_ + (p_bar_ - p_).cwiseQuotient(system_.row_weights()) / c_;
+    violation_ = z_ - mx_ + (p_bar_ - p_).cwiseProduct(system_.row_softness()) * (1 / c_);
 
     const double gap = barrier_.gap();
-    Barrier::Lengths way = find_direction(sub);
+    Lengths way = find_direction(sub);
     if (course_.bends || !QuadraticFunction<P>)
       way.primal = way.dual = trusted_length(sub, (std::min)(way.primal, way.dual));
     x_ += way.primal * dx_;
@@ -202,11 +207,11 @@ class InteriorProcess {
   }
 
   /// The predictor tells how far the gap could fall, and the corrector aims at the cube of that.
-  Barrier::Lengths find_direction(Subproblem<P>& sub) {
+  Lengths find_direction(Subproblem<P>& sub) {
     // A gap far below U does nothing for the criterion, and would fix the active rows too soon.
-    const double least_fall = (std::min)(1.0, 1e-4 * error().U / barrier_.gap());
+    const double least_fall = (std::min)(1.0, 1e-4 * squared_violation() / barrier_.gap());
     double fall = 0;
-    system_.factor_for(sub, c_, curvatures_, [&] {
+    system_.factor_for(sub, c_, flexibilities_, [&] {
       barrier_.forget_direction();
       aim(0);
       if (!barrier_.is_empty()) {
@@ -220,14 +225,14 @@ class InteriorProcess {
   }
 
   void aim(double goal) {
-    barrier_.aim(goal, z_, pull_);
-    bottom_ = violation_ + pull_.cwiseQuotient(curvatures_);
+    barrier_.aim(goal, pull_);
+    bottom_ = violation_ + pull_.cwiseProduct(flexibilities_);
   }
 
   /// The lengths that go at most this share of the way to the boundary.
-  Barrier::Lengths follow(double share) {
-    dz_ = (dp_ + pull_).cwiseQuotient(curvatures_);
-    const Barrier::Lengths room = barrier_.follow(dz_);
+  Lengths follow(double share) {
+    dz_ = (dp_ + pull_).cwiseProduct(flexibilities_);
+    const Lengths room = barrier_.follow(dz_);
     return {(std::min)(1.0, share * room.primal), (std::min)(1.0, share * room.dual)};
   }
 
@@ -262,9 +267,10 @@ class InteriorProcess {
   double wanted_c_ = 1;
   Doubles x_, anchor_, s_, top_, dx_;
   Doubles z_, mx_, p_, p_bar_, curvatures_;
-  Doubles equations_;  // Infinite for an equation, and otherwise 0.
-  Doubles slopes_;     // That the barrier leaves to the smooth part.
-  Doubles pins_;       // The knots where rows seem to end.
+  Doubles flexibilities_;  // The inverses of the curvatures.
+  Doubles equations_;      // Infinite for an equation, and otherwise 0.
+  Doubles slopes_;         // That the barrier leaves to the smooth part.
+  Doubles pins_;           // The knots where rows seem to end.
   Doubles violation_, pull_, bottom_, dz_, dp_;
 };
 

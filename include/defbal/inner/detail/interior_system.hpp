@@ -38,7 +38,7 @@ class InteriorSystem {
       system_.set_hessian(plain_entries<double, Scalar>(hessian));
       system_.equilibrate(sub.natural_penalty, problem.gain());
       unit_ = sub.natural_penalty;
-      row_weights_ = system_.row_scales().cwiseAbs2();
+      row_softness_ = system_.row_scales().cwiseAbs2().cwiseInverse();
       column_weights_ = unit_ * system_.column_scales().cwiseAbs2().cwiseInverse();
     }
     care = {.ridge = first_ridge};
@@ -47,15 +47,15 @@ class InteriorSystem {
   /// The penalty that balances the equilibrated system.
   double unit() const { return unit_; }
   const Doubles& row_scales() const { return system_.row_scales(); }
-  /// Row i has the penalty c times this.
-  const Doubles& row_weights() const { return row_weights_; }
+  /// Row i has the penalty c over this.
+  const Doubles& row_softness() const { return row_softness_; }
   /// What a ridge of 1 adds to the Hessian.
   const Doubles& column_weights() const { return column_weights_; }
 
-  /// Factors for rows with these curvatures behind their penalties, and calls `solve`, which
-  /// returns the error of its last solution. If that is poor, it does both again with more care.
+  /// Factors for rows with these inverse curvatures, and calls `solve`, which returns the error of
+  /// its last solution. If that is poor, it does both again with more care.
   template <std::invocable Solve>
-  void factor_for(Subproblem<P>& sub, double c, const Doubles& curvatures, Solve solve) {
+  void factor_for(Subproblem<P>& sub, double c, const Doubles& flexibilities, Solve solve) {
     if constexpr (!QuadraticFunction<P>) {
       system_.set_hessian(
           plain_entries<double, Scalar>(sub.problem.f().hessian(VectorIn<Scalar>(sub.x))));
@@ -63,8 +63,7 @@ class InteriorSystem {
     double reinforcement = first_reinforcement;
     for (int trial = 0; trial < most_trials; ++trial) {
       const double softness = 1 / c + care.give / unit_;
-      weights_ =
-          (softness * row_weights_.cwiseInverse() + curvatures.cwiseInverse()).cwiseInverse();
+      weights_ = (softness * row_softness_ + flexibilities).cwiseInverse();
       system_.set_weights(weights_);
       shift_ = care.ridge * column_weights_;
       system_.factor(1, shift_, reinforcement);
@@ -115,7 +114,7 @@ class InteriorSystem {
   long map_version_ = -1;
   Vector<Scalar> fingerprint_;
   double unit_ = 1;
-  Doubles row_weights_, column_weights_, weights_, shift_;
+  Doubles row_softness_, column_weights_, weights_, shift_;
 };
 
 }  // namespace defbal::detail

@@ -1,0 +1,58 @@
+#pragma once
+
+#include <algorithm>
+
+#include "defbal/core/concepts.hpp"
+
+namespace defbal::detail {
+
+struct Lengths {
+  double primal = 1;
+  double dual = 1;
+};
+
+/// Positive slacks against positive multipliers, and a Newton direction for their products.
+struct Slacks {
+  using Numbers = Eigen::ArrayXd;
+
+  Numbers slack, multiplier, d_slack, d_multiplier;
+  Numbers aim;  ///< The d_slack that is wanted if the multiplier stays.
+  Numbers inverse_multiplier;
+
+  void resize(Index size) {
+    for (Numbers* v : {&slack, &multiplier, &d_slack, &d_multiplier}) v->setZero(size);
+  }
+
+  /// Returns by how much each slack falls as its multiplier rises.
+  auto linearize() {
+    inverse_multiplier = multiplier.inverse();
+    return slack * inverse_multiplier;
+  }
+
+  auto products(Lengths way) const {
+    return (slack + way.primal * d_slack) * (multiplier + way.dual * d_multiplier);
+  }
+
+  /// Allows for the second order of the last direction.
+  void aim_at(double goal) { aim = (goal - d_slack * d_multiplier) * inverse_multiplier - slack; }
+
+  /// Sets d_slack, and returns how far the direction leads before a slack or multiplier is zero.
+  Lengths follow() {
+    if (slack.size() == 0) return {infinity<double>, infinity<double>};
+    d_slack = aim - slack * (d_multiplier * inverse_multiplier);
+    return {1 / (std::max)(0.0, -(d_slack / slack).minCoeff()),
+            1 / (std::max)(0.0, -(d_multiplier * inverse_multiplier).minCoeff())};
+  }
+
+  /// Whether a slack falls faster than its multiplier does: Tapia's indicator, which needs no unit.
+  bool vanishes(Index k) const {
+    return d_slack[k] < slack[k] * d_multiplier[k] * inverse_multiplier[k];
+  }
+
+  void move(Lengths way) {
+    slack += way.primal * d_slack;
+    multiplier += way.dual * d_multiplier;
+  }
+};
+
+}  // namespace defbal::detail
