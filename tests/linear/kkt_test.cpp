@@ -23,6 +23,14 @@ void check_system(KktSystem<Entries> system, const Hessian& H, const Entries& M)
   CHECK(distance(3 * weights.cwiseProduct(M * x - bottom), p) < 1e-9);
 }
 
+/// Each row couples a few random variables, so that the factor fills up.
+Sparse scattered_rows(Random& random, int rows, int cols) {
+  Sparse M(rows, cols);
+  for (int k = 0; k < 5 * rows; ++k)
+    M.coeffRef(k % rows, random.integer(0, cols - 1)) = random.uniform(0.5, 2);
+  return M;
+}
+
 }  // namespace
 
 TEST_CASE("a KKT system is solved whichever side is eliminated") {
@@ -41,6 +49,43 @@ TEST_CASE("a KKT system is solved whichever side is eliminated") {
   check_system(KktSystem<MatrixXd>(), sparse(H), M);
   check_system(KktSystem<Sparse>(), sparse(H), sparse(M));
   check_system(KktSystem<Sparse>(8), sparse(H), sparse(M));
+}
+
+TEST_CASE("a factorisation by blocks solves quasi-definite systems of any pattern") {
+  Random random(GENERATE(range(0, 20)));
+  const int size = random.integer(1, 150);
+  const double density = std::pow(10, random.uniform(-2.5, 0));
+  MatrixXd K = random.matrix(size, size);
+  for (Index k = 0; k < K.size(); ++k) K(k) *= random.uniform(0, 1) < density ? 1 : 0;
+  K = MatrixXd(K + K.transpose());
+  for (Index j = 0; j < size; ++j)
+    K(j, j) = std::copysign(1 + K.col(j).cwiseAbs().sum(), random.uniform(-1, 1));
+  const Sparse upper = sparse(MatrixXd(K.triangularView<Eigen::Upper>()));
+
+  detail::BlockFactorizer<double> factorizer(upper, detail::FactorShape(upper, inf).blocks());
+  for (const double factor : {1.0, -2.0}) {
+    REQUIRE(factorizer.factor(factor * upper));
+    CHECK(factorizer.pivots().cwiseProduct(factor * K.diagonal()).minCoeff() > 0);
+    const VectorXd right = random.vector(size);
+    VectorXd x = right;
+    factorizer.solve_in_place(x);
+    CHECK(distance(factor * (K * x), right) < 1e-12);
+  }
+}
+
+TEST_CASE("a KKT system with much fill is solved, and an indefinite one is told") {
+  Random random(4);
+  const Sparse M = scattered_rows(random, 700, 1000);
+  const Sparse H = sparse(MatrixXd::Identity(1000, 1000));
+  check_system(KktSystem<Sparse>(), H, M);
+  check_system(KktSystem<Sparse>(8), H, M);
+
+  KktSystem<Sparse> system(8);
+  system.set_rows(M);
+  system.set_hessian(H);
+  system.set_weights(VectorXd::Ones(700));
+  CHECK(system.factor(1, VectorXd::Constant(1000, -0.99)));
+  CHECK(!system.factor(1, VectorXd::Constant(1000, -1.01)));
 }
 
 TEST_CASE("a factor that would fill up is left to conjugate gradients") {

@@ -182,9 +182,11 @@ class KktSystem {
 
   void prepare() {
     if constexpr (is_sparse) {
-      if (!is_analyzed_) choose_way();
-      if (way_ == Way::sparse && (has_new_hessian_ || has_new_rows_))
+      if (!is_analyzed_) {
+        choose_way();
+      } else if (way_ == Way::sparse && (has_new_hessian_ || has_new_rows_)) {
         sparse_.set_values(hessian_, kept_.columns);
+      }
       if (way_ == Way::dense && has_new_rows_) dense_rows_ = kept_.columns;
     }
     if (way_ == Way::dense && has_new_hessian_ && !has_dense_hessian()) {
@@ -210,9 +212,12 @@ class KktSystem {
     const double dense = may_be_dense ? detail::dense_cost(hessian_.cols(), kept_.size(),
                                                            detail::is_diagonal(hessian_))
                                       : detail::infinity<double>;
-    const double sparse = sparse_.analyze(hessian_, folded_.columns, kept_.columns,
-                                          (std::min)(most, dense), factorization_);
-    way_ = std::isfinite(sparse) ? Way::sparse : dense <= most ? Way::dense : Way::iterative;
+    const double budget =
+        (std::min)(most, dense - detail::sparse_overhead * static_cast<double>(entries));
+    const bool sparse =
+        budget > 0 && std::isfinite(sparse_.analyze(hessian_, folded_.columns, kept_.columns,
+                                                    budget, factorization_));
+    way_ = sparse ? Way::sparse : dense <= most ? Way::dense : Way::iterative;
     is_analyzed_ = has_new_rows_ = has_new_hessian_ = true;
   }
 

@@ -47,7 +47,8 @@ class ForeignFactorizer final : public Factorizer<typename Solver::Scalar> {
 
 }  // namespace detail
 
-/// Which factorisation a sparse KktSystem uses. By default it is Eigen's SimplicialLDLT.
+/// Which factorisation a sparse KktSystem uses. By default it is Eigen's SimplicialLDLT, or
+/// Eigen's dense LDLT block by block where the factor fills up.
 ///
 ///     SparseFactorization<>::by<Eigen::CholmodSimplicialLDLT<Eigen::SparseMatrix<double>>>()
 template <std::floating_point Scalar = double>

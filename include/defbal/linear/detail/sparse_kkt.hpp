@@ -1,9 +1,8 @@
 #pragma once
 
 #include <algorithm>
-#include <utility>
+#include <vector>
 
-#include "defbal/linear/detail/dense_cholesky.hpp"
 #include "defbal/linear/detail/sparse_ldl.hpp"
 #include "defbal/linear/detail/split_rows.hpp"
 
@@ -16,50 +15,38 @@ class SparseKkt {
  public:
   using Sparse = Eigen::SparseMatrix<Scalar>;
 
-  /// Returns the operations of a factorisation, or infinity if they exceed `most`.
+  /// Also takes the values. Returns the cost of a factorisation, or infinity if it exceeds `most`.
   double analyze(const Sparse& hessian, const Sparse& folded, const Sparse& kept, double most,
                  SparseFactorization<Scalar> kind) {
-    const Index size = hessian.cols() + kept.cols();
-    typename SparseLdl<Scalar>::Entries entries;
-    entries.reserve(size + hessian.nonZeros() / 2 + kept.nonZeros());
-    const auto note = [&](Index i, Index j, Scalar /*value*/) { entries.emplace_back(i, j, 1); };
-    for (Index i = 0; i < size; ++i) note(i, i, 1);
-    visit_fixed(hessian, kept, note);
-    const std::size_t without_pairs = entries.size();
-    for (Index k = 0; k < folded.cols(); ++k) visit_pairs(folded, k, note);
-    has_pairs_ = entries.size() > without_pairs;
-    return ldl_.analyze(size, std::move(entries), most, kind);
+    std::vector<Eigen::Triplet<Scalar>> pairs;
+    for (Index k = 0; k < folded.cols(); ++k)
+      visit_pairs(folded, k, [&](Index i, Index j, Scalar) { pairs.emplace_back(i, j, 0); });
+    pairs_.resize(hessian.rows(), hessian.cols());
+    if (!pairs.empty()) pairs_.setFromTriplets(pairs.begin(), pairs.end());
+    return ldl_.analyze(fixed_part(hessian, kept), most, kind);
   }
 
   void set_values(const Sparse& hessian, const Sparse& kept) {
-    ldl_.values().setZero();
-    visit_fixed(hessian, kept, [&](Index i, Index j, Scalar value) { ldl_.entry(i, j) = value; });
-    fixed_ = ldl_.values();
+    ldl_.set_values(fixed_part(hessian, kept));
   }
 
-  /// `shift` has the diagonal of F W F' in it already. Returns whether the pivots are as they
-  /// should be: positive beyond rounding above, and negative below.
+  /// `shift` has the diagonal of F W F' in it already. Returns whether the pivots are sound.
   bool factor(const RowSet<Sparse>& folded, const RowSet<Sparse>& kept,
               const Vector<Scalar>& weights, Scalar c, const Vector<Scalar>& shift,
               Scalar reinforcement) {
-    ldl_.values() = fixed_;
-    for (Index k = 0; has_pairs_ && k < folded.size(); ++k) {
+    ldl_.restore();
+    for (Index k = 0; pairs_.nonZeros() > 0 && k < folded.size(); ++k) {
       const Scalar weight = c * weights[folded.numbers[k]];
       if (weight == 0) continue;
       visit_pairs(folded.columns, k,
                   [&](Index i, Index j, Scalar value) { ldl_.entry(i, j) += weight * value; });
     }
     const Index top = shift.size();
-    for (Index j = 0; j < top; ++j) ldl_.diagonal(j) += shift[j];
-    for (Index k = 0; k < kept.size(); ++k) {
-      ldl_.diagonal(top + k) = -1 / (std::max)(c * weights[kept.numbers[k]], least_weight);
-    }
-    if (reinforcement > 0) ldl_.reinforce(reinforcement);
-    bool sound = ldl_.factor();
-    for (Index j = 0; sound && j < top; ++j)
-      sound = ldl_.pivot(j) > least_pivot<Scalar> * ldl_.diagonal(j);
-    for (Index k = 0; sound && k < kept.size(); ++k) sound = ldl_.pivot(top + k) < 0;
-    return sound;
+    diagonal_.resize(top + kept.size());
+    diagonal_.head(top) = shift;
+    for (Index k = 0; k < kept.size(); ++k)
+      diagonal_[top + k] = -1 / (std::max)(c * weights[kept.numbers[k]], least_weight);
+    return ldl_.factor(diagonal_, top, reinforcement);
   }
 
   void solve_in_place(Vector<Scalar>& x, Vector<Scalar>& p) { ldl_.solve_in_place(x, p); }
@@ -71,17 +58,22 @@ class SparseKkt {
   static constexpr Scalar least_weight =
       std::same_as<Scalar, float> ? Scalar(1e-25) : Scalar(1e-100);
 
-  template <std::invocable<Index, Index, Scalar> Visit>
-  static void visit_fixed(const Sparse& hessian, const Sparse& kept, Visit visit) {
-    for (Index j = 0; j < hessian.cols(); ++j) {
-      for (Entry entry(hessian, j); entry; ++entry) {
-        if (entry.row() <= j) visit(entry.row(), j, entry.value());
-      }
+  /// The upper triangle of [H, B; B', 0], with zeros stored where the rest will go.
+  Sparse fixed_part(const Sparse& hessian, const Sparse& kept) const {
+    Sparse padded;
+    if (pairs_.nonZeros() > 0) padded = hessian + pairs_;
+    const Sparse& top = pairs_.nonZeros() > 0 ? padded : hessian;
+    const Index size = top.cols() + kept.cols();
+    Sparse upper(size, size);
+    upper.reserve(size + hessian.nonZeros() / 2 + pairs_.nonZeros() + kept.nonZeros());
+    for (Index j = 0; j < size; ++j) {
+      upper.startVec(j);
+      Entry entry = j < top.cols() ? Entry(top, j) : Entry(kept, j - top.cols());
+      for (; entry && entry.row() < j; ++entry) upper.insertBack(entry.row(), j) = entry.value();
+      upper.insertBack(j, j) = entry && entry.row() == j ? entry.value() : 0;
     }
-    for (Index k = 0; k < kept.cols(); ++k) {
-      for (Entry entry(kept, k); entry; ++entry)
-        visit(entry.row(), hessian.cols() + k, entry.value());
-    }
+    upper.finalize();
+    return upper;
   }
 
   /// Of different entries of column k.
@@ -94,8 +86,8 @@ class SparseKkt {
   }
 
   SparseLdl<Scalar> ldl_;
-  bool has_pairs_ = false;
-  Eigen::Array<Scalar, Eigen::Dynamic, 1> fixed_;
+  Sparse pairs_;  // The pattern of F F' above the diagonal.
+  Vector<Scalar> diagonal_;
 };
 
 }  // namespace defbal::detail

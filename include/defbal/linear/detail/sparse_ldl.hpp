@@ -1,121 +1,79 @@
 #pragma once
 
-#include <Eigen/SparseCholesky>
+#include <Eigen/OrderingMethods>
 #include <algorithm>
 #include <memory>
 #include <vector>
 
-#include "defbal/linear/sparse_factorization.hpp"
+#include "defbal/linear/detail/block_factorizer.hpp"
+#include "defbal/linear/detail/dense_cholesky.hpp"
+#include "defbal/linear/detail/simplicial_factorizer.hpp"
 
 namespace defbal::detail {
 
-template <std::floating_point Scalar>
-class SimplicialFactorizer final : public Factorizer<Scalar> {
- public:
-  bool factor(const Eigen::SparseMatrix<Scalar>& upper) override {
-    if (pivots_.size() == 0) ldlt_.analyzePattern(upper);
-    ldlt_.factorize(upper);
-    pivots_ = ldlt_.vectorD();
-    return ldlt_.info() == Eigen::Success;
-  }
-
-  /// Spelled out, because Eigen's own solve allocates.
-  void solve_in_place(Vector<Scalar>& x) override {
-    const Eigen::SparseMatrix<Scalar>& lower = ldlt_.matrixL().nestedExpression();
-    const int* starts = lower.outerIndexPtr();
-    const int* rows = lower.innerIndexPtr();
-    const Scalar* values = lower.valuePtr();
-    for (Index j = 0; j < x.size(); ++j) {
-      const Scalar known = x[j];
-      for (int k = starts[j]; k < starts[j + 1]; ++k) x[rows[k]] -= values[k] * known;
-    }
-    for (Index j = x.size() - 1; j >= 0; --j) {
-      Scalar sum = x[j] / pivots_[j];
-      for (int k = starts[j]; k < starts[j + 1]; ++k) sum -= values[k] * x[rows[k]];
-      x[j] = sum;
-    }
-  }
-
-  const Vector<Scalar>& pivots() const override { return pivots_; }
-
- private:
-  Eigen::SimplicialLDLT<Eigen::SparseMatrix<Scalar>, Eigen::Upper, Eigen::NaturalOrdering<int>>
-      ldlt_;
-  Vector<Scalar> pivots_;
-};
-
-/// LDL' of symmetric matrices of one pattern, without pivoting.
+/// LDL' of quasi-definite matrices of one pattern, in an order that keeps the factor sparse.
 template <std::floating_point Scalar>
 class SparseLdl {
  public:
-  using Entries = std::vector<Eigen::Triplet<Scalar>>;
+  using Sparse = Eigen::SparseMatrix<Scalar>;
 
-  /// Orders a matrix, given by one triangle with all of its diagonal. Returns the operations of a
-  /// factorisation, or infinity once they exceed `most`. Nothing of the factor's size is allocated.
-  double analyze(Index size, Entries entries, double most, SparseFactorization<Scalar> kind = {}) {
+  /// Orders a matrix, given by its upper triangle with all of the diagonal, and takes its values.
+  /// Returns the cost of a factorisation, or infinity once that exceeds `most`. Nothing of the
+  /// factor's size is allocated.
+  double analyze(const Sparse& upper, double most, SparseFactorization<Scalar> kind) {
     kind_ = kind;
     factorizer_ = {};
-    upper_.resize(size, size);
-    upper_.setFromTriplets(entries.begin(), entries.end());
-    Eigen::PermutationMatrix<Eigen::Dynamic, Eigen::Dynamic, int> order;
-    Eigen::AMDOrdering<int>()(upper_, order);
-    place_.resize(size);
-    for (int k = 0; k < size; ++k) place_[order.indices()[k]] = k;
-    for (auto& entry : entries) {
-      const auto [row, column] = std::minmax(place_[entry.row()], place_[entry.col()]);
-      entry = {row, column, 0};
-    }
-    upper_.setFromTriplets(entries.begin(), entries.end());
-    work_.resize(size);
-    return count_operations(most);
+    Eigen::AMDOrdering<int>()(upper.template selfadjointView<Eigen::Upper>(), order_);
+    place_ = order_.inverse();
+    set_values(upper);
+    work_.resize(upper.cols());
+    const FactorShape shape(upper_, most);
+    blocks_ = shape.favours_blocks() ? shape.blocks() : std::vector<BlockSize>();
+    return shape.cost();
   }
 
-  /// All entries, in an order of their own.
-  auto values() { return upper_.coeffs(); }
-  Scalar& diagonal(Index i) { return upper_.valuePtr()[upper_.outerIndexPtr()[place_[i] + 1] - 1]; }
+  void set_values(const Sparse& upper) {
+    Sparse lower(upper.rows(), upper.cols());
+    lower.template selfadjointView<Eigen::Lower>() =
+        upper.template selfadjointView<Eigen::Upper>().twistedBy(place_);
+    upper_ = lower.transpose();  // Which sorts each column.
+    values_ = upper_.coeffs();
+  }
+
+  /// Goes back to the values that were set.
+  void restore() { upper_.coeffs() = values_; }
+
   /// Of the pattern, in either triangle.
   Scalar& entry(Index i, Index j) {
-    const auto [row, column] = std::minmax(place_[i], place_[j]);
+    const auto [row, column] = std::minmax(place_.indices()[i], place_.indices()[j]);
     return upper_.coeffRef(row, column);
   }
 
-  /// Moves each diagonal entry away from zero by this share of all that elimination will add to it.
-  /// Without that, a small entry is lost in their rounding, and may leave a pivot of zero.
-  void reinforce(Scalar share) {
-    const int* const starts = upper_.outerIndexPtr();
-    Scalar* const entries = upper_.valuePtr();
-    for (Index j = 0; j < upper_.cols(); ++j) {
-      Scalar& own = entries[starts[j + 1] - 1];
-      Scalar added = 0;
-      for (int k = starts[j]; k < starts[j + 1] - 1; ++k)
-        added += entries[k] * entries[k] * work_[upper_.innerIndexPtr()[k]];
-      work_[j] = 1 / (std::abs(own) + added);
-      own += std::copysign(share * added, own);
-    }
-  }
-
-  bool factor() {
-    if (!factorizer_.own) {
-      factorizer_.own =
-          kind_.make ? kind_.make() : std::make_unique<SimplicialFactorizer<Scalar>>();
-    }
-    return factorizer_.own->factor(upper_);
-  }
-
-  /// The diagonal entry stands in for a pivot that is not known.
-  Scalar pivot(Index i) {
+  /// Adds `shift` to the diagonal, and factors. Returns whether the pivots are as they should be:
+  /// the first `positives` positive beyond rounding, and the others negative.
+  bool factor(const Vector<Scalar>& shift, Index positives, Scalar reinforcement) {
+    const int* const order = order_.indices().data();
+    for (Index j = 0; j < shift.size(); ++j) diagonal(j) += shift[order[j]];
+    if (reinforcement > 0) reinforce(reinforcement);
+    bool sound = factor_as_is();
+    // The diagonal stands in for pivots that are not known.
     const Vector<Scalar>& pivots = factorizer_.own->pivots();
-    return pivots.size() > 0 ? pivots[place_[i]] : diagonal(i);
+    for (Index j = 0; j < shift.size(); ++j) {
+      const Scalar pivot = pivots.size() > 0 ? pivots[j] : diagonal(j);
+      sound &= order[j] < positives ? pivot > least_pivot<Scalar> * diagonal(j) : pivot < 0;
+    }
+    return sound;
   }
 
   /// The right side and the solution are in two parts.
   void solve_in_place(Vector<Scalar>& head, Vector<Scalar>& tail) {
-    if (!factorizer_.own) factor();
-    const int* const tail_place = place_.data() + head.size();
-    for (Index i = 0; i < head.size(); ++i) work_[place_[i]] = head[i];
+    if (!factorizer_.own) factor_as_is();
+    const int* const head_place = place_.indices().data();
+    const int* const tail_place = head_place + head.size();
+    for (Index i = 0; i < head.size(); ++i) work_[head_place[i]] = head[i];
     for (Index i = 0; i < tail.size(); ++i) work_[tail_place[i]] = tail[i];
     factorizer_.own->solve_in_place(work_);
-    for (Index i = 0; i < head.size(); ++i) head[i] = work_[place_[i]];
+    for (Index i = 0; i < head.size(); ++i) head[i] = work_[head_place[i]];
     for (Index i = 0; i < tail.size(); ++i) tail[i] = work_[tail_place[i]];
   }
 
@@ -133,35 +91,45 @@ class SparseLdl {
     std::unique_ptr<Factorizer<Scalar>> own;
   };
 
-  /// The sum of the squared column counts, by walking up the elimination tree from each entry.
-  double count_operations(double most) const {
-    constexpr double most_entries = 3e8;  // Well within an int, and some gigabytes.
-    std::vector<int> parent(upper_.cols(), -1);
-    std::vector<int> visited(parent);
-    std::vector<int> count(upper_.cols());
-    double operations = 0;
-    double entries = 0;
-    for (int k = 0; k < upper_.cols(); ++k) {
-      visited[k] = k;
-      for (typename Eigen::SparseMatrix<Scalar>::InnerIterator above(upper_, k); above; ++above) {
-        for (int i = above.index(); visited[i] != k; i = parent[i]) {
-          if (parent[i] < 0) parent[i] = k;
-          visited[i] = k;
-          operations += 2.0 * count[i]++ + 1;
-          ++entries;
-        }
-      }
-      if (operations > most || entries > most_entries) return infinity<double>;
+  Scalar& diagonal(Index j) { return upper_.valuePtr()[upper_.outerIndexPtr()[j + 1] - 1]; }
+
+  /// Moves each diagonal entry away from zero by this share of all that elimination will add to it.
+  /// Without that, a small entry is lost in their rounding, and may leave a pivot of zero.
+  void reinforce(Scalar share) {
+    const int* const starts = upper_.outerIndexPtr();
+    const Scalar* const entries = upper_.valuePtr();
+    for (Index j = 0; j < upper_.cols(); ++j) {
+      Scalar added = 0;
+      for (int k = starts[j]; k < starts[j + 1] - 1; ++k)
+        added += entries[k] * entries[k] * work_[upper_.innerIndexPtr()[k]];
+      work_[j] = 1 / (std::abs(diagonal(j)) + added);
+      diagonal(j) += std::copysign(share * added, diagonal(j));
     }
-    return operations;
+  }
+
+  bool factor_as_is() {
+    if (!factorizer_.own) factorizer_.own = make_factorizer();
+    return factorizer_.own->factor(upper_);
+  }
+
+  std::unique_ptr<Factorizer<Scalar>> make_factorizer() const {
+    if (kind_.make) return kind_.make();
+    if (blocks_.empty()) return std::make_unique<SimplicialFactorizer<Scalar>>();
+    return std::make_unique<BlockFactorizer<Scalar>>(upper_, blocks_);
   }
 
   SparseFactorization<Scalar> kind_;
-  Eigen::SparseMatrix<Scalar> upper_;
-  std::vector<int> place_;
+  Eigen::PermutationMatrix<Eigen::Dynamic, Eigen::Dynamic, int> order_, place_;
+  Sparse upper_;
+  Eigen::Array<Scalar, Eigen::Dynamic, 1> values_;
+  std::vector<BlockSize> blocks_;  // Empty for a factor with little fill.
   Uncopied factorizer_;
   Vector<Scalar> work_;
 };
+
+/// What each entry of a matrix adds to a sparse factorisation: its share of the ordering and
+/// solves.
+inline constexpr double sparse_overhead = 100;
 
 /// Some minutes of work.
 inline constexpr double bearable_operations = 1e12;
