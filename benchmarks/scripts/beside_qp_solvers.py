@@ -1,14 +1,16 @@
 """Quadratic programs by defbal::solve, PIQP and OSQP, to the same verified accuracy.
 
 All times include the set-up. The peers' are by their own clocks, which leave out their Python
-wrappers, and at the loosest tolerance whose answer passes the check.
+wrappers. PIQP runs with its default options, as defbal does. A tuned peer gets, for each problem,
+the loosest tolerance whose answer passes the check.
 """
 
 import argparse
 import json
 import math
 import subprocess
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from functools import partial
 from pathlib import Path
 from statistics import geometric_mean
 
@@ -20,10 +22,10 @@ TOLERANCES = [10.0**-digits for digits in range(4, 13)]
 RUNS = 20
 LARGE = 1000
 
-Peer = Callable[[QuadraticProgram, float], tuple[Array, float]]
+Run = Callable[[], tuple[Array, float]]
 
 
-def run_piqp(program: QuadraticProgram, tolerance: float) -> tuple[Array, float]:
+def run_piqp(program: QuadraticProgram, tolerance: float | None) -> tuple[Array, float]:
     solver = piqp_solver(program, tolerance)
     solver.solve()
     return solver.result.x.copy(), solver.result.info.run_time
@@ -34,23 +36,23 @@ def run_osqp(program: QuadraticProgram, tolerance: float) -> tuple[Array, float]
     return result.x, result.info.run_time
 
 
-def time_peer(peer: Peer, program: QuadraticProgram) -> float:
-    for tolerance in TOLERANCES:
-        x, seconds = peer(program, tolerance)
+def time_first_passing(program: QuadraticProgram, runs: Iterable[Run]) -> float:
+    for run in runs:
+        x, seconds = run()
         if seconds >= TIME_LIMIT:
             break
         if program.is_solved_by(x):
             times = [seconds]
             while len(times) < RUNS and sum(times) < 1:
-                times.append(peer(program, tolerance)[1])
+                times.append(run()[1])
             return min(times)
     return math.inf
 
 
 def print_summary(name: str, rows: list[list[float]]) -> None:
     cells = [name, str(len(rows))]
-    cells += [str(sum(row[k] < math.inf for row in rows)) for k in range(3)]
-    for k in (1, 2):
+    cells += [str(sum(row[k] < math.inf for row in rows)) for k in range(4)]
+    for k in range(1, 4):
         ratios = [row[0] / row[k] for row in rows if max(row[0], row[k]) < math.inf]
         cells.append(f"{geometric_mean(ratios):.2f}")
     print("|", " | ".join(cells), "|")
@@ -64,8 +66,8 @@ def main() -> None:
 
     # Printed at the end, since OSQP writes notes on its polishing whatever it is told.
     table = [
-        "| problem | n | m | steps | defbal, ms | PIQP, ms | OSQP, ms |",
-        "|---|--:|--:|--:|--:|--:|--:|",
+        "| problem | n | m | steps | defbal, ms | PIQP, ms | tuned PIQP, ms | tuned OSQP, ms |",
+        "|---|--:|--:|--:|--:|--:|--:|--:|",
     ]
     rows = []
     for collection in ("qp", "qp-more"):
@@ -74,15 +76,21 @@ def main() -> None:
             ours = json.loads(subprocess.check_output(command))
             solved = ours["status"] == "converged" and program.is_solved_by(np.array(ours["x"]))
             times = [ours["seconds"] if solved and ours["seconds"] < TIME_LIMIT else math.inf]
-            times += [time_peer(peer, program) for peer in (run_piqp, run_osqp)]
+            times.append(time_first_passing(program, [partial(run_piqp, program, None)]))
+            for peer in (run_piqp, run_osqp):
+                runs = [partial(peer, program, tolerance) for tolerance in TOLERANCES]
+                times.append(time_first_passing(program, runs))
             m, n = program.constraints.shape
             rows.append((n, times))
             cells = " | ".join(f"{1e3 * t:.2f}" if t < math.inf else "-" for t in times)
             table.append(f"| {name} | {n} | {m} | {ours['steps']} | {cells} |")
 
     print("\n".join(table))
-    print("\n| problems | number | solved by defbal | PIQP | OSQP | time over PIQP's | OSQP's |")
-    print("|---|--:|--:|--:|--:|--:|--:|")
+    print(
+        "\n| problems | number | solved by defbal | PIQP | tuned PIQP | tuned OSQP "
+        "| time over PIQP's | tuned PIQP's | tuned OSQP's |"
+    )
+    print("|---|--:|--:|--:|--:|--:|--:|--:|--:|")
     print_summary("all", [times for _, times in rows])
     print_summary(f"{LARGE} variables or more", [times for n, times in rows if n >= LARGE])
 

@@ -7,7 +7,7 @@ from quadratic_program import QuadraticProgram
 TIME_LIMIT = 5.0
 
 
-def piqp_solver(program: QuadraticProgram, tolerance: float) -> piqp.SparseSolver:
+def piqp_solver(program: QuadraticProgram, tolerance: float | None) -> piqp.SparseSolver:
     """With the equations, the inequalities and the bounds apart, as PIQP prefers."""
     size = len(program.linear_term)
     rows = program.constraints.tocsr()[:-size]
@@ -15,8 +15,9 @@ def piqp_solver(program: QuadraticProgram, tolerance: float) -> piqp.SparseSolve
     equal = lower == upper
     solver = piqp.SparseSolver()
     solver.settings.compute_timings = True
-    for name in ("eps_abs", "eps_rel", "eps_duality_gap_abs", "eps_duality_gap_rel"):
-        setattr(solver.settings, name, tolerance)
+    if tolerance is not None:
+        for name in ("eps_abs", "eps_rel", "eps_duality_gap_abs", "eps_duality_gap_rel"):
+            setattr(solver.settings, name, tolerance)
     solver.setup(
         *(program.hessian, program.linear_term, rows[equal].tocsc(), lower[equal]),
         *(rows[~equal].tocsc(), lower[~equal], upper[~equal]),
