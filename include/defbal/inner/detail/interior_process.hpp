@@ -167,7 +167,8 @@ class InteriorProcess {
     }
     shown_.show_rows(sub, system_, dz_, dp_);
     const std::uint64_t rows = shown_.signature();
-    const bool steady = std::exchange(course_.last_rows, rows) == rows && course_.fall < final_fall;
+    const bool same = std::exchange(course_.last_rows, rows) == rows;
+    const bool steady = barrier_.is_empty() || (same && course_.fall < final_fall);
     if (steady && std::exchange(course_.tried_rows, rows) != rows) course_.active_steps = 1;
   }
 
