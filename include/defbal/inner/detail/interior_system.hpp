@@ -71,7 +71,7 @@ class InteriorSystem {
       if (error < poor) break;
       reinforcement *= growth;
       care.ridge *= growth;
-      care.give += (growth - 1) * softness * unit_;
+      care.give += (give_growth - 1) * softness * unit_;
     }
   }
 
@@ -103,11 +103,13 @@ class InteriorSystem {
   // For the equilibrated system. A larger ridge holds x back; a smaller one spoils the solves.
   static constexpr double first_ridge = 1e-8;
   static constexpr double least_ridge = 1e-10;
-  static constexpr double first_reinforcement = 5 * epsilon<double>;
+  static constexpr double first_reinforcement = 2 * epsilon<double>;
   // Shares of its right side that a solve may leave. The next step starts from true residuals.
   static constexpr double fine = 1e-4;
-  static constexpr double poor = 1e-2;
-  static constexpr double growth = 10;
+  static constexpr double poor = 1e-3;
+  // After a poor solve. Either term mends it, but that in p holds the steps back far less.
+  static constexpr double growth = 3;
+  static constexpr double give_growth = 100;
   static constexpr int most_trials = 10;
 
   KktSystem<PlainEntries<double, storage>> system_;
