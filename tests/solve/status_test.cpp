@@ -134,12 +134,17 @@ TEST_CASE("solve gives no false status in float") {
         }) <= 0.05);
 }
 
-TEST_CASE("a multiplier that runs off makes no point feasible, even in float") {
-  for (int seed = 0; seed < 200; ++seed) {
-    const KnownProgram program = known_program(seed, 3, false, Truth::both, Disguise::bystander);
-    CAPTURE(seed);
-    CHECK(solve(float_qp(program)).status != Status::unbounded);
-  }
+TEST_CASE("iterates that run off lead to no false status, even in float") {
+  const int seed = GENERATE(73, 99, 137, 168, 379, 435);  // Few programs run off far enough.
+  const Index rank = GENERATE(0, 3);
+  const auto disguise = static_cast<Disguise>(GENERATE(range(0, 4)));
+  CAPTURE(seed, rank, disguise);
+  const auto status = [&](Truth truth) {
+    return solve(float_qp(known_program(seed, rank, false, truth, disguise))).status;
+  };
+  CHECK(status(Truth::unbounded) != Status::converged);
+  CHECK(status(Truth::both) != Status::converged);
+  CHECK(status(Truth::both) != Status::unbounded);
 }
 
 TEST_CASE("no method gives a false status") {

@@ -162,7 +162,8 @@ class EntryLimits {
       rows_[i] = lengths_[i] > 0 ? std::abs(sub_.z[i]) / lengths_[i] : 0;
     const double t = norms_.tolerance();
     const double large_z = upper_tenth(rows_);
-    z_dust_ = dust * large_z;
+    // A point that has run off must not turn the data to dust.
+    z_dust_ = dust * (std::min)(large_z, norms_.first_z() / sub_.problem.gain());
     least_z_ = (std::max)(large_z, norms_.primal.zero / sub_.problem.gain() / t);
     least_p_ = norms_.dual.limit / t;
     double sums[] = {0, 0, 0};

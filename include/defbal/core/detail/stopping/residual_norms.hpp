@@ -34,13 +34,14 @@ class ResidualNorms {
   /// `shifting_c` is c if z came from a prox at Mx + p/c, which loses digits, and otherwise 0.
   void observe(const Measurements& now, double c, double shifting_c) {
     now_ = now;
+    if (first_z_ == 0) first_z_ = (std::max)(now.z, scales_.start_z);
     // Where z and p both tend to zero, only a remnant of the start is left to compare with.
-    if (remnant_ == 0) remnant_ = std::sqrt(scales_.epsilon) * (std::max)(now.z, scales_.start_z);
+    const double remnant = std::sqrt(scales_.epsilon) * first_z_;
     const double gain = scales_.gain;
     // Where z or p tends to zero, the other one lends it a unit through c.
     const double z_unit =
-        (std::max)({gain * now.x, now.p / (std::max)(c, scales_.penalty), remnant_});
-    const double borrowed = (std::min)(c, scales_.penalty) * gain * (std::max)(now.z, remnant_);
+        (std::max)({gain * now.x, now.p / (std::max)(c, scales_.penalty), remnant});
+    const double borrowed = (std::min)(c, scales_.penalty) * gain * (std::max)(now.z, remnant);
     const double p_unit = scales_.gradient > 0 ? scales_.gradient : borrowed;
     primal = judged(now.primal, now.z, z_unit,
                     scales_.epsilon * (now.z + (shifting_c > 0 ? now.p / shifting_c : 0)));
@@ -73,6 +74,8 @@ class ResidualNorms {
   }
 
   const ProblemScales& scales() const { return scales_; }
+  /// The first |z| that was not zero.
+  double first_z() const { return first_z_; }
   double tolerance() const { return tolerance_; }
   /// The share of a sum's terms that counts as rounding: a quarter of the digits is left to solves.
   double zero_level() const { return zero_level_; }
@@ -90,7 +93,7 @@ class ResidualNorms {
   ProblemScales scales_;
   double tolerance_;
   double zero_level_;
-  double remnant_ = 0;
+  double first_z_ = 0;
   Measurements now_;
 };
 
