@@ -42,11 +42,19 @@ class Equilibration {
   template <EigenMatrix Entries>
   void raise_to_largest(const Entries& matrix, const Vector<Scalar>& scales) {
     by_column_.setZero(matrix.cols());
-    for_each_entry(matrix, [&](Index j, Index k, Scalar value) {
-      const Scalar size = std::abs(value) * columns[j] * scales[k];
-      by_row_[j] = (std::max)(by_row_[j], size);
-      by_column_[k] = (std::max)(by_column_[k], size);
-    });
+    if constexpr (DenseMatrix<Entries>) {
+      for (Index k = 0; k < matrix.cols(); ++k) {
+        const auto sizes = scales[k] * matrix.col(k).cwiseAbs().cwiseProduct(columns);
+        by_row_ = by_row_.cwiseMax(sizes);
+        by_column_[k] = sizes.maxCoeff();
+      }
+    } else {
+      for_each_entry(matrix, [&](Index j, Index k, Scalar value) {
+        const Scalar size = std::abs(value) * columns[j] * scales[k];
+        by_row_[j] = (std::max)(by_row_[j], size);
+        by_column_[k] = (std::max)(by_column_[k], size);
+      });
+    }
   }
 
   /// Returns how far from 1 the worst was.
