@@ -69,7 +69,7 @@ class ActiveSet {
   // Each round gains about as many digits as these have; more would spoil the factor.
   static constexpr double penalty = 1e10;
   static constexpr double ridge = 1e-9;
-  static constexpr int rounds = 2;
+  static constexpr int rounds = 3;
 
   void take_residuals(const Subproblem<P>& sub) {
     top_ = -sub.s_x.template cast<double>();
