@@ -88,6 +88,18 @@ TEST_CASE("a KKT system with much fill is solved, and an indefinite one is told"
   CHECK(!system.factor(1, VectorXd::Constant(1000, -1.01)));
 }
 
+TEST_CASE("the columns of a Hessian need not be sorted") {
+  constexpr int size = 200;
+  MatrixXd band = 3 * MatrixXd::Identity(size, size);
+  band.diagonal(1).setOnes();
+  Eigen::PermutationMatrix<Eigen::Dynamic> reversal(size);
+  reversal.indices().setLinSpaced(size - 1, 0);
+  Sparse H;
+  H = sparse(band).selfadjointView<Eigen::Upper>().twistedBy(reversal);
+  check_system(KktSystem<Sparse>(), H, sparse(band));
+  check_system(KktSystem<Sparse>(8), H, sparse(band));
+}
+
 TEST_CASE("a factor that would fill up is left to conjugate gradients") {
   constexpr int size = 6000;
   Random random(3);

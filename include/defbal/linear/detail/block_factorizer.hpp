@@ -39,7 +39,8 @@ class BlockFactorizer final : public Factorizer<Scalar> {
       if (block.width > 1) eliminate(block);
       for (int j = 0; j < block.width; ++j) {
         Scalar* const column = block.column(j);
-        const Scalar inverse = 1 / (pivots_[block.rows[j]] = column[j]);
+        pivots_[block.rows[j]] = column[j];
+        const Scalar inverse = 1 / column[j];
         for (int i = block.width; i < block.height; ++i) column[i] *= inverse;
       }
     }

@@ -60,17 +60,22 @@ class SparseKkt {
 
   /// The upper triangle of [H, B; B', 0], with zeros stored where the rest will go.
   Sparse fixed_part(const Sparse& hessian, const Sparse& kept) const {
+    // A user's permuted matrix may have its columns unsorted, which a sum does not allow.
     Sparse padded;
-    if (pairs_.nonZeros() > 0) padded = hessian + pairs_;
+    if (pairs_.nonZeros() > 0) padded = Sparse(hessian.transpose()) + pairs_;
     const Sparse& top = pairs_.nonZeros() > 0 ? padded : hessian;
     const Index size = top.cols() + kept.cols();
     Sparse upper(size, size);
     upper.reserve(size + hessian.nonZeros() / 2 + pairs_.nonZeros() + kept.nonZeros());
     for (Index j = 0; j < size; ++j) {
       upper.startVec(j);
+      Scalar diagonal = 0;
       Entry entry = j < top.cols() ? Entry(top, j) : Entry(kept, j - top.cols());
-      for (; entry && entry.row() < j; ++entry) upper.insertBack(entry.row(), j) = entry.value();
-      upper.insertBack(j, j) = entry && entry.row() == j ? entry.value() : 0;
+      for (; entry; ++entry) {
+        if (entry.row() < j) upper.insertBackByOuterInnerUnordered(j, entry.row()) = entry.value();
+        if (entry.row() == j) diagonal = entry.value();
+      }
+      upper.insertBackByOuterInnerUnordered(j, j) = diagonal;
     }
     upper.finalize();
     return upper;

@@ -127,8 +127,7 @@ class SparseLdl {
   Vector<Scalar> work_;
 };
 
-/// What each entry of a matrix adds to a sparse factorisation: its share of the ordering and
-/// solves.
+/// What an entry of a matrix costs in the ordering and the solves of a sparse factor.
 inline constexpr double sparse_overhead = 100;
 
 /// Some minutes of work.
