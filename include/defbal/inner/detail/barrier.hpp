@@ -159,17 +159,17 @@ class Barrier {
     double products = 0;
     double s_sum = 0;
     double y_sum = 0;
-    double near = 0;
+    double count = 0;
     for (Index k = 0; k < s.size(); ++k) {
       if (s[k] > farthest) continue;
       products += (s[k] + s_shift) * (y[k] + y_shift);
       s_sum += s[k] + s_shift;
       y_sum += y[k] + y_shift;
-      ++near;
+      ++count;
     }
     for (Index k = 0; k < s.size(); ++k) {
       if (s[k] > farthest) {
-        y[k] = (near > 0 ? products / near : reach * reach) / s[k];
+        y[k] = (count > 0 ? products / count : reach * reach) / s[k];
       } else {
         s[k] += s_shift + products / 2 / y_sum;
         y[k] += y_shift + products / 2 / s_sum;
