@@ -32,6 +32,7 @@ TEMPLATE_TEST_CASE("The norms and penalties pass the harness", "[functions]", fl
   }
   SECTION("GroupL2Norm") {
     check_function(GroupL2Norm{T(0.8), 2}, 8);
+    check_function(GroupL2Norm{T(0.8), 2}, 70);
     check_function(GroupL2Norm{weights, 3}, 15);
     check_function(GroupL2Norm{weights, {1, 4, 2, 1, 3}}, 11);
   }
@@ -79,6 +80,22 @@ TEST_CASE("L2Norm neither overflows nor underflows", "[functions]") {
   for (const double scale : {1e-200, 1e200}) {
     CHECK(L2Norm{}.value(scale * column({3, 4})) / scale == Approx(5));
     CHECK(agree(prox_of(L2Norm{}, scale * column({3, 4}), 2.5 * scale) / scale, column({1.5, 2})));
+  }
+}
+
+TEST_CASE("Each of many pairs shrinks by its own weight, at any scale", "[functions]") {
+  const Index count = GENERATE(31, 32, 100);
+  const double scale = GENERATE(0.0, 1e-200, 1.0, 1e200);
+  Vector<double> weights = Vector<double>::LinSpaced(count, 0, 8);
+  Vector<double> v = column({3, -4}).replicate(count, 1);
+  const Index odd = count - 20;
+  v.segment(2 * odd, 2) *= scale;
+  weights[odd] = scale;
+
+  const Vector<double> shrunk = prox_of(GroupL2Norm{weights, 2}, v, 1.0);
+  for (Index i = 0; i < v.size(); ++i) {
+    const double factor = i / 2 == odd ? 0.8 : std::max(0.0, 1 - weights[i / 2] / 5);
+    CHECK(std::abs(shrunk[i] - factor * v[i]) <= 1e-15 * std::abs(v[i]));
   }
 }
 

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <algorithm>
+#include <limits>
 #include <string>
 #include <utility>
 #include <vector>
@@ -56,11 +58,10 @@ class GroupL2Norm {
 
   void prox(VectorIn<Scalar> v, Scalar step, VectorOut<Scalar> out) const {
     detail::require_sizes(size(), v, out);
+    if (group_size_ == 2 && v.size() % 2 == 0 && v.size() >= 2 * batch)
+      return shrink_pairs(v, step, out);
     for_each_group(v.size(), [&](Scalar weight, Index start, Index length) {
-      // Pairs, as in total variation, take half the time if the compiler knows their length.
-      const Scalar factor = length == 2
-                                ? detail::shrinkage(v.template segment<2>(start), step * weight)
-                                : detail::shrinkage(v.segment(start, length), step * weight);
+      const Scalar factor = detail::shrinkage(v.segment(start, length), step * weight);
       for (Index i = start; i < start + length; ++i) out[i] = factor * v[i];
     });
   }
@@ -85,8 +86,26 @@ class GroupL2Norm {
   }
 
  private:
+  static constexpr Index batch = 32;
+
   static void require_group_size(Index group_size) {
     detail::require_positive("a group size of GroupL2Norm", static_cast<double>(group_size));
+  }
+
+  /// Total variation has a pair for each pixel, and their roots are quicker in batches.
+  void shrink_pairs(VectorIn<Scalar> v, Scalar step, VectorOut<Scalar> out) const {
+    using Pairs = Eigen::Matrix<Scalar, 2, batch, Eigen::ColMajor>;
+    const Index count = v.size() / 2;
+    for (Index next = 0; next < count; next += batch) {
+      const Index first = (std::min)(next, count - batch);  // The last batch overlaps.
+      const auto pairs = Pairs::Map(v.data() + 2 * first);
+      const auto norms = detail::safe_column_norms(pairs);
+      Eigen::Array<Scalar, batch, 1> factors;
+      for (Index k = 0; k < batch; ++k) factors[k] = step * weight_[first + k];
+      factors =
+          (norms - norms.cwiseMin(factors)) / norms.cwiseMax((std::numeric_limits<Scalar>::min)());
+      Pairs::Map(out.data() + 2 * first) = pairs * factors.matrix().asDiagonal();
+    }
   }
 
   Index listed_groups() const {

@@ -19,14 +19,27 @@ typename Entries::Scalar rescaled_norm(const Entries& x) {
   return scale > 0 && std::isfinite(scale) ? scale * (x / scale).norm() : scale;
 }
 
+/// Whether a sum of squares has neither overflowed nor lost digits to underflow.
+template <std::floating_point Scalar>
+bool is_accurate_square(Scalar square) {
+  return square >= (std::numeric_limits<Scalar>::min)() / epsilon<Scalar> &&
+         square < infinity<Scalar>;
+}
+
 /// The Euclidean norm, also where the squares would overflow or vanish.
 template <DenseMatrix Entries>
 inline typename Entries::Scalar safe_norm(const Entries& x) {
-  using Scalar = typename Entries::Scalar;
-  constexpr Scalar least_accurate = (std::numeric_limits<Scalar>::min)() / epsilon<Scalar>;
-  const Scalar squared = x.squaredNorm();
-  return squared >= least_accurate && squared < infinity<Scalar> ? std::sqrt(squared)
-                                                                 : rescaled_norm(x);
+  const auto square = x.squaredNorm();
+  return is_accurate_square(square) ? std::sqrt(square) : rescaled_norm(x);
+}
+
+template <DenseMatrix Entries>
+inline auto safe_column_norms(const Entries& x) {
+  using Norms = Eigen::Array<typename Entries::Scalar, Entries::ColsAtCompileTime, 1>;
+  const Norms squares = x.colwise().squaredNorm();
+  if (is_accurate_square(squares.minCoeff()) && is_accurate_square(squares.maxCoeff()))
+    return Norms(squares.sqrt());
+  return Norms(Norms::NullaryExpr(x.cols(), [&](Index k) { return safe_norm(x.col(k)); }));
 }
 
 }  // namespace defbal::detail
