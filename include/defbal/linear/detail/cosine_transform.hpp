@@ -16,9 +16,10 @@ class CosineTransform {
   static constexpr Index rows = 32;  ///< A column then fills half of the vector registers.
   using Panel = Eigen::Matrix<Scalar, rows, Eigen::Dynamic, Eigen::ColMajor>;
 
-  void prepare(Index n) {
-    if (panel.cols() == n) return;
-    panel.setZero(rows, n);
+  /// Columns beyond the first n are left alone.
+  void prepare(Index n, Index columns) {
+    if (secants_.size() == n) return;
+    panel.setZero(rows, columns);
     spare_.resize(rows, n);
     secants_.resize(n);
     for (; n % 2 == 0 && n > longest_product; n /= 2) {
@@ -30,10 +31,10 @@ class CosineTransform {
     }
   }
 
-  void forward() { forward(panel, spare_, 0, panel.cols()); }
+  void forward() { forward(panel, spare_, 0, secants_.size()); }
 
   /// The transpose of `forward`, which undoes it up to a factor of n for k = 0 and n / 2 otherwise.
-  void transposed() { transposed(panel, spare_, 0, panel.cols()); }
+  void transposed() { transposed(panel, spare_, 0, secants_.size()); }
 
   Panel panel;
 

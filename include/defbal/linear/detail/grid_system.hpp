@@ -28,57 +28,89 @@ class GridSystem {
   using Real = std::common_type_t<Scalar, double>;
   using Transform = CosineTransform<Real>;
 
+  static constexpr Index rows = Transform::rows;
+  /// So many systems are solved side by side. Their numbers are stored in the order of their use.
+  static constexpr Index band = 8;
+  using Bands = Eigen::Array<Real, band, Eigen::Dynamic, Eigen::ColMajor>;
+  using Band = Eigen::Array<Real, band, 1>;
+
   template <DenseMatrix In, DenseMatrix Out>
   void solve_tall(Real a, Real c, const In& image, Out solution) {
     const Index length = image.rows();
     const Index n = image.cols();
     if (std::exchange(shift_, a / c) != a / c) factor(n, length);
-    for (Index top = 0; top < length; top += Transform::rows) {
-      const Index count = (std::min)(Transform::rows, length - top);
-      transform_.panel.setZero();
-      transform_.panel.topRows(count) = image.middleRows(top, count).template cast<Real>();
+    auto& panel = transform_.panel;
+    carried_.setZero();
+    for (Index top = 0; top < length; top += rows) {
+      const Index count = (std::min)(rows, length - top);
+      if (count < rows) panel.setZero();
+      panel.topLeftCorner(count, n) = image.middleRows(top, count).template cast<Real>();
       transform_.forward();
-      transform_.panel.col(0) /= 2;
-      for (Index j = top; j < top + count; ++j) {
-        work_.col(j) = transform_.panel.row(j - top).transpose() * (2 / c / static_cast<Real>(n));
-        if (j > 0) work_.col(j) += work_.col(j - 1);
-        work_.col(j).array() *= inverse_pivots_.col(j).array();
-      }
+      panel.col(0) /= 2;
+      eliminate(top, count, 2 / c / static_cast<Real>(n));
     }
-    for (Index end = length; end > 0; end -= Transform::rows) {
-      const Index count = (std::min)(Transform::rows, end);
-      const Index top = end - count;
-      transform_.panel.setZero();
-      for (Index j = end; j-- > top;) {
-        if (j + 1 < length) work_.col(j) += inverse_pivots_.col(j).cwiseProduct(work_.col(j + 1));
-        transform_.panel.row(j - top) = work_.col(j).transpose();
-      }
+    carried_.setZero();
+    for (Index top = (length - 1) / rows * rows; top >= 0; top -= rows) {
+      const Index count = (std::min)(rows, length - top);
+      substitute(top, count);
       transform_.transposed();
-      solution.middleRows(top, count) = transform_.panel.topRows(count).template cast<Scalar>();
+      solution.middleRows(top, count) = panel.topLeftCorner(count, n).template cast<Scalar>();
     }
   }
 
+  /// Down the `count` rows from `top`, whose right sides are in the panel.
+  void eliminate(Index top, Index count, Real scale) {
+    for (Index b = 0, at = top * carried_.cols(); b < carried_.cols(); ++b) {
+      Band last = carried_.col(b);
+      for (Index j = 0; j < count; ++j, ++at) {
+        last = (last + scale * Band(in_panel(j, b))) * inverse_pivots_.col(at);
+        work_.col(at) = last;
+      }
+      carried_.col(b) = last;
+    }
+  }
+
+  /// Back up those rows, into the panel.
+  void substitute(Index top, Index count) {
+    for (Index b = carried_.cols() - 1, at = (top + count) * carried_.cols() - 1; b >= 0; --b) {
+      Band last = carried_.col(b);
+      for (Index j = count - 1; j >= 0; --j, --at) {
+        last = work_.col(at) + last * inverse_pivots_.col(at);
+        in_panel(j, b) = last;
+      }
+      carried_.col(b) = last;
+    }
+  }
+
+  auto in_panel(Index j, Index b) { return transform_.panel.template block<1, band>(j, b * band); }
+
   /// A pivot is 1 plus an excess, which is kept apart since a slight shift would be lost beside 1.
   void factor(Index n, Index length) {
-    transform_.prepare(n);
-    work_.resize(n, length);
-    inverse_pivots_.resize(n, length);
+    Bands diagonal = Bands::Ones(band, (n + band - 1) / band);
+    transform_.prepare(n, diagonal.size());
     for (Index k = 0; k < n; ++k) {
       const Real sine =
           std::sin(std::numbers::pi_v<Real> * static_cast<Real>(k) / static_cast<Real>(2 * n));
-      const Real diagonal = shift_ + 4 * sine * sine;
-      Real excess = diagonal;
-      for (Index j = 0; j + 1 < length; ++j) {
-        inverse_pivots_(k, j) = 1 / (1 + excess);
-        excess = diagonal + excess * inverse_pivots_(k, j);
+      diagonal(k) = shift_ + 4 * sine * sine;
+    }
+    work_.resize(band, diagonal.cols() * length);
+    inverse_pivots_.resizeLike(work_);
+    carried_.resizeLike(diagonal);
+    Bands excess = diagonal;
+    for (Index top = 0, at = 0; top < length; top += rows) {
+      for (Index b = 0; b < diagonal.cols(); ++b) {
+        for (Index j = top; j < (std::min)(top + rows, length); ++j, ++at) {
+          inverse_pivots_.col(at) = (excess.col(b) + (j + 1 < length ? 1 : 0)).inverse();
+          excess.col(b) = diagonal.col(b) + excess.col(b) * inverse_pivots_.col(at);
+        }
       }
-      inverse_pivots_(k, length - 1) = 1 / excess;
     }
   }
 
   Real shift_ = -1;
   Transform transform_;
-  Matrix<Real> work_, inverse_pivots_;
+  Bands work_, inverse_pivots_;
+  Bands carried_;  // From one panel to the next.
 };
 
 }  // namespace defbal::detail
