@@ -52,7 +52,7 @@ auto chosen_method() {
   } else if constexpr (SuitsNewton<P> || (NewtonProblem<P> && !can_alternate)) {
     return SemismoothNewton{};
   } else if constexpr (UpdatesByOwnSolve<P>) {
-    return Admm{.relaxation = 1.8};
+    return Admm{.relaxation = 1.8, .sweeps = 10};
   } else if constexpr (HasXUpdate<P>) {
     return Anderson{};
   } else if constexpr (liftable) {

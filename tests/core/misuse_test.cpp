@@ -105,6 +105,7 @@ TEST_CASE("policies refuse parameters outside their ranges") {
     refused("relaxation", Anderson{.relaxation = bad});
   }
   refused("rho", FixedRelaxation{.rho = 1.6, .epsilon = 0.75}, FistaCd{});
+  refused("sweeps", Admm{.sweeps = 0});
   refused("gamma", AdaptiveRelaxation{.gamma = 1.5}, FistaCd{});
   refused("strict_steps", AdaptiveRelaxation{.strict_steps = -1}, FistaCd{});
   refused("memory", Anderson{.memory = 0});

@@ -19,7 +19,7 @@ TEST_CASE("a map's own solve is the x-update, or preconditions it") {
   image.tail(half).array() -= 8.0 * 2 / half;
   converges_to(image)(result);
   CHECK(result.method == "admm");
-  CHECK(result.inner_iterations < 400);
+  CHECK(result.inner_iterations < 40);
 }
 
 }  // namespace defbal::test

@@ -69,6 +69,7 @@ template <detail::AnyProblem P>
 std::vector<Method<P>> first_order_methods() {
   return {method_of<P>("admm", Admm{}),
           method_of<P>("relaxed-admm", Admm{.relaxation = 1.6}),
+          method_of<P>("ten-sweep-admm", Admm{.relaxation = 1.8, .sweeps = 10}),
           method_of<P>("anderson", Anderson{}),
           method_of<P>("alm-adss", FixedRelaxation{}, AlternatingMinimization{}),
           method_of<P>("alm-ar-adss", AdaptiveRelaxation{}, AlternatingMinimization{}),

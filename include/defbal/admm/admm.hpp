@@ -17,9 +17,11 @@ class AdmmStepper
  public:
   using Scalar = typename P::Scalar;
 
-  explicit AdmmStepper(double relaxation) : alpha_(static_cast<Scalar>(relaxation)) {}
+  AdmmStepper(double relaxation, long sweeps)
+      : alpha_(static_cast<Scalar>(relaxation)), sweeps_(sweeps) {}
 
   void step(Subproblem<P>& sub) {
+    if (sweeps_ > 1) sweep_without_residuals(sub, sweeps_ - 1);
     y_.resize(sub.z.size());
     y_.swap(sub.z);
     if (alpha_ == 1) {
@@ -35,7 +37,21 @@ class AdmmStepper
   }
 
  private:
+  /// In the form of Douglas and Rachford, on y = z + p/c, which goes through the least memory.
+  void sweep_without_residuals(Subproblem<P>& sub, long count) {
+    y_ = sub.z + sub.p / sub.c;
+    for (long k = 0; k < count; ++k) {
+      sub.mx = 2 * sub.z - y_;
+      sub.x_update(sub.mx);
+      y_ += alpha_ * (sub.mx - sub.z);
+      sub.problem.prox_g(y_, 1 / sub.c, sub.z);
+    }
+    sub.p = sub.c * (y_ - sub.z);
+    this->count_steps(count);
+  }
+
   Scalar alpha_;
+  long sweeps_;
   Vector<Scalar> y_;
 };
 
@@ -47,6 +63,8 @@ class AdmmStepper
 ///     Solver over_relaxed{problem, Admm{.relaxation = 1.6}};
 struct Admm {
   double relaxation = 1;  ///< In (0, 2): z sees relaxation Mx + (1 - relaxation) z in place of Mx.
+  /// In one iteration. Only the last finds the residuals, which can cost as much as a cheap sweep.
+  long sweeps = 1;
 
   using Outer = EveryStep;
   using DefaultPenalty = AutomaticPenalty;
@@ -56,11 +74,12 @@ struct Admm {
 
   void validate() const {
     detail::require(relaxation > 0 && relaxation < 2, "relaxation", "in (0, 2)", relaxation);
+    detail::require_positive("sweeps", static_cast<double>(sweeps));
   }
 
   template <detail::AnyProblem P>
   detail::AdmmStepper<P> stepper(const Subproblem<P>& /*sub*/) const {
-    return detail::AdmmStepper<P>(relaxation);
+    return detail::AdmmStepper<P>(relaxation, sweeps);
   }
 };
 

@@ -36,7 +36,7 @@ class Subproblem {
  public:
   using Scalar = typename P::Scalar;
 
-  /// Whether `sweep` and `minimize_x` can be used.
+  /// Whether `sweep`, `minimize_x` and `x_update` can be used.
   static constexpr bool has_x_update = detail::HasXUpdate<P>;
 
   ScaledProblem<P> problem;  ///< f, g and M.
@@ -95,7 +95,12 @@ class Subproblem {
   /// x = argmin f(x) + <p, Mx> + c/2 |Mx - y|^2, and mx = Mx.
   void minimize_x(const Vector<Scalar>& y) {
     argument_ = y - p / c;
-    x_update_.minimize(problem, argument_, c, x);
+    x_update(argument_);
+  }
+
+  /// x = argmin f(x) + c/2 |Mx - v|^2, and then mx = Mx, so v may be mx.
+  void x_update(const Vector<Scalar>& v) {
+    x_update_.minimize(problem, v, c, x);
     problem.apply(x, mx);
   }
 

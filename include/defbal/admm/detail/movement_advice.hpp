@@ -19,6 +19,9 @@ class MovementAdvice {
     mark(sub);
   }
 
+  /// Those that no call of `advise` follows.
+  void count_steps(long steps) { waited_ += static_cast<double>(steps); }
+
   std::optional<double> advise(const Progress& at, Subproblem<P>& sub) {
     if (++waited_ < interval_.steps()) return std::nullopt;
     z_ -= sub.z;

@@ -16,6 +16,9 @@ class SweepAdvice {
     if (sub.is_first) *this = {};
   }
 
+  /// Those that no call of `advise` follows.
+  void count_steps(long steps) { waited_ += static_cast<double>(steps); }
+
   std::optional<double> advise(const Progress& at, const Subproblem<P>& sub) {
     if (++waited_ < stay_) return std::nullopt;
     waited_ = 0;
