@@ -138,5 +138,24 @@ TEST_CASE("tall paths are checked on the columns whose products were never forme
   }
 }
 
+TEST_CASE("long sparse columns give the same fit with their entries in either order") {
+  Random random(24);
+  Regression data = regression(random, 4000, 12);
+  thin_out(random, data.A, 0.1);
+  data.A.middleRows(1000, 1500).setZero();
+  const LassoOptions<> options{.intercept = GENERATE(false, true)};
+  const auto fit = lasso(data.A, data.b, 0.5, options);
+  CHECK(fit.status == Status::converged);
+  check_survives(data, fit, options);
+
+  Sparse reversed = data.A.sparseView();
+  for (Index j = 0; j < reversed.cols(); ++j) {
+    const int start = reversed.outerIndexPtr()[j], end = reversed.outerIndexPtr()[j + 1];
+    std::reverse(reversed.innerIndexPtr() + start, reversed.innerIndexPtr() + end);
+    std::reverse(reversed.valuePtr() + start, reversed.valuePtr() + end);
+  }
+  CHECK(difference(lasso(reversed, data.b, 0.5, options).coefficients, fit.coefficients) < 1e-5);
+}
+
 }  // namespace
 }  // namespace defbal::test

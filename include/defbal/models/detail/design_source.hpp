@@ -35,19 +35,21 @@ bool compress(const Dense& A, Eigen::SparseMatrix<typename Dense::Scalar>& spars
   if (found > densest * probes) return false;
   sparse.resize(A.rows(), A.cols());
   sparse.resizeNonZeros(static_cast<Index>(1.5 * densest * size) + A.rows());
-  int* rows = sparse.innerIndexPtr();
+  const auto [rows, values] = std::pair(sparse.innerIndexPtr(), sparse.valuePtr());
   Index count = 0;
   for (Index j = 0; j < A.cols(); ++j) {
     if (count + A.rows() > sparse.data().size()) return false;
     const auto* column = A.col(j).data();
-    const Index first = count;
-    // Without a branch, which could not be foreseen, and by the bits, which is twice as fast.
-#pragma GCC unroll 4
-    for (int i = 0, end = static_cast<int>(A.rows()); i < end; ++i) {
-      rows[count] = i;
-      count += std::bit_cast<std::uint64_t>(static_cast<double>(column[i])) << 1 != 0;
+    // By masks, since a branch for each entry could not be foreseen.
+    for (Index top = 0; top < A.rows(); top += 64) {
+      std::uint64_t mask = 0;
+      for (Index i = 0, end = std::min<Index>(64, A.rows() - top); i < end; ++i)
+        mask |= static_cast<std::uint64_t>(column[top + i] != 0) << i;
+      for (; mask != 0; mask &= mask - 1, ++count) {
+        rows[count] = static_cast<int>(top + std::countr_zero(mask));
+        values[count] = column[rows[count]];
+      }
     }
-    for (Index k = first; k < count; ++k) sparse.valuePtr()[k] = column[rows[k]];
     sparse.outerIndexPtr()[j + 1] = static_cast<int>(count);
   }
   sparse.resizeNonZeros(count);

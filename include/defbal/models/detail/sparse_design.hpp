@@ -1,6 +1,7 @@
 #pragma once
 
 #include <Eigen/SparseCore>
+#include <algorithm>
 #include <limits>
 #include <memory>
 #include <numeric>
@@ -57,27 +58,34 @@ class SparseDesign final : public Design {
     return result;
   }
 
-  /// Row by row, so that no product with a zero is taken.
+  /// Row by row, so that no product with a zero is taken, and in blocks that stay in the cache.
   void add_products(Columns columns, Index first, Matrix<double>& products) override {
-    std::vector<Index> ends(rows + 2);
-    for (const Index j : columns) {
-      const Column a = column(j);
-      for (Index e = 0; e < a.size; ++e) ++ends[a.rows[e] + 2];
-    }
-    std::partial_sum(ends.begin(), ends.end(), ends.begin());
-    const std::unique_ptr<Entry[]> by_rows(new Entry[ends.back()]);  // Not zeroed.
+    std::vector<Index> ends(rows + 2), done(columns.size());
     Vector<double> centres(std::ssize(columns));
+    Index room = 128 * centres.size();  // Entries in a block, which visits every column.
     for (Index k = 0; k < centres.size(); ++k) {
       const Column a = column(columns[k]);
       centres[k] = a.centre;
-      for (Index e = 0; e < a.size; ++e) by_rows[ends[a.rows[e] + 1]++] = {a.values[e], k};
-    }
-    for (Index i = 0; i < rows; ++i) {
-      for (Index last = ends[i + 1] - 1; last >= ends[i] && by_rows[last].place >= first; --last) {
-        const auto [value, place] = by_rows[last];
-        double* sums = &products(0, place - first);
-        for (Index e = ends[i]; e <= last; ++e) sums[by_rows[e].place] += value * by_rows[e].value;
+      bool can_resume = a.rows != rows_.data();  // If it is read in place, and sorted.
+      for (Index e = 0; e < a.size; ++e) {
+        ++ends[a.rows[e] + 2];
+        can_resume &= e == 0 || a.rows[e - 1] < a.rows[e];
       }
+      if (!can_resume) room = (std::numeric_limits<Index>::max)();
+    }
+    std::partial_sum(ends.begin(), ends.end(), ends.begin());
+    room = (std::min)(room, ends.back());
+    const std::unique_ptr<Entry[]> block(new Entry[room]);  // Not zeroed.
+    for (Index i = 0; i < rows;) {
+      const Index start = ends[i];
+      const Index end = std::upper_bound(&ends[i + 2], &ends.back() + 1, start + room) - &ends[2];
+      for (Index k = 0; k < centres.size(); ++k) {
+        const Column a = column(columns[k]);
+        for (Index& e = done[k]; e < a.size && a.rows[e] < end; ++e)
+          block[ends[a.rows[e] + 1]++ - start] = {a.values[e], k};
+      }
+      for (; i < end; ++i)
+        add_row(block.get() + (ends[i] - start), ends[i + 1] - ends[i], first, products);
     }
     if (samples.centred) products.noalias() -= centres * centres.tail(products.cols()).transpose();
   }
@@ -87,6 +95,14 @@ class SparseDesign final : public Design {
     double value;
     Index place;
   };
+
+  static void add_row(const Entry* row, Index size, Index first, Matrix<double>& products) {
+    for (Index last = size - 1; last >= 0 && row[last].place >= first; --last) {
+      const auto [value, place] = row[last];
+      double* sums = &products(0, place - first);
+      for (Index e = 0; e <= last; ++e) sums[row[e].place] += value * row[e].value;
+    }
+  }
 
   void multiply(Index first, Index size, const Vector<double>& v, const Interleaved& several,
                 Matrix<double>& out) override {
