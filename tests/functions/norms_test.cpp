@@ -97,6 +97,8 @@ TEST_CASE("Each of many pairs shrinks by its own weight, at any scale", "[functi
     const double factor = i / 2 == odd ? 0.8 : std::max(0.0, 1 - weights[i / 2] / 5);
     CHECK(std::abs(shrunk[i] - factor * v[i]) <= 1e-15 * std::abs(v[i]));
   }
+  GroupL2Norm{weights, 2}.prox(v, 1.0, v);
+  CHECK(v == shrunk);
 }
 
 TEST_CASE("The prox of TotalVariation1D is optimal on long signals", "[functions]") {

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <algorithm>
 #include <limits>
 #include <string>
 #include <utility>
@@ -58,12 +57,11 @@ class GroupL2Norm {
 
   void prox(VectorIn<Scalar> v, Scalar step, VectorOut<Scalar> out) const {
     detail::require_sizes(size(), v, out);
-    if (group_size_ == 2 && v.size() % 2 == 0 && v.size() >= 2 * batch)
-      return shrink_pairs(v, step, out);
-    for_each_group(v.size(), [&](Scalar weight, Index start, Index length) {
+    const auto shrink = [&](Scalar weight, Index start, Index length) {
       const Scalar factor = detail::shrinkage(v.segment(start, length), step * weight);
       for (Index i = start; i < start + length; ++i) out[i] = factor * v[i];
-    });
+    };
+    for_each_group(v.size(), shrink, group_size_ == 2 ? shrink_pairs(v, step, out) : 0);
   }
 
   void prox_derivative(VectorIn<Scalar> v, Scalar step, VectorIn<Scalar> direction,
@@ -86,18 +84,17 @@ class GroupL2Norm {
   }
 
  private:
-  static constexpr Index batch = 32;
-
   static void require_group_size(Index group_size) {
     detail::require_positive("a group size of GroupL2Norm", static_cast<double>(group_size));
   }
 
   /// Total variation has a pair for each pixel, and their roots are quicker in batches.
-  void shrink_pairs(VectorIn<Scalar> v, Scalar step, VectorOut<Scalar> out) const {
+  /// Returns the number of pairs in whole batches.
+  Index shrink_pairs(VectorIn<Scalar> v, Scalar step, VectorOut<Scalar> out) const {
+    constexpr Index batch = 32;
     using Pairs = Eigen::Matrix<Scalar, 2, batch, Eigen::ColMajor>;
-    const Index count = v.size() / 2;
-    for (Index next = 0; next < count; next += batch) {
-      const Index first = (std::min)(next, count - batch);  // The last batch overlaps.
+    const Index count = v.size() / 2 / batch * batch;
+    for (Index first = 0; first < count; first += batch) {
       const auto pairs = Pairs::Map(v.data() + 2 * first);
       const auto norms = detail::safe_column_norms(pairs);
       Eigen::Array<Scalar, batch, 1> factors;
@@ -106,6 +103,7 @@ class GroupL2Norm {
           (norms - norms.cwiseMin(factors)) / norms.cwiseMax((std::numeric_limits<Scalar>::min)());
       Pairs::Map(out.data() + 2 * first) = pairs * factors.matrix().asDiagonal();
     }
+    return count;
   }
 
   Index listed_groups() const {
@@ -113,12 +111,12 @@ class GroupL2Norm {
   }
 
   template <std::invocable<Scalar, Index, Index> Visitor>
-  void for_each_group(Index entries, Visitor visit) const {
+  void for_each_group(Index entries, Visitor visit, Index skipped = 0) const {
     if (starts_.empty() && entries % group_size_ != 0) {
       detail::reject("the size of the argument is " + std::to_string(entries) +
                      ", but the groups of GroupL2Norm have size " + std::to_string(group_size_));
     }
-    for (Index k = 0, start = 0; start < entries; ++k) {
+    for (Index k = skipped, start = skipped * group_size_; start < entries; ++k) {
       const Index length = starts_.empty() ? group_size_ : starts_[k + 1] - start;
       visit(weight_[k], start, length);
       start += length;
