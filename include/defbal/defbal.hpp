@@ -36,6 +36,7 @@
 #include "defbal/functions/psd_cone.hpp"
 #include "defbal/functions/quadratic.hpp"
 #include "defbal/functions/quantile.hpp"
+#include "defbal/functions/rotated_second_order_cone.hpp"
 #include "defbal/functions/scaled.hpp"
 #include "defbal/functions/second_order_cone.hpp"
 #include "defbal/functions/separable_sum.hpp"

@@ -7,6 +7,7 @@
 #include "defbal/functions/l2_norm.hpp"
 #include "defbal/functions/linf_norm.hpp"
 #include "defbal/functions/plus_linear.hpp"
+#include "defbal/functions/rotated_second_order_cone.hpp"
 #include "defbal/functions/scaled.hpp"
 #include "defbal/functions/second_order_cone.hpp"
 #include "defbal/functions/separable_sum.hpp"
@@ -59,6 +60,7 @@ TEST_CASE("A Jacobian differs from its prox_diagonal by a low rank", "[functions
   check_rank_beyond_diagonal(Simplex{3.0}, 1);
   check_rank_beyond_diagonal(HalfSpace{Eigen::VectorXd::Ones(12), -0.1}, 1);
   check_rank_beyond_diagonal(SecondOrderCone{}, 2);
+  check_rank_beyond_diagonal(RotatedSecondOrderCone{}, 2);
   check_rank_beyond_diagonal(GroupL2Norm{0.2, 6}, 2);
   check_rank_beyond_diagonal(Scaled{Translated{L2Norm{}, 0.3}, 0.4}, 1);
   check_rank_beyond_diagonal(ConvexConjugate{PlusLinear{L2Norm{}, 0.2}}, 1);

@@ -6,6 +6,7 @@
 #include "defbal/functions/l1_ball.hpp"
 #include "defbal/functions/l2_ball.hpp"
 #include "defbal/functions/non_negative.hpp"
+#include "defbal/functions/rotated_second_order_cone.hpp"
 #include "defbal/functions/second_order_cone.hpp"
 #include "defbal/functions/simplex.hpp"
 #include "functions/examples.hpp"
@@ -26,6 +27,9 @@ TEMPLATE_TEST_CASE("The sets pass the harness", "[functions]", float, double) {
   }
   for (const Index size : {1, 2, 20}) {
     DYNAMIC_SECTION("SecondOrderCone " << size) { check_function(SecondOrderCone<T>{}, size, set); }
+    DYNAMIC_SECTION("RotatedSecondOrderCone " << size + 1) {
+      check_function(RotatedSecondOrderCone<T>{}, size + 1, set);
+    }
     for (const T extent : {T(0), T(1e-20), T(1.5)}) {
       DYNAMIC_SECTION("L1Ball " << size << ' ' << extent) {
         check_function(L1Ball{extent}, size, set);
@@ -105,6 +109,18 @@ TEST_CASE("The sets match their formulas, with the bounds last set", "[functions
   check(line, column({4, -3}));
 }
 
+TEST_CASE("RotatedSecondOrderCone is the set of 2uv >= |y|^2 with u, v >= 0", "[functions]") {
+  const RotatedSecondOrderCone cone{};
+  const Vector<double> boundary = column({12.5, 1, 3, 4});
+  const Vector<double> normal = column({-1, -12.5, 3, 4});
+  CHECK(agree(prox_of(cone, Vector<double>(boundary + 2 * normal)), boundary));
+  CHECK(cone.value(boundary) == 0);
+  CHECK(cone.value(boundary + 1e-9 * normal) == no_bound);
+  CHECK(cone.value(column({-1, -1, 0})) == no_bound);
+  CHECK(agree(prox_of(cone, column({3, -4})), column({3, 0})));
+  CHECK(prox_of(cone, column({1e-20, 1, 0})) == column({1e-20, 1, 0}));
+}
+
 TEST_CASE("Simplex keeps a small total beside large entries", "[functions]") {
   CHECK(agree(prox_of(Simplex{}, column({1e30, 1e30, 0})), column({0.5, 0.5, 0})));
   CHECK(agree(prox_of(L1Ball{}, column({1e30, -1e30, 0})), column({0.5, -0.5, 0})));
@@ -127,6 +143,7 @@ TEST_CASE("The sets reject bad arguments", "[functions]") {
   CHECK_REJECTS("total of Simplex", Simplex{-1});
   CHECK_REJECTS("argument of Simplex", prox_of(Simplex{}, column({})));
   CHECK_REJECTS("argument of SecondOrderCone", prox_of(SecondOrderCone{}, column({})));
+  CHECK_REJECTS("of RotatedSecondOrderCone", prox_of(RotatedSecondOrderCone{}, column({1})));
   CHECK_REJECTS("norm of a of HalfSpace", HalfSpace{column({0, 0}), 1});
   CHECK_REJECTS("a of HalfSpace has a NaN", HalfSpace{column({1, no_number}), 1});
   CHECK_REJECTS("b / |a| of HalfSpace", HalfSpace{column({1, 1}), no_number});

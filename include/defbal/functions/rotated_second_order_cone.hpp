@@ -1,0 +1,80 @@
+#pragma once
+
+#include <numbers>
+
+#include "defbal/functions/second_order_cone.hpp"
+
+namespace defbal {
+
+/// The indicator of |y|_2^2 <= 2uv with u, v >= 0, where x = (u, v, y). The orthogonal map from
+/// (u, v) to (u + v, u - v) / sqrt(2), which is its own inverse, turns it into SecondOrderCone.
+///
+///     RotatedSecondOrderCone g{};
+template <std::floating_point Real = double>
+class RotatedSecondOrderCone {
+ public:
+  using Scalar = Real;
+
+  Scalar value(VectorIn<Scalar> x) const {
+    const Triple point = reduced(x);
+    const Scalar norm = detail::safe_norm(point.tail(2));
+    return detail::indicator(norm - point[0], norm, x.size());
+  }
+
+  void prox(VectorIn<Scalar> v, Scalar step, VectorOut<Scalar> out) const {
+    detail::require_sizes(any_size, v, out);
+    const Triple point = reduced(v);
+    Triple nearest;
+    Cone{}.prox(point, step, nearest);
+    // Rotating there and back would round a point of the cone.
+    out = v;
+    if (nearest == point) return;
+    if (point[2] > 0) out *= nearest[2] / point[2];
+    out.head(2) = rotated(nearest[0], nearest[1], 0).head(2);
+  }
+
+  void prox_derivative(VectorIn<Scalar> v, Scalar step, VectorIn<Scalar> direction,
+                       VectorOut<Scalar> out) const {
+    detail::require_sizes(any_size, v, direction, out);
+    const Triple point = reduced(v);
+    out.setZero();
+    if (point[2] > 0) out.tail(v.size() - 2) = v.tail(v.size() - 2) / point[2];
+    const Scalar radial = out.dot(direction);
+    Triple rate;
+    Cone{}.prox_derivative(point, step, rotated(direction[0], direction[1], radial), rate);
+    const Scalar across = shrinkage(point, step);
+    out = across * direction + (rate[2] - across * radial) * out;
+    out.head(2) = rotated(rate[0], rate[1], 0).head(2);
+  }
+
+  void prox_diagonal(VectorIn<Scalar> v, Scalar step, VectorOut<Scalar> out) const {
+    detail::require_sizes(any_size, v, out);
+    out.setConstant(shrinkage(reduced(v), step));
+  }
+
+ private:
+  using Cone = SecondOrderCone<Scalar>;
+  using Triple = Eigen::Vector3<Scalar>;
+
+  static Triple rotated(Scalar u, Scalar v, Scalar radius) {
+    constexpr Scalar weight = std::numbers::sqrt2_v<Scalar> / 2;
+    return {weight * u + weight * v, weight * u - weight * v, radius};
+  }
+
+  /// The prox keeps the direction of y, so its length can stand for it, and no work space is
+  /// needed.
+  static Triple reduced(const VectorIn<Scalar>& x) {
+    detail::require(x.size() >= 2, "the size of the argument of RotatedSecondOrderCone",
+                    "at least 2", static_cast<double>(x.size()));
+    return rotated(x[0], x[1], detail::safe_norm(x.tail(x.size() - 2)));
+  }
+
+  /// The factor by which the prox shortens y.
+  static Scalar shrinkage(const Triple& point, Scalar step) {
+    Triple diagonal;
+    Cone{}.prox_diagonal(point, step, diagonal);
+    return diagonal[2];
+  }
+};
+
+}  // namespace defbal
