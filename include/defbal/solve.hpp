@@ -6,9 +6,6 @@
 #include "defbal/admm/anderson.hpp"
 #include "defbal/core/solver.hpp"
 #include "defbal/detail/lifting.hpp"
-#include "defbal/functions/group_l2_norm.hpp"
-#include "defbal/functions/hinge.hpp"
-#include "defbal/functions/scaled.hpp"
 #include "defbal/inner/interior_point.hpp"
 #include "defbal/inner/lbfgs.hpp"
 #include "defbal/inner/semismooth_newton.hpp"
@@ -21,33 +18,21 @@ namespace detail {
 template <class P>
 concept HasGramHessian = ExplicitMap<MatrixA<P>>;
 
-/// Whether a function is a `Term`, or is made from one by rules.
-template <class G, class Term>
-inline constexpr bool contains = std::same_as<G, Term>;
-template <template <class...> class Rule, class... Parts, class Term>
-inline constexpr bool contains<Rule<Parts...>, Term> =
-    std::same_as<Rule<Parts...>, Term> || (contains<Parts, Term> || ...);
-
-/// Most samples of a support vector machine are clear of the hinge, and out of Newton's system.
-template <class P>
-concept IsDenseSvm = (std::same_as<FunctionG<P>, Hinge<typename P::Scalar>> ||
-                      std::same_as<FunctionG<P>, Scaled<Hinge<typename P::Scalar>>>) &&
-                     storage_of<MapM<P>>() == Storage::dense;
-
-/// Beside M = I, one factorisation serves the prox of f throughout, and Newton's method makes up
-/// for its many only where g is separable. Groups have too many ranks to leave it a lead.
+/// Conjugate gradients need a step for each rank that the factor leaves out, so many cones or
+/// groups leave Newton's method no lead. Beside M = I, one factorisation serves the prox of f
+/// throughout, and Newton's method makes up for its many only where g is separable.
 template <class P>
 concept SuitsNewton =
     NewtonProblem<P> && FactorsNewtonSystems<P> && !ScaledProblem<P>::distributed &&
     (Separable<FunctionG<P>, typename P::Scalar> ||
-     (!IdentityMap<MapM<P>> && !contains<FunctionG<P>, GroupL2Norm<typename P::Scalar>>));
+     (!IdentityMap<MapM<P>> && DiagonalPlusLowRank<FunctionG<P>, typename P::Scalar>));
 
 template <AnyProblem P>
 auto chosen_method() {
   using Scalar = typename P::Scalar;
   constexpr bool liftable = Proximable<FunctionF<P>, Scalar>;
   constexpr bool can_alternate = HasXUpdate<P> || (liftable && HasNormalSolve<MapM<P>, Scalar>);
-  if constexpr (InteriorProblem<P> && !HasGramHessian<P> && !IsDenseSvm<P>) {
+  if constexpr (InteriorProblem<P> && !HasGramHessian<P>) {
     return InteriorPoint{};
   } else if constexpr (SuitsNewton<P> || (NewtonProblem<P> && !can_alternate)) {
     return SemismoothNewton{};

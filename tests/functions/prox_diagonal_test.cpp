@@ -33,6 +33,7 @@ int rank_of(Eigen::MatrixXd matrix) {
 
 template <HasProxDiagonal<double> F>
 void check_rank_beyond_diagonal(F f, int rank) {
+  STATIC_REQUIRE(detail::DiagonalPlusLowRank<F, double> != std::same_as<F, GroupL2Norm<>>);
   constexpr Index size = 12;
   Random random(3);
   for (const double scale : {0.05, 0.3, 1.0, 5.0}) {

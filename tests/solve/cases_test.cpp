@@ -1,5 +1,6 @@
 #include "defbal/functions/non_negative.hpp"
 #include "defbal/functions/psd_cone.hpp"
+#include "defbal/functions/scaled.hpp"
 #include "defbal/functions/soft_box.hpp"
 #include "support/neighbours.hpp"
 

@@ -1,4 +1,10 @@
+#include "defbal/functions/blocks.hpp"
+#include "defbal/functions/group_l2_norm.hpp"
+#include "defbal/functions/hinge.hpp"
+#include "defbal/functions/l2_norm.hpp"
 #include "defbal/functions/logistic.hpp"
+#include "defbal/functions/squared_l2_norm.hpp"
+#include "defbal/functions/translated.hpp"
 #include "support/problems.hpp"
 
 namespace defbal::test {
@@ -19,6 +25,20 @@ auto basis_pursuit(const MatrixXd& M, const VectorXd& b) {
   return Problem{L1Norm{1.0}, Box{b, b}, MatrixXd(M)};
 }
 
+/// The method for f + g(M.) with a dense M, without compiling a solver.
+template <std::move_constructible F, std::move_constructible G>
+std::string choice() {
+  using P = decltype(Problem{std::declval<F>(), std::declval<G>(), MatrixXd()});
+  return decltype(detail::chosen_method<P>())::name;
+}
+
+/// A user's function with every member that Newton's method can use.
+struct OwnGroups : GroupL2Norm<> {};
+
+struct OwnFewGroups : GroupL2Norm<> {
+  static constexpr bool diagonal_plus_low_rank = true;
+};
+
 }  // namespace
 
 TEST_CASE("solve takes a second-order method where its systems can be factored") {
@@ -28,6 +48,19 @@ TEST_CASE("solve takes a second-order method where its systems can be factored")
   const Qp qp = solvable_qp(random);
   check_choice(dense_qp(qp), "alm-ar-interior", qp.x);
   check_choice(sparse_qp(qp), "alm-ar-interior", qp.x);
+}
+
+TEST_CASE("solve prefers Newton's method only where its factor leaves out a low rank") {
+  using Ridge = SquaredL2Norm<>;
+  CHECK(choice<Ridge, Hinge<>>() == "interior");
+  CHECK(choice<Ridge, OwnFewGroups>() == "newton");
+  CHECK(choice<Ridge, SeparableSum<Box<>, Translated<L2Norm<>>>>() == "newton");
+  CHECK(choice<L2Norm<>, Box<>>() == "newton");
+
+  CHECK(choice<Ridge, OwnGroups>() == "anderson");
+  CHECK(choice<Ridge, SeparableSum<Box<>, Translated<OwnGroups>>>() == "anderson");
+  CHECK(choice<Ridge, Blocks<L2Norm<>, Box<>>>() == "anderson");
+  CHECK(choice<OwnGroups, Box<>>() == "anderson");
 }
 
 TEST_CASE("solve takes Anderson for proxes and for matrix-free maps") {

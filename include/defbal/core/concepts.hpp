@@ -119,6 +119,11 @@ concept ExplicitMap = requires(const M& m) {
   { m.matrix() } -> AnyMatrix;
 };
 
+/// The Jacobian of the prox differs from a known diagonal by a rank that does not grow with x.
+template <class F, class Scalar>
+concept DiagonalPlusLowRank =
+    Separable<F, Scalar> || (HasProxDiagonal<F, Scalar> && bool{F::diagonal_plus_low_rank});
+
 template <class F>
 concept HasCurvature = requires(F& f) {
   { f.curvature() } -> std::convertible_to<double>;

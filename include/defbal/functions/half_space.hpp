@@ -53,6 +53,8 @@ class HalfSpace {
     if (normal_.dot(v) > offset_) out -= normal_.dot(direction) * normal_;
   }
 
+  static constexpr bool diagonal_plus_low_rank = true;
+
   void prox_diagonal(VectorIn<Scalar> v, Scalar /*step*/, VectorOut<Scalar> out) const {
     detail::require_sizes(size(), v, out);
     out.setOnes();

@@ -46,6 +46,8 @@ class L1Ball {
     detail::l1_projection_derivative<Scalar>(v, radius_, direction, out);
   }
 
+  static constexpr bool diagonal_plus_low_rank = true;
+
   void prox_diagonal(VectorIn<Scalar> v, Scalar /*step*/, VectorOut<Scalar> out) const {
     detail::require_sizes(any_size, v, out);
     detail::l1_projection_diagonal<Scalar>(v, radius_, out);

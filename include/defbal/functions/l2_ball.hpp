@@ -41,6 +41,8 @@ class L2Ball {
     detail::l2_projection_derivative<Scalar>(v, radius_, direction, out);
   }
 
+  static constexpr bool diagonal_plus_low_rank = true;
+
   void prox_diagonal(VectorIn<Scalar> v, Scalar /*step*/, VectorOut<Scalar> out) const {
     detail::require_sizes(any_size, v, out);
     out.setConstant(1 - detail::shrinkage(v, radius_));

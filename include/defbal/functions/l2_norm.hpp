@@ -34,6 +34,8 @@ class L2Norm {
     out = direction - out;
   }
 
+  static constexpr bool diagonal_plus_low_rank = true;
+
   void prox_diagonal(VectorIn<Scalar> v, Scalar step, VectorOut<Scalar> out) const {
     detail::require_sizes(any_size, v, out);
     out.setConstant(detail::shrinkage(v, step * weight_));

@@ -47,6 +47,8 @@ class RotatedSecondOrderCone {
     out.head(2) = rotated(rate[0], rate[1], 0).head(2);
   }
 
+  static constexpr bool diagonal_plus_low_rank = true;
+
   void prox_diagonal(VectorIn<Scalar> v, Scalar step, VectorOut<Scalar> out) const {
     detail::require_sizes(any_size, v, out);
     out.setConstant(shrinkage(reduced(v), step));

@@ -55,6 +55,8 @@ class SecondOrderCone {
     }
   }
 
+  static constexpr bool diagonal_plus_low_rank = true;
+
   void prox_diagonal(VectorIn<Scalar> v, Scalar /*step*/, VectorOut<Scalar> out) const {
     detail::require_sizes(any_size, v, out);
     const Scalar norm = norm_of_y(v);

@@ -27,6 +27,9 @@ template <std::move_constructible... Functions>
   requires(sizeof...(Functions) > 0)
 class SeparableSum : public detail::BlockSum<SeparableSum<Functions...>, Functions...> {
  public:
+  static constexpr bool diagonal_plus_low_rank =
+      (detail::DiagonalPlusLowRank<Functions, detail::ScalarOfParts<Functions...>> && ...);
+
   explicit SeparableSum(Sized<Functions>... terms) : terms_(std::move(terms.function)...) {
     const std::array sizes{terms.size...};
     detail::for_each_part(terms_, [&](const auto& f, std::size_t k) {

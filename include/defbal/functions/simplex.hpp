@@ -45,6 +45,8 @@ class Simplex {
     detail::SimplexProjection<Scalar>(v, total_).differentiate(v, out);
   }
 
+  static constexpr bool diagonal_plus_low_rank = true;
+
   void prox_diagonal(VectorIn<Scalar> v, Scalar /*step*/, VectorOut<Scalar> out) const {
     detail::require_sizes(any_size, v, out);
     require_entries(v);

@@ -21,6 +21,8 @@ class Rule {
  public:
   using Scalar = Real;
 
+  static constexpr bool diagonal_plus_low_rank = DiagonalPlusLowRank<F, Scalar>;
+
   /// The wrapped function, for changing its weights between solves.
   F& function() { return f_; }
   const F& function() const { return f_; }
