@@ -24,7 +24,7 @@ class RotatedSecondOrderCone {
   void prox(VectorIn<Scalar> v, Scalar step, VectorOut<Scalar> out) const {
     detail::require_sizes(any_size, v, out);
     const Triple point = reduced(v);
-    Triple nearest;
+    Triple nearest(3);
     Cone{}.prox(point, step, nearest);
     // Rotating there and back would round a point of the cone.
     out = v;
@@ -40,7 +40,7 @@ class RotatedSecondOrderCone {
     out.setZero();
     if (point[2] > 0) out.tail(v.size() - 2) = v.tail(v.size() - 2) / point[2];
     const Scalar radial = out.dot(direction);
-    Triple rate;
+    Triple rate(3);
     Cone{}.prox_derivative(point, step, rotated(direction[0], direction[1], radial), rate);
     const Scalar across = shrinkage(point, step);
     out = across * direction + (rate[2] - across * radial) * out;
@@ -56,11 +56,12 @@ class RotatedSecondOrderCone {
 
  private:
   using Cone = SecondOrderCone<Scalar>;
-  using Triple = Eigen::Vector3<Scalar>;
+  /// On the stack, with room for a whole SIMD packet: GCC warns of loads that it cannot rule out.
+  using Triple = Eigen::Matrix<Scalar, Eigen::Dynamic, 1, Eigen::ColMajor, 32>;
 
   static Triple rotated(Scalar u, Scalar v, Scalar radius) {
     constexpr Scalar weight = std::numbers::sqrt2_v<Scalar> / 2;
-    return {weight * u + weight * v, weight * u - weight * v, radius};
+    return Triple{{weight * u + weight * v, weight * u - weight * v, radius}};
   }
 
   /// The prox keeps the direction of y, so its length can stand for it, and no work space is
@@ -73,7 +74,7 @@ class RotatedSecondOrderCone {
 
   /// The factor by which the prox shortens y.
   static Scalar shrinkage(const Triple& point, Scalar step) {
-    Triple diagonal;
+    Triple diagonal(3);
     Cone{}.prox_diagonal(point, step, diagonal);
     return diagonal[2];
   }
