@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <chrono>
+#include <cmath>
 #include <cstdio>
 #include <defbal/core/result.hpp>
 #include <limits>
@@ -9,10 +10,23 @@
 
 namespace bench {
 
+inline void print_field(const char* name, const Eigen::VectorXd& values) {
+  std::printf(R"(, "%s": [)", name);
+  for (Eigen::Index j = 0; j < values.size(); ++j) {
+    if (j > 0) std::printf(", ");
+    if (std::isfinite(values[j])) {
+      std::printf("%.17g", values[j]);
+    } else {
+      std::printf("NaN");  // As Python spells it.
+    }
+  }
+  std::printf("]");
+}
+
 /// Prints a line of JSON for a script to check, with the least time of as many runs as start
 /// within a second, up to twenty.
 template <std::invocable Solve>
-void time_and_print(const std::string& name, Solve solve) {
+defbal::Status time_and_print(const std::string& name, Solve solve) {
   using Clock = std::chrono::steady_clock;
   defbal::Result<> result;
   double least = std::numeric_limits<double>::infinity();
@@ -24,14 +38,13 @@ void time_and_print(const std::string& name, Solve solve) {
     least = std::min(least, seconds);
     total += seconds;
   }
-  std::printf(
-      R"({"name": "%s", "status": "%s", "method": "%s", "steps": %ld, "seconds": %g, "x": [)",
-      name.c_str(), to_string(result.status), result.method.c_str(), result.inner_iterations,
-      least);
-  for (Eigen::Index j = 0; j < result.x.size(); ++j) {
-    std::printf("%s%.17g", j == 0 ? "" : ", ", result.x[j]);
-  }
-  std::puts("]}");
+  std::printf(R"({"name": "%s", "status": "%s", "method": "%s", "steps": %ld, "seconds": %g)",
+              name.c_str(), to_string(result.status), result.method.c_str(),
+              result.inner_iterations, least);
+  print_field("x", result.x);
+  print_field("certificate", result.certificate);
+  std::puts("}");
+  return result.status;
 }
 
 }  // namespace bench

@@ -130,6 +130,12 @@ std::vector<T> next_list(std::istream& in, std::size_t count) {
   return list;
 }
 
+inline std::pair<double, double> bounds_of(Kind linear) {
+  if (linear == Kind::non_negative) return {0, HUGE_VAL};
+  if (linear == Kind::non_positive) return {-HUGE_VAL, 0};
+  return {0, 0};
+}
+
 /// One Box for each run of linear cones, and add(g, cone) for each other cone.
 template <std::default_initializable G, std::invocable<G&, Cone> Add>
 G product_of(const std::vector<Cone>& cones, Add add) {
@@ -142,8 +148,9 @@ G product_of(const std::vector<Cone>& cones, Add add) {
     std::vector<double> lower;
     std::vector<double> upper;
     for (; cone != cones.end() && cone->is_linear(); ++cone) {
-      lower.insert(lower.end(), cone->size, cone->kind == Kind::non_positive ? -HUGE_VAL : 0);
-      upper.insert(upper.end(), cone->size, cone->kind == Kind::non_negative ? HUGE_VAL : 0);
+      const auto [least, most] = bounds_of(cone->kind);
+      lower.insert(lower.end(), cone->size, least);
+      upper.insert(upper.end(), cone->size, most);
     }
     g.add(defbal::Box<>{Eigen::VectorXd::Map(lower.data(), std::ssize(lower)),
                         Eigen::VectorXd::Map(upper.data(), std::ssize(upper))});
