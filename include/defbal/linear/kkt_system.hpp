@@ -2,8 +2,10 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 #include <type_traits>
 #include <utility>
+#include <vector>
 
 #include "defbal/linear/detail/conjugate_gradient.hpp"
 #include "defbal/linear/detail/dense_kkt.hpp"
@@ -37,18 +39,39 @@ class KktSystem {
   ~KktSystem();
 
   /// M, from a matrix or a map that has entries, with its rows multiplied by `scales` if given.
+  /// Each row may have a limit of its own for being folded.
   template <detail::EntrySource Rows>
-  void set_rows(const Rows& matrix, const Vector<Scalar>& scales = {}) {
+  void set_rows(const Rows& matrix, const Vector<Scalar>& scales = {},
+                std::vector<Index> longest_folded = {}) {
+    if (longest_folded.empty()) longest_folded.push_back(longest_folded_);
     detail::RowSet<Sparse> old_folded;
     detail::RowSet<Entries> old_kept;
     old_folded.columns.swap(folded_.columns);
     old_kept.columns.swap(kept_.columns);
-    detail::split_rows(matrix, scales, longest_folded_, folded_, kept_);
+    detail::split_rows(matrix, scales, longest_folded, folded_, kept_);
     if constexpr (is_sparse) {
       is_analyzed_ &= detail::have_same_pattern(old_folded.columns, folded_.columns) &&
                       detail::have_same_pattern(old_kept.columns, kept_.columns);
     }
     has_new_rows_ = true;
+  }
+
+  /// New values for those rows, compressed by rows in their pattern.
+  void set_row_values(const std::vector<int>& starts, const std::vector<Scalar>& values)
+    requires detail::SparseMatrix<Entries>
+  {
+    folded_.take_values(starts, values);
+    has_new_rows_ |= kept_.take_values(starts, values);
+  }
+
+  /// Weights by blocks: adds a positive semidefinite matrix, compressed and with both triangles, to
+  /// 1 / (c W) in the first rows, none of which may be folded.
+  void set_coupling(const Sparse& coupling)
+    requires detail::SparseMatrix<Entries>
+  {
+    is_analyzed_ &= detail::have_same_pattern(coupling, coupling_);
+    has_new_rows_ |= coupling.size() > 0;
+    coupling_ = coupling;
   }
 
   /// With both triangles.
@@ -71,6 +94,7 @@ class KktSystem {
   /// Sets scales that bring the largest entry of each row and column near 1, with H in the `unit`
   /// of a penalty and rows of about the length `gain`. Residuals are then measured in those scales.
   void equilibrate(Scalar unit, Scalar gain);
+  void set_scales(detail::Equilibration<Scalar> scales) { scales_ = std::move(scales); }
   const Vector<Scalar>& column_scales() const { return scales_.columns; }
   const Vector<Scalar>& row_scales() const { return scales_.rows; }
 
@@ -121,7 +145,7 @@ class KktSystem {
       if (!is_analyzed_) {
         choose_way(sparse_);
       } else if (way_ == Way::sparse && (has_new_hessian_ || has_new_rows_)) {
-        sparse_.set_values(hessian_, kept_.columns);
+        sparse_.set_values(hessian_, kept_.columns, coupling_);
       }
       if (way_ == Way::dense && has_new_rows_) dense_rows_ = kept_.columns;
     }
@@ -142,9 +166,12 @@ class KktSystem {
     const Index entries =
         hessian_.nonZeros() + folded_.columns.nonZeros() + kept_.columns.nonZeros();
     // Conjugate gradients cope with extreme weights only where those are on the diagonal.
-    const double most =
-        kept_.size() == 0 ? detail::affordable_operations(entries) : detail::bearable_operations;
-    const bool may_be_dense = detail::has_single_entries(folded_.columns) && !factorization_.make;
+    const bool is_coupled = coupling_.size() > 0;
+    const double most = is_coupled          ? (std::numeric_limits<double>::max)()
+                        : kept_.size() == 0 ? detail::affordable_operations(entries)
+                                            : detail::bearable_operations;
+    const bool may_be_dense =
+        detail::has_single_entries(folded_.columns) && !factorization_.make && !is_coupled;
     const double dense = may_be_dense ? detail::dense_cost(hessian_.cols(), kept_.size(),
                                                            detail::is_diagonal(hessian_))
                                       : detail::infinity<double>;
@@ -152,7 +179,7 @@ class KktSystem {
         (std::min)(most, dense - detail::sparse_overhead * static_cast<double>(entries));
     const bool sparse =
         budget > 0 && std::isfinite(factors.analyze(hessian_, folded_.columns, kept_.columns,
-                                                    budget, factorization_));
+                                                    coupling_, budget, factorization_));
     way_ = sparse ? Way::sparse : dense <= most ? Way::dense : Way::iterative;
     is_analyzed_ = has_new_rows_ = has_new_hessian_ = true;
   }
@@ -207,6 +234,8 @@ class KktSystem {
       kept_.multiply(x, [&](Index i, Scalar product) {
         if (weights_[i] > 0) bottom_error_[i] = bottom[i] - product + p[i] / (c_ * weights_[i]);
       });
+      detail::for_each_entry(
+          coupling_, [&](Index i, Index k, Scalar value) { bottom_error_[k] += value * p[i]; });
     }
     return size_of(top_error_, bottom_error_);
   }
@@ -230,7 +259,7 @@ class KktSystem {
 
   Index longest_folded_;
   SparseFactorization<Scalar> factorization_;
-  Sparse hessian_;
+  Sparse hessian_, coupling_;
   Dense dense_hessian_, dense_rows_;
   detail::RowSet<Sparse> folded_;
   detail::RowSet<Entries> kept_;

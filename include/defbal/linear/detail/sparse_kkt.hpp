@@ -9,27 +9,31 @@
 
 namespace defbal::detail {
 
-/// Factors [H + F W F' + diag(shift), B; B', -1/W] as it stands, in an order that keeps it sparse.
-/// The columns of F are the rows of M that are folded in, and those of B the ones that are kept.
+/// Factors [H + F W F' + diag(shift), B; B', -1/W - E] as it stands, in an order that keeps it
+/// sparse. The columns of F are the rows of M that are folded in, and those of B the ones that are
+/// kept. E couples the first of those.
 template <std::floating_point Scalar>
 class SparseKkt {
  public:
   using Sparse = Eigen::SparseMatrix<Scalar>;
 
   /// Also takes the values. Returns the cost of a factorisation, or infinity if it exceeds `most`.
-  double analyze(const Sparse& hessian, const Sparse& folded, const Sparse& kept, double most,
-                 SparseFactorization<Scalar> kind) {
+  double analyze(const Sparse& hessian, const Sparse& folded, const Sparse& kept,
+                 const Sparse& coupling, double most, SparseFactorization<Scalar> kind) {
     std::vector<Eigen::Triplet<Scalar>> pairs;
     for (Index k = 0; k < folded.cols(); ++k)
       visit_pairs(folded, k, [&](Index i, Index j, Scalar) { pairs.emplace_back(i, j, 0); });
     as_sparse_count(std::ssize(pairs));
     pairs_.resize(hessian.rows(), hessian.cols());
     if (!pairs.empty()) pairs_.setFromTriplets(pairs.begin(), pairs.end());
-    return ldl_.analyze(fixed_part(hessian, kept), most, kind);
+    const double cost = ldl_.analyze(fixed_part(hessian, kept, coupling), most, kind);
+    positions_.clear();
+    for (const auto& pair : pairs) positions_.push_back(ldl_.position(pair.row(), pair.col()));
+    return cost;
   }
 
-  void set_values(const Sparse& hessian, const Sparse& kept) {
-    ldl_.set_values(fixed_part(hessian, kept));
+  void set_values(const Sparse& hessian, const Sparse& kept, const Sparse& coupling) {
+    ldl_.set_values(fixed_part(hessian, kept, coupling));
   }
 
   /// `shift` has the diagonal of F W F' in it already. Returns whether the pivots are sound.
@@ -37,11 +41,11 @@ class SparseKkt {
               const Vector<Scalar>& weights, Scalar c, const Vector<Scalar>& shift,
               Scalar reinforcement) {
     ldl_.restore();
-    for (Index k = 0; pairs_.nonZeros() > 0 && k < folded.size(); ++k) {
+    const int* position = positions_.data();
+    for (Index k = 0; !positions_.empty() && k < folded.size(); ++k) {
       const Scalar weight = c * weights[folded.numbers[k]];
-      if (weight == 0) continue;
       visit_pairs(folded.columns, k,
-                  [&](Index i, Index j, Scalar value) { ldl_.entry(i, j) += weight * value; });
+                  [&](Index, Index, Scalar value) { ldl_.value(*position++) += weight * value; });
     }
     const Index top = shift.size();
     diagonal_.resize(top + kept.size());
@@ -60,24 +64,29 @@ class SparseKkt {
   static constexpr Scalar least_weight =
       std::same_as<Scalar, float> ? Scalar(1e-25) : Scalar(1e-100);
 
-  /// The upper triangle of [H, B; B', 0], with zeros stored where the rest will go.
-  Sparse fixed_part(const Sparse& hessian, const Sparse& kept) const {
+  /// The upper triangle of [H, B; B', -E], with zeros stored where the rest will go.
+  Sparse fixed_part(const Sparse& hessian, const Sparse& kept, const Sparse& coupling) const {
     Sparse padded;
     if (pairs_.nonZeros() > 0) padded = hessian + pairs_;
     const Sparse& top = pairs_.nonZeros() > 0 ? padded : hessian;
     const Index size = top.cols() + kept.cols();
     Sparse upper(size, size);
-    const std::int64_t entries =
-        std::int64_t{size} + hessian.nonZeros() / 2 + pairs_.nonZeros() + kept.nonZeros();
+    const std::int64_t entries = std::int64_t{size} + hessian.nonZeros() / 2 + pairs_.nonZeros() +
+                                 kept.nonZeros() + coupling.nonZeros() / 2;
     upper.reserve(as_sparse_count(entries));
     for (Index j = 0; j < size; ++j) {
       upper.startVec(j);
       Scalar diagonal = 0;
-      Entry entry = j < top.cols() ? Entry(top, j) : Entry(kept, j - top.cols());
-      for (; entry; ++entry) {
-        if (entry.row() < j) upper.insertBackByOuterInnerUnordered(j, entry.row()) = entry.value();
-        if (entry.row() == j) diagonal = entry.value();
-      }
+      const auto copy = [&](Entry entry, Index first_row, Scalar sign) {
+        for (; entry; ++entry) {
+          const Index i = first_row + entry.row();
+          if (i < j) upper.insertBackByOuterInnerUnordered(j, i) = sign * entry.value();
+          if (i == j) diagonal = sign * entry.value();
+        }
+      };
+      const Index k = j - top.cols();
+      copy(k < 0 ? Entry(top, j) : Entry(kept, k), 0, 1);
+      if (k >= 0 && k < coupling.cols()) copy(Entry(coupling, k), top.cols(), -1);
       upper.insertBackByOuterInnerUnordered(j, j) = diagonal;
     }
     upper.finalize();
@@ -94,7 +103,8 @@ class SparseKkt {
   }
 
   SparseLdl<Scalar> ldl_;
-  Sparse pairs_;  // The pattern of F F' above the diagonal.
+  Sparse pairs_;                // The pattern of F F' above the diagonal.
+  std::vector<int> positions_;  // Of each pair that is visited.
   Vector<Scalar> diagonal_;
 };
 

@@ -6,6 +6,7 @@
 #include <memory>
 #include <vector>
 
+#include "defbal/core/detail/for_each_entry.hpp"
 #include "defbal/linear/detail/block_factorizer.hpp"
 #include "defbal/linear/detail/dense_cholesky.hpp"
 #include "defbal/linear/detail/simplicial_factorizer.hpp"
@@ -26,29 +27,33 @@ class SparseLdl {
     factorizer_ = {};
     find_order(upper);
     place_ = order_.inverse();
-    set_values(upper);
+    permute(upper);
     work_.resize(upper.cols());
     const FactorShape shape(upper_, most);
     blocks_ = shape.favours_blocks() ? shape.blocks() : std::vector<BlockSize>();
     return shape.cost();
   }
 
+  /// From a compressed matrix of that pattern.
   void set_values(const Sparse& upper) {
-    Sparse lower(upper.rows(), upper.cols());
-    lower.template selfadjointView<Eigen::Lower>() =
-        upper.template selfadjointView<Eigen::Upper>().twistedBy(place_);
-    upper_ = lower.transpose();  // Which sorts each column.
-    values_ = upper_.coeffs();
+    if (targets_.empty()) {
+      for_each_entry(
+          upper, [&](Index i, Index j, Scalar /*value*/) { targets_.push_back(position(i, j)); });
+    }
+    for (Index k = 0; k < values_.size(); ++k) values_[targets_[k]] = upper.valuePtr()[k];
   }
 
   /// Goes back to the values that were set.
   void restore() { upper_.coeffs() = values_; }
 
-  /// Of the pattern, in either triangle.
-  Scalar& entry(Index i, Index j) {
+  /// Where an entry of the pattern is stored, from either triangle.
+  int position(Index i, Index j) const {
     const auto [row, column] = std::minmax(place_.indices()[i], place_.indices()[j]);
-    return upper_.coeffRef(row, column);
+    const int* const rows = upper_.innerIndexPtr();
+    const int* const starts = upper_.outerIndexPtr() + column;
+    return static_cast<int>(std::lower_bound(rows + starts[0], rows + starts[1], row) - rows);
   }
+  Scalar& value(int position) { return upper_.valuePtr()[position]; }
 
   /// Adds `shift` to the diagonal, and factors. Returns whether the pivots are as they should be:
   /// the first `positives` positive beyond rounding, and the others negative.
@@ -106,6 +111,15 @@ class SparseLdl {
     order_.indices() = order.indices().template cast<int>();
   }
 
+  void permute(const Sparse& upper) {
+    Sparse lower(upper.rows(), upper.cols());
+    lower.template selfadjointView<Eigen::Lower>() =
+        upper.template selfadjointView<Eigen::Upper>().twistedBy(place_);
+    upper_ = lower.transpose();  // Which sorts each column.
+    values_ = upper_.coeffs();
+    targets_.clear();
+  }
+
   Scalar& diagonal(Index j) { return upper_.valuePtr()[upper_.outerIndexPtr()[j + 1] - 1]; }
 
   /// Moves each diagonal entry away from zero by this share of all that elimination will add to it.
@@ -137,6 +151,7 @@ class SparseLdl {
   Eigen::PermutationMatrix<Eigen::Dynamic, Eigen::Dynamic, int> order_, place_;
   Sparse upper_;
   Eigen::Array<Scalar, Eigen::Dynamic, 1> values_;
+  std::vector<int> targets_;       // Where `permute` takes each value, once they have changed.
   std::vector<BlockSize> blocks_;  // Empty for a factor with little fill.
   Uncopied factorizer_;
   bool is_complete_ = false;

@@ -5,6 +5,7 @@
 #include <cmath>
 #include <cstdint>
 #include <limits>
+#include <utility>
 #include <vector>
 
 #include "defbal/core/detail/checks.hpp"
@@ -36,6 +37,19 @@ struct RowSet {
   }
   void scatter(const Vector<Scalar>& part, Vector<Scalar>& whole) const {
     for (Index k = 0; k < size(); ++k) whole[numbers[k]] = part[k];
+  }
+
+  /// From all rows, compressed in the same pattern. Returns whether any value is new.
+  bool take_values(const std::vector<int>& starts, const std::vector<Scalar>& values)
+    requires SparseMatrix<Entries>
+  {
+    bool is_new = false;
+    Scalar* own = columns.valuePtr();
+    for (const Index i : numbers) {
+      for (int at = starts[i]; at < starts[i + 1]; ++at)
+        is_new |= std::exchange(*own++, values[at]) != values[at];
+    }
+    return is_new;
   }
 
   /// Adds factor(i) times row i to x, for each row of the set.
@@ -71,18 +85,18 @@ struct RowSet {
 };
 
 /// Sorts the rows of a matrix, times their `scales` if there are any, into those with at most so
-/// many entries, and the others.
+/// many entries, and the others. `longest` has one number for all rows, or one for each.
 template <EntrySource Source, SparseMatrix Sparse, EigenMatrix Entries>
-void split_rows(const Source& matrix, const Vector<typename Sparse::Scalar>& scales, Index longest,
-                RowSet<Sparse>& few, RowSet<Entries>& many) {
+void split_rows(const Source& matrix, const Vector<typename Sparse::Scalar>& scales,
+                const std::vector<Index>& longest, RowSet<Sparse>& few, RowSet<Entries>& many) {
   using Scalar = typename Sparse::Scalar;
   as_sparse_count(std::int64_t{matrix.rows()} + matrix.cols());
   std::vector<int> lengths(matrix.rows());
   for_each_entry(matrix, [&](Index i, Index /*j*/, Scalar /*value*/) { ++lengths[i]; });
+  const auto is_short = [&](Index i) { return lengths[i] <= longest[longest.size() > 1 ? i : 0]; };
   few.numbers.clear();
   many.numbers.clear();
-  for (Index i = 0; i < matrix.rows(); ++i)
-    (lengths[i] <= longest ? few.numbers : many.numbers).push_back(i);
+  for (Index i = 0; i < matrix.rows(); ++i) (is_short(i) ? few.numbers : many.numbers).push_back(i);
 
   // Where each row's next entry goes.
   std::vector<Index> next(matrix.rows());
@@ -108,7 +122,7 @@ void split_rows(const Source& matrix, const Vector<typename Sparse::Scalar>& sca
   }
   for_each_entry(matrix, [&](Index i, Index j, Scalar value) {
     if (scales.size() > 0) value *= scales[i];
-    if (lengths[i] <= longest) return put(few.columns, i, j, value);
+    if (is_short(i)) return put(few.columns, i, j, value);
     if constexpr (DenseMatrix<Entries>) {
       many.columns(j, next[i]) += value;
     } else {
