@@ -9,8 +9,10 @@
 #include "defbal/diagnostics/detail/function_trial.hpp"
 #include "defbal/functions/affine_set.hpp"
 #include "defbal/functions/detail/gram_svd.hpp"
+#include "defbal/functions/detail/second_order_algebra.hpp"
+#include "defbal/functions/detail/semidefinite_algebra.hpp"
 #include "defbal/functions/detail/symmetric_eigen.hpp"
-#include "defbal/inner/detail/interior/predictor_corrector.hpp"
+#include "defbal/inner/detail/interior/conic_process.hpp"
 #include "defbal/linear/detail/block_assembly.hpp"
 #include "defbal/linear/detail/convexity.hpp"
 #include "defbal/linear/detail/dense_cholesky.hpp"
@@ -34,8 +36,12 @@ template class SymmetricEigen<double>;
 template struct GramSvd<double>;
 template class BlockAssembly<double>;
 template class GridSystem<double>;
-template class PredictorCorrector<Storage::dense>;
-template class PredictorCorrector<Storage::sparse>;
+template class PredictorCorrector<KktOf<Storage::dense>>;
+template class PredictorCorrector<KktOf<Storage::sparse>>;
+template class PredictorCorrector<BlockKkt<double>>;
+template class ConicForm<double>;
+template class SecondOrderAlgebra<double>;
+template class SemidefiniteAlgebra<double>;
 template class FunctionTrial<double>;
 template struct DenseProduct<double>;
 template Matrix<double> formed_gram(const DenseMap<double, Eigen::ColMajor>::View&, bool);

@@ -136,6 +136,20 @@ concept Blockwise = requires(F& f, VectorIn<Scalar> v, VectorOut<Scalar> out) {
   f.block_prox(v, v, out);
 };
 
+template <std::floating_point Scalar>
+struct ConeList;
+
+/// A sum of separable terms and indicators of cones. An entry in a cone has a shape whose knots lie
+/// about the vertex and have no height, so that the rules can move it and add a slope.
+template <class F, class Scalar>
+concept Conic = requires(const F& f, Index i, Scalar z, ConeList<double>& list) {
+  { f.entry_shape(i, z) } -> std::same_as<Shape<Scalar>>;
+  f.list_cones(i, i, list);
+};
+
+template <class F, class Scalar>
+concept ShapedOrConic = HasShape<F, Scalar> || Conic<F, Scalar>;
+
 template <class T>
 concept DeclaresScalar = std::floating_point<typename std::remove_cvref_t<T>::Scalar>;
 

@@ -29,6 +29,8 @@ struct Result : Summary {
   TestPart lagging = TestPart::primal;  ///< The part of the test that sets it.
   /// Where each term's part of z and p starts, and last where they end. Empty if g is no sum.
   std::vector<Index> term_starts{};
+  /// By how much p fails to be a subgradient of g at z: 0, unless z and -p lie inside cones.
+  double complementarity = 0;
 
   struct TermResult {
     Vector<Scalar> z, p;

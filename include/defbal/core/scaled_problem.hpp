@@ -3,6 +3,7 @@
 #include <cmath>
 #include <utility>
 
+#include "defbal/core/detail/blockwise.hpp"
 #include "defbal/core/detail/fixed_noise.hpp"
 #include "defbal/core/detail/for_each_entry.hpp"
 #include "defbal/core/problem.hpp"
@@ -79,6 +80,15 @@ class ScaledProblem {
     }
   }
 
+  /// With a step for each row, which is the same throughout each block of g.
+  void block_prox_g(const Vector<Scalar>& v, const Vector<Scalar>& steps, Vector<Scalar>& out) {
+    unscale(scaled_ = v);
+    unscale(steps_ = steps);
+    unscale(steps_);
+    detail::block_prox<Scalar>(original_.g, scaled_, steps_, out);
+    scale(out);
+  }
+
   /// out = J direction, for the Jacobian J of that prox.
   void prox_g_derivative(const Vector<Scalar>& v, Scalar step, const Vector<Scalar>& direction,
                          Vector<Scalar>& out) {
@@ -117,7 +127,7 @@ class ScaledProblem {
   }
 
   Shape<Scalar> shape_of_g(Index i, Scalar z) const
-    requires HasShape<G, Scalar>
+    requires detail::ShapedOrConic<G, Scalar>
   {
     const Scalar d = row_scale(i);
     const Scalar inverse = inverse_scale(i);

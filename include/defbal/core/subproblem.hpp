@@ -23,6 +23,13 @@ void start_vector(const char* name, const Vector<Scalar>& given, Index size,
   vector = given;
 }
 
+/// At a point inside cones, p_bar is a subgradient of g at z only to within a gap.
+struct Complementarity {
+  double gap = 0;
+  bool is_estimate = false;  ///< Such a point ends no solve: see verify_complementarity.
+  bool passes = false;       ///< Set by the stopping test.
+};
+
 }  // namespace detail
 
 /// What an inner policy works on: the minimisation over x and z of the augmented Lagrangian
@@ -59,6 +66,7 @@ class Subproblem {
   Vector<Scalar> p_bar;  ///< p + c (Mx - z).
   Vector<Scalar> s_x;    ///< A member of (the subdifferential of f at x) + M' p_bar.
   Vector<Scalar> s_z;    ///< A member of (that of g at z) - p_bar. Empty stands for zero.
+  detail::Complementarity complementarity;
 
   /// Added up over the processes of a distributed problem after each step, at no extra traffic.
   Vector<double> sums;
@@ -80,6 +88,7 @@ class Subproblem {
     s_x.setZero(problem.cols());
     s_z.resize(0);
     argument_.resize(problem.rows());
+    complementarity = {};
     is_first = true;
     imbalance = 1;
     only_s_fails = false;

@@ -34,7 +34,8 @@ class Blocks : public detail::BlockSum<Blocks<Functions...>, Functions...> {
     detail::require_block_size("Blocks", k, length, detail::size_of(function), "add(f, length)");
     functions_.emplace_back(std::in_place_type<F>, std::move(function));
     starts_.push_back(starts_.back() + length);
-    if constexpr ((Separable<Functions, typename Blocks::Scalar> && ...)) {
+    using Real = typename Blocks::Scalar;
+    if constexpr (((Separable<Functions, Real> || detail::Conic<Functions, Real>) && ...)) {
       block_of_entry_.resize(starts_.back(), k);
     }
   }
@@ -79,7 +80,7 @@ class Blocks : public detail::BlockSum<Blocks<Functions...>, Functions...> {
 
   std::vector<std::variant<Functions...>> functions_;
   std::vector<Index> starts_{0};
-  std::vector<std::size_t> block_of_entry_;  // Only if all are separable.
+  std::vector<std::size_t> block_of_entry_;  // Only if all are separable or cones.
 };
 
 }  // namespace defbal

@@ -2,6 +2,7 @@
 
 #include "defbal/functions/detail/indicator.hpp"
 #include "defbal/functions/detail/l2_projection.hpp"
+#include "defbal/functions/detail/second_order_algebra.hpp"
 #include "defbal/functions/detail/sizes.hpp"
 
 namespace defbal {
@@ -46,6 +47,18 @@ class L2Ball {
   void prox_diagonal(VectorIn<Scalar> v, Scalar /*step*/, VectorOut<Scalar> out) const {
     detail::require_sizes(any_size, v, out);
     out.setConstant(1 - detail::shrinkage(v, radius_));
+  }
+
+  // What InteriorPoint needs; see detail::Conic.
+  Shape<Scalar> entry_shape(Index /*i*/, Scalar /*x*/) const {
+    return radius_ > 0 ? Shape<Scalar>{-radius_, radius_, 0, 0} : Shape<Scalar>{0, 0};
+  }
+  template <std::floating_point Wide>
+  void list_cones(Index start, Index size, detail::ConeList<Wide>& list) const {
+    if (radius_ == 0) return;  // It has no interior, and its shape makes equations.
+    list.template add_cone<detail::SecondOrderAlgebra<Wide>>(size + 1, true);
+    list.add_row({{.source = start, .factor = 0, .constant = static_cast<Wide>(radius_)}});
+    list.copy_rows(start, size);
   }
 
  private:

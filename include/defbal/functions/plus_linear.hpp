@@ -89,7 +89,7 @@ class PlusLinear : public detail::Rule<F, Scalar> {
   }
 
   Shape<Scalar> entry_shape(Index i, Scalar x) const
-    requires HasShape<F, Scalar>
+    requires detail::ShapedOrConic<F, Scalar>
   {
     Shape<Scalar> shape = f_.entry_shape(i, x);
     shape.slope += q_[i];

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "defbal/functions/detail/clip.hpp"
+#include "defbal/functions/detail/semidefinite_algebra.hpp"
 #include "defbal/functions/detail/spectral.hpp"
 
 namespace defbal {
@@ -14,6 +15,14 @@ template <std::floating_point Real = double>
 class PsdCone : public detail::Spectral<PsdCone<Real>, Real> {
  public:
   explicit PsdCone(Index n) : Base("n of PsdCone", n) {}
+
+  // What InteriorPoint needs; see detail::Conic.
+  Shape<Real> entry_shape(Index /*i*/, Real /*x*/) const { return {0, 0, 0, 0}; }
+  template <std::floating_point Working>
+  void list_cones(Index start, Index size, detail::ConeList<Working>& list) const {
+    list.template add_cone<detail::SemidefiniteAlgebra<Working>>(size, this->order());
+    list.copy_rows(start, size);
+  }
 
  private:
   using Base = detail::Spectral<PsdCone, Real>;

@@ -54,10 +54,27 @@ class RotatedSecondOrderCone {
     out.setConstant(shrinkage(reduced(v), step));
   }
 
+  // What InteriorPoint needs; see detail::Conic.
+  Shape<Scalar> entry_shape(Index /*i*/, Scalar /*x*/) const { return {0, 0, 0, 0}; }
+  template <std::floating_point Wide>
+  void list_cones(Index start, Index size, detail::ConeList<Wide>& list) const {
+    require_two_entries(size);
+    constexpr Wide weight = std::numbers::sqrt2_v<Wide> / 2;
+    list.template add_cone<detail::SecondOrderAlgebra<Wide>>(size);
+    list.add_row({{start, weight}, {start + 1, weight}});
+    list.add_row({{start, weight}, {start + 1, -weight}});
+    list.copy_rows(start + 2, size - 2);
+  }
+
  private:
   using Cone = SecondOrderCone<Scalar>;
   /// On the stack, with room for a whole SIMD packet: GCC warns of loads that it cannot rule out.
   using Triple = Eigen::Matrix<Scalar, Eigen::Dynamic, 1, Eigen::ColMajor, 32>;
+
+  static void require_two_entries(Index size) {
+    detail::require(size >= 2, "the size of the argument of RotatedSecondOrderCone", "at least 2",
+                    static_cast<double>(size));
+  }
 
   static Triple rotated(Scalar u, Scalar v, Scalar radius) {
     constexpr Scalar weight = std::numbers::sqrt2_v<Scalar> / 2;
@@ -67,8 +84,7 @@ class RotatedSecondOrderCone {
   /// The prox keeps the direction of y, so its length can stand for it, and no work space is
   /// needed.
   static Triple reduced(const VectorIn<Scalar>& x) {
-    detail::require(x.size() >= 2, "the size of the argument of RotatedSecondOrderCone",
-                    "at least 2", static_cast<double>(x.size()));
+    require_two_entries(x.size());
     return rotated(x[0], x[1], detail::safe_norm(x.tail(x.size() - 2)));
   }
 

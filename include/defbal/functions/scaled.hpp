@@ -81,7 +81,7 @@ class Scaled : public detail::Rule<F, Scalar> {
   }
 
   Shape<Scalar> entry_shape(Index i, Scalar x) const
-    requires HasShape<F, Scalar>
+    requires detail::ShapedOrConic<F, Scalar>
   {
     Shape<Scalar> shape = f_.entry_shape(i, x);
     for (Scalar* part : {&shape.below, &shape.above, &shape.slope, &shape.curvature})

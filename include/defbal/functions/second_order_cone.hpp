@@ -2,6 +2,7 @@
 
 #include "defbal/functions/detail/indicator.hpp"
 #include "defbal/functions/detail/norm.hpp"
+#include "defbal/functions/detail/second_order_algebra.hpp"
 #include "defbal/functions/detail/sizes.hpp"
 
 namespace defbal {
@@ -61,6 +62,14 @@ class SecondOrderCone {
     detail::require_sizes(any_size, v, out);
     const Scalar norm = norm_of_y(v);
     out.setConstant(norm <= v[0] ? 1 : norm <= -v[0] ? 0 : (1 + v[0] / norm) / 2);
+  }
+
+  // What InteriorPoint needs; see detail::Conic.
+  Shape<Scalar> entry_shape(Index /*i*/, Scalar /*x*/) const { return {0, 0, 0, 0}; }
+  template <std::floating_point Wide>
+  void list_cones(Index start, Index size, detail::ConeList<Wide>& list) const {
+    list.template add_cone<detail::SecondOrderAlgebra<Wide>>(size);
+    list.copy_rows(start, size);
   }
 
  private:

@@ -91,7 +91,7 @@ class Translated : public detail::Rule<F, Scalar> {
   }
 
   Shape<Scalar> entry_shape(Index i, Scalar x) const
-    requires HasShape<F, Scalar>
+    requires detail::ShapedOrConic<F, Scalar>
   {
     Shape<Scalar> shape = f_.entry_shape(i, x - shift_[i]);
     shape.lower += shift_[i];

@@ -1,14 +1,15 @@
 #pragma once
 
+#include "defbal/inner/detail/interior/conic_process.hpp"
 #include "defbal/inner/detail/interior/process.hpp"
 
 namespace defbal {
 namespace detail {
 
 template <class P>
-concept InteriorProblem =
-    HasHessian<FunctionF<P>, typename P::Scalar> && HasShape<FunctionG<P>, typename P::Scalar> &&
-    Stored<HessianOf<P>> && Stored<MapM<P>> && !ScaledProblem<P>::distributed;
+concept InteriorProblem = HasHessian<FunctionF<P>, typename P::Scalar> &&
+                          ShapedOrConic<FunctionG<P>, typename P::Scalar> && Stored<HessianOf<P>> &&
+                          Stored<MapM<P>> && !ScaledProblem<P>::distributed;
 
 }  // namespace detail
 
@@ -32,11 +33,14 @@ struct InteriorPoint {
   static constexpr bool takes = HasHessian<detail::FunctionF<P>, typename P::Scalar>;
 
   template <detail::AnyProblem P>
-  detail::InteriorProcess<P> stepper(const Subproblem<P>& /*sub*/) const {
+  auto stepper(const Subproblem<P>& /*sub*/) const {
     static_assert(detail::InteriorProblem<P>,
                   "defbal: InteriorPoint needs g to have entry_shape(i, z), f to have that or "
                   "hessian(x), and M and the Hessian to have entries");
-    return detail::InteriorProcess<P>(factorization);
+    if constexpr (HasShape<detail::FunctionG<P>, typename P::Scalar>)
+      return detail::InteriorProcess<P>(factorization);
+    else
+      return detail::ConicProcess<P>(factorization);
   }
 };
 

@@ -5,8 +5,8 @@
 #include <utility>
 
 #include "defbal/core/deadline.hpp"
+#include "defbal/core/detail/blockwise.hpp"
 #include "defbal/core/detail/ignored_members.hpp"
-#include "defbal/functions/detail/blockwise.hpp"
 #include "defbal/functions/detail/hessians.hpp"
 #include "defbal/functions/detail/sizes.hpp"
 #include "defbal/linear/detail/parts.hpp"
@@ -142,9 +142,19 @@ class BlockSum {
   }
 
   Shape<Scalar> entry_shape(Index i, Scalar x) const
-    requires(HasShape<Functions, Scalar> && ...)
+    requires(ShapedOrConic<Functions, Scalar> && ...)
   {
     return sum().at_entry(i, [&](const auto& f, Index j) { return f.entry_shape(j, x); });
+  }
+
+  void list_cones(Index start, Index /*size*/, ConeList<double>& list) const
+    requires(Conic<Functions, Scalar> || ...)
+  {
+    sum().for_each_block([&]<class F>([[maybe_unused]] const F& f, [[maybe_unused]] Block block) {
+      if constexpr (Conic<F, Scalar>) {
+        if (block.size > 0) f.list_cones(start + block.start, block.size, list);
+      }
+    });
   }
 
   void set_deadline(const Deadline& deadline)

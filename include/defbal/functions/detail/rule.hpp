@@ -41,6 +41,12 @@ class Rule {
     f_.level_blocks(values);
   }
 
+  void list_cones(Index start, Index size, ConeList<double>& list) const
+    requires Conic<F, Scalar>
+  {
+    f_.list_cones(start, size, list);
+  }
+
  protected:
   explicit Rule(F f) : f_(std::move(f)) { warn_of_ignored_members<FunctionMembers, F, Scalar>(); }
 

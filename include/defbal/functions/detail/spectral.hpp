@@ -66,6 +66,8 @@ class Spectral {
  protected:
   Spectral(const char* name, Index n) : n_(n), size_(checked_area(name, n, name, n)) {}
 
+  Index order() const { return n_; }
+
  private:
   using Square = Eigen::Map<const Matrix<Scalar>>;
   static constexpr Scalar not_a_number = std::numeric_limits<Scalar>::quiet_NaN();

@@ -89,7 +89,7 @@ class PenaltyUnit {
 
   /// Of a typical row, or 0 if it has none.
   std::pair<double, double> slope_and_extent_of_g()
-    requires HasShape<FunctionG<P>, Scalar>
+    requires ShapedOrConic<FunctionG<P>, Scalar>
   {
     const Index m = problem_.rows();
     Vector<Scalar> slopes(m);
@@ -105,7 +105,7 @@ class PenaltyUnit {
   }
 
   std::pair<double, double> slope_and_extent_of_g()
-    requires(!HasShape<FunctionG<P>, Scalar>)
+    requires(!ShapedOrConic<FunctionG<P>, Scalar>)
   {
     if (!QuadraticFunction<P> || curvature_ > 0) return {};
     const auto [secant, extent] =

@@ -65,6 +65,12 @@ class SplitProcess {
     monitor_.test.measure(sub_.x, sub_.z, 0);
     if (monitor_.accepts({.penalty = start_penalty_.value_or(c)})) return true;
     sub_.z = start_z;
+    if constexpr (requires { requires Stepper::shows_estimates; }) {
+      sub_.p_bar = sub_.p;
+      verify_complementarity(sub_);
+      monitor_.test.measure(sub_.x, sub_.z, 0);
+      return monitor_.accepts({.penalty = start_penalty_.value_or(c)});
+    }
     return false;
   }
 

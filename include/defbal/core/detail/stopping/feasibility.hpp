@@ -6,16 +6,10 @@
 #include <utility>
 
 #include "defbal/core/detail/line_search.hpp"
+#include "defbal/core/detail/stopping/complementarity.hpp"
 #include "defbal/core/detail/stopping/stopping_test.hpp"
 
 namespace defbal::detail {
-
-/// A prox with this step is the projection onto the domain.
-template <AnyProblem P>
-typename P::Scalar vanishing_step(const Subproblem<P>& sub) {
-  using Scalar = typename P::Scalar;
-  return static_cast<Scalar>(epsilon<Scalar> * epsilon<Scalar> / sub.natural_penalty);
-}
 
 enum class Feasibility { unknown, feasible, infeasible };
 

@@ -64,16 +64,17 @@ class Gauge {
       sub.sums = sums_.tail(sub.sums.size());
     }
     const double gain = sub.problem.gain();
-    return {.primal = std::sqrt(sums_[primal]),
-            .dual = std::sqrt(sums_[s_x] + gain * gain * sums_[s_z]),
-            .x = std::sqrt(sums_[x]),
-            .z = std::sqrt(sums_[z]),
-            .p = std::sqrt(sums_[p]),
-            .gap = std::abs(sums_[primal_gap]) + std::abs(sums_[dual_gap]),
-            .s_squared = sums_[s_x] + sums_[s_z],
-            .alignment = std::abs(sums_[alignment]),
-            .worst = {std::sqrt(sums_[worst_row]), std::sqrt(sums_[worst_column])},
-            .shifting_c = shifting_c};
+    return {
+        .primal = std::sqrt(sums_[primal]),
+        .dual = std::sqrt(sums_[s_x] + gain * gain * sums_[s_z]),
+        .x = std::sqrt(sums_[x]),
+        .z = std::sqrt(sums_[z]),
+        .p = std::sqrt(sums_[p]),
+        .gap = std::abs(sums_[primal_gap]) + std::abs(sums_[dual_gap]) + sub.complementarity.gap,
+        .s_squared = sums_[s_x] + sums_[s_z],
+        .alignment = std::abs(sums_[alignment]),
+        .worst = {std::sqrt(sums_[worst_row]), std::sqrt(sums_[worst_column])},
+        .shifting_c = shifting_c};
   }
 
  private:

@@ -46,7 +46,9 @@ class Monitor {
     }
     // A prox that the deadline has cut short leaves a false s.
     if (at.inner_iterations > 0 && sub_.deadline.has_passed()) return false;
-    return options_.stopping_test ? options_.stopping_test(iterate()) : record_.accuracy <= goal;
+    if (options_.stopping_test) return options_.stopping_test(iterate());
+    sub_.complementarity.passes = record_.accuracy <= goal;
+    return sub_.complementarity.passes && !sub_.complementarity.is_estimate;
   }
 
   std::optional<Status> check(const Progress& at) {
@@ -78,6 +80,10 @@ class Monitor {
       sub_.z = result_.z;
       sub_.p_bar = result_.p;
       sub_.s_x = best_s_;
+      sub_.complementarity = best_complementarity_;
+    }
+    if constexpr (AllowsComplementarityGap<P>) {
+      if (sub_.complementarity.is_estimate) verify_complementarity(sub_);
     }
     if (summary.status != Status::converged || options_.stopping_test) {
       sub_.problem.apply(sub_.x, sub_.mx);
@@ -141,6 +147,8 @@ class Monitor {
     result_.x = sub_.x;
     result_.z = sub_.z;
     result_.p = sub_.p_bar;
+    result_.complementarity = sub_.complementarity.gap;
+    best_complementarity_ = sub_.complementarity;
     best_s_ = sub_.s_x;
     best_c_ = test.now.shifting_c;
   }
@@ -163,6 +171,7 @@ class Monitor {
   long last_progress_ = 0;
   double progress_mark_ = infinity<double>;
   double best_c_ = 0;
+  Complementarity best_complementarity_;
   Record record_;
   Result<Scalar> result_;  // The best point so far, in the scaled problem.
   Vector<Scalar> best_s_, step_p_, step_s_, original_z_, original_p_;

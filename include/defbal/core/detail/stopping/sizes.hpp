@@ -17,7 +17,8 @@ class Sizes {
 
   static constexpr auto precision = static_cast<double>(epsilon<Scalar>);
   /// The share of its terms that counts as rounding error in a sum: linear solves lose some digits.
-  const double rounding = std::pow(precision, 0.75);
+  static double rounding_share() { return std::pow(precision, 0.75); }
+  const double rounding = rounding_share();
 
   // Of the problem. What f does not have at 0 is zero.
   Vector<Scalar> row_lengths;  ///< |M| 1

@@ -154,7 +154,8 @@ class StoppingTest {
       objective = f + g;
       has_finite_value = std::isfinite(f + rise);
       const double error = (std::max)(now.gap, std::isfinite(rise) ? rise : 0);
-      gap_size_ = with_rounding(error, size_of(f + g, sizes.primal.largest * sizes.dual.largest),
+      const double value = sub_.complementarity.is_estimate && std::isinf(g) ? f : f + g;
+      gap_size_ = with_rounding(error, size_of(value, sizes.primal.largest * sizes.dual.largest),
                                 (std::min)(terms, (std::max)(sizes.value_at_zero, largest_excuse)));
       if (now.gap > 0) gap_size_ *= now.gap / error;
     }

@@ -17,7 +17,7 @@ class ActiveSet {
   using Doubles = Vector<double>;
 
   /// From the subproblem's x and p.
-  void take_warm_start(Subproblem<P>& sub, const InteriorSystem<Kind>& system) {
+  void take_warm_start(Subproblem<P>& sub, const InteriorSystem<KktOf<Kind>>& system) {
     x_ = in_double(sub.x);
     SubproblemModel<P>(sub).evaluate(x_, z_, gradient_);
     p_ = in_double(sub.p);
@@ -25,7 +25,7 @@ class ActiveSet {
   }
 
   /// Each row goes to the knot where it seems to end, or else takes the slope that g has at Mx.
-  void take_interior_point(Subproblem<P>& sub, const PredictorCorrector<Kind>& interior) {
+  void take_interior_point(Subproblem<P>& sub, const PredictorCorrector<KktOf<Kind>>& interior) {
     const SubproblemModel<P> model(sub);
     gradient_ = interior.gradient();
     z_ = interior.mx();
@@ -44,7 +44,7 @@ class ActiveSet {
   }
 
   /// The system must have the Hessian at the subproblem's x.
-  void step(Subproblem<P>& sub, InteriorSystem<Kind>& system) {
+  void step(Subproblem<P>& sub, InteriorSystem<KktOf<Kind>>& system) {
     const std::uint64_t active = signature_;
     const Regularization usual = std::exchange(system.regularization, {.primal = regularization});
     take_residuals(sub);
@@ -68,7 +68,7 @@ class ActiveSet {
   static constexpr int rounds = 3;
 
   /// Sets z, p_bar and s from the estimates z_ and p_.
-  void set_rows(Subproblem<P>& sub, const InteriorSystem<Kind>& system) {
+  void set_rows(Subproblem<P>& sub, const InteriorSystem<KktOf<Kind>>& system) {
     inverse_curvatures_.resize(z_.size());
     const double unit_step = 1 / system.unit();
     signature_ = 0;
@@ -95,7 +95,7 @@ class ActiveSet {
   }
 
   /// Takes no step that is not finite, or that leaves the domain of f.
-  bool move(Subproblem<P>& sub, const InteriorSystem<Kind>& system) {
+  bool move(Subproblem<P>& sub, const InteriorSystem<KktOf<Kind>>& system) {
     if (!dx_.allFinite() || !dp_.allFinite()) return false;
     SubproblemModel<P> model(sub);
     x_ = in_double(sub.x);

@@ -12,9 +12,10 @@ namespace defbal::detail {
 /// The slacks and multipliers of the kinks and bounds of g. A side says sign (z - knot) + t = s,
 /// with s > 0 against its multiplier y. At a kink of height w there is also t > 0, against w - y.
 /// The side adds -sign y to the multiplier of its row.
-class Barrier {
+class EntrywiseBarrier final : public BarrierBlock<double> {
  public:
   using Rows = Vector<double>;
+  using Step = NewtonStep<double>;
 
   void clear() { sides_.clear(); }
 
@@ -30,12 +31,11 @@ class Barrier {
     return from_below ? shape.above : -shape.below;
   }
 
-  bool is_empty() const { return sides_.empty(); }
-  double gap() const { return gap_; }
-  double mean_gap() const { return gap_ / static_cast<double>(size() + kinks()); }
+  Index degree() const override { return size() + kinks(); }
 
-  /// Mehrotra's start about z and p, in the units z scale and p / (scale unit).
-  void start(const Rows& z, const Rows& p, const Rows& scales, double unit) {
+  /// Mehrotra's start about z and p, in the units z scale and p / (scale unit). The bounds are
+  /// shifted at least as far as the other blocks.
+  void start(const Rows& z, const Rows& p, const Rows& scales, double unit, Shifts least) {
     const auto first_bound = std::partition(sides_.begin(), sides_.end(),
                                             [](const Side& side) { return side.is_kink(); });
     s_.resize(std::ssize(sides_));
@@ -55,7 +55,7 @@ class Barrier {
     }
     reach = (std::max)(reach, whole_of(sizes).typical_or_only());
     if (reach == 0) reach = 1;
-    move_inside(s.tail(size() - kinks()), y.tail(size() - kinks()), reach);
+    move_inside(s.tail(size() - kinks()), y.tail(size() - kinks()), reach, least);
 
     const auto is_near = s.head(kinks()) <= remoteness * reach;
     const double mean_distance =
@@ -71,7 +71,6 @@ class Barrier {
     }
     s /= scale;
     y *= scale * unit;
-    gap_ = gap_after({0, 0});
   }
 
   void add_multipliers(Rows& p) const {
@@ -79,47 +78,40 @@ class Barrier {
   }
 
   /// Eliminating a side leaves its row a curvature.
-  void add_curvatures(const Rows& z, Rows& curvatures) {
+  void linearize(Step& step) override {
     weights_ = s_.linearize();
     weights_.head(kinks()) += t_.linearize();
     weights_ = weights_.inverse();
     errors_ = s_.slack;
     errors_.head(kinks()) -= t_.slack;
     for (Index k = 0; k < size(); ++k) {
-      curvatures[sides_[k].row] += weights_[k];
-      errors_[k] -= sides_[k].distance(z);
+      step.curvatures[sides_[k].row] += weights_[k];
+      errors_[k] -= sides_[k].distance(step.z);
     }
   }
 
-  void forget_direction() {
-    for (Slacks* slacks : {&s_, &t_}) {
-      slacks->d_slack.setZero();
-      slacks->d_multiplier.setZero();
-    }
-  }
-
-  /// Aims at products of the size `goal`. Then a row has dp = curvature dz - offsets.
-  void aim(double goal, Rows& offsets) {
-    s_.aim_at(goal);
-    t_.aim_at(goal);
+  void aim(double goal, bool is_corrector, Step& step) override {
+    s_.aim_at(goal, is_corrector);
+    t_.aim_at(goal, is_corrector);
     right_sides_ = errors_ + s_.aim;
     right_sides_.head(kinks()) -= t_.aim;
-    offsets.setZero();
+    step.offsets.setZero();
     for (Index k = 0; k < size(); ++k)
-      offsets[sides_[k].row] += sides_[k].sign * weights_[k] * right_sides_[k];
+      step.offsets[sides_[k].row] += sides_[k].sign * weights_[k] * right_sides_[k];
+    step.bottom += step.offsets.cwiseProduct(step.inverse_curvatures);
   }
 
-  /// Completes the direction, and returns how far it leads before a slack or multiplier is zero.
-  StepLengths follow(const Rows& dz) {
-    for (Index k = 0; k < size(); ++k)
-      s_.d_multiplier[k] = weights_[k] * (right_sides_[k] - sides_[k].sign * dz[sides_[k].row]);
+  void follow(Step& step, StepLengths& lengths) override {
+    for (Index k = 0; k < size(); ++k) {
+      const Side& side = sides_[k];
+      s_.d_multiplier[k] = weights_[k] * (right_sides_[k] - side.sign * step.dz[side.row]);
+    }
     t_.d_multiplier = -s_.d_multiplier.head(kinks());
-    const StepLengths for_s = s_.follow();
-    const StepLengths for_t = t_.follow();
-    return {(std::min)(for_s.primal, for_t.primal), (std::min)(for_s.dual, for_t.dual)};
+    s_.follow(lengths);
+    t_.follow(lengths);
   }
 
-  double gap_after(StepLengths lengths) const {
+  double gap_after(const Step& /*step*/, StepLengths lengths) const override {
     return s_.products(lengths).sum() + t_.products(lengths).sum();
   }
 
@@ -135,7 +127,6 @@ class Barrier {
       const double s = s_.slack[k] + lengths.primal * s_.d_slack[k];
       if (ends_here && !(std::abs(knot - sides_[k].knot) < 2 * s)) knot = sides_[k].knot;
     }
-    gap_ = gap_after(lengths);
     s_.move(lengths);
     t_.move(lengths);
   }
@@ -163,10 +154,11 @@ class Barrier {
   }
 
   /// A bound far beyond all that the start has reached is unlikely to act, and may stand for none.
-  static void move_inside(Eigen::Ref<Numbers> s, Eigen::Ref<Numbers> y, double reach) {
+  static void move_inside(Eigen::Ref<Numbers> s, Eigen::Ref<Numbers> y, double reach,
+                          Shifts least) {
     const double farthest = remoteness * reach;
-    double s_shift = least_room * reach;
-    double y_shift = s_shift;
+    double s_shift = (std::max)(least_room * reach, least.slack);
+    double y_shift = (std::max)(least_room * reach, least.multiplier);
     for (Index k = 0; k < s.size(); ++k) {
       if (s[k] > farthest) continue;
       s_shift = (std::max)(s_shift, -1.5 * s[k]);
@@ -196,7 +188,6 @@ class Barrier {
   std::vector<Side> sides_;  // The kinks come first.
   Slacks s_, t_;
   Numbers weights_, errors_, right_sides_;
-  double gap_ = 0;
 };
 
 }  // namespace defbal::detail

@@ -31,13 +31,24 @@ class ViolationModel final : public InteriorModel {
 
   Shape<double> shape(Index i, double /*z*/) const override {
     const Shape<Scalar> term = problem_.shape_of_g(i, 0);
-    return {std::isinf(term.below) ? static_cast<double>(term.lower) : -infinity<double>,
-            std::isinf(term.above) ? static_cast<double>(term.upper) : infinity<double>, 1, 1};
+    return {static_cast<double>(term.lower), static_cast<double>(term.upper),
+            std::isinf(term.below) ? 1.0 : 0.0, std::isinf(term.above) ? 1.0 : 0.0};
   }
 
   void smooth_part(const Doubles& /*z*/, Doubles& slopes, Doubles& curvatures) const override {
     slopes.setZero();
     curvatures.setZero();
+  }
+
+  /// Of a typical bound, or 0.
+  double extent() const {
+    const Index m = problem_.rows();
+    Vector<double> bounds(2 * m);
+    for (Index i = 0; i < m; ++i) {
+      bounds[i] = std::abs(shape(i, 0).lower);
+      bounds[m + i] = std::abs(shape(i, 0).upper);
+    }
+    return typical_datum(bounds);
   }
 
  private:
@@ -47,32 +58,30 @@ class ViolationModel final : public InteriorModel {
 };
 
 /// Minimises that sum, which always has a minimum, and shows each point to the judge. Either the
-/// point becomes feasible, or its multiplier a certificate that none is.
-template <Storage Kind, AnyProblem P>
-void minimize_violation(Subproblem<P>& sub, const FeasibilityJudge& judge,
-                        SparseFactorization<double> factorization = {}) {
+/// point becomes feasible, or its multiplier a certificate that none is. The system has the rows.
+template <std::destructible Kkt>
+void minimize_violation_of(InteriorModel& model, Index n, double extent,
+                           PredictorCorrector<Kkt>& interior, const Deadline& deadline,
+                           const FeasibilityJudge& judge) {
   constexpr int most_steps = 100;
-  const Index m = sub.problem.rows();
-  const Index n = sub.problem.cols();
-  ViolationModel<P> model(sub.problem);
-  Vector<double> bounds(2 * m);
-  for (Index i = 0; i < m; ++i) {
-    bounds[i] = std::abs(model.shape(i, 0).lower);
-    bounds[m + i] = std::abs(model.shape(i, 0).upper);
-  }
-  const double extent = typical_datum(bounds);
-
-  PredictorCorrector<Kind> interior(factorization);
-  interior.system.set_rows(sub.problem);
   interior.system.set_hessian(Eigen::SparseMatrix<double>(n, n));
   interior.system.equilibrate(extent > 0 ? 1 / extent : 1);
-  interior.system.start(sub.deadline);
+  interior.system.start(deadline);
   interior.start(model, Vector<double>::Zero(n), interior.first_penalty * interior.system.unit());
-  for (int step = 0; step < most_steps && !sub.deadline.has_passed(); ++step) {
+  for (int step = 0; step < most_steps && !deadline.has_passed(); ++step) {
     if (!interior.x().allFinite() || judge(interior.x(), interior.p_bar())) return;
     interior.step(model, interior.wanted_penalty());
     interior.update(1);
   }
+}
+
+template <Storage Kind, AnyProblem P>
+void minimize_violation(Subproblem<P>& sub, const FeasibilityJudge& judge,
+                        SparseFactorization<double> factorization = {}) {
+  ViolationModel<P> model(sub.problem);
+  PredictorCorrector<KktOf<Kind>> interior(factorization);
+  interior.system.set_rows(sub.problem);
+  minimize_violation_of(model, sub.problem.cols(), model.extent(), interior, sub.deadline, judge);
 }
 
 }  // namespace defbal::detail

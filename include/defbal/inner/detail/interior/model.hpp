@@ -1,14 +1,25 @@
 #pragma once
 
+#include <cmath>
+#include <memory>
+#include <span>
+
+#include "defbal/core/detail/cones/cone.hpp"
 #include "defbal/core/subproblem.hpp"
 
 namespace defbal::detail {
+
+/// Whether a row has no weight in a Newton system, as far as one shape tells.
+inline bool is_free(const Shape<double>& term) {
+  return std::isinf(term.lower) && std::isinf(term.upper) && term.curvature == 0;
+}
 
 /// What interior-point steps need of f, g and M, in double. Behind this interface, they are
 /// compiled once for all problems.
 class InteriorModel {
  public:
   using Doubles = Vector<double>;
+  using Cones = std::span<const std::unique_ptr<Cone<double>>>;
 
   InteriorModel() = default;
   InteriorModel(const InteriorModel&) = delete;
@@ -22,6 +33,9 @@ class InteriorModel {
   virtual Shape<double> shape(Index i, double z) const = 0;
   /// Those of `shape`, for all rows.
   virtual void smooth_part(const Doubles& z, Doubles& slopes, Doubles& curvatures) const = 0;
+  virtual Cones cones() const { return {}; }
+  /// Of the primal and the dual step.
+  virtual bool needs_equal_lengths() const { return false; }
 };
 
 /// The model of a subproblem, whose x, mx, p_bar and s it uses as work space.

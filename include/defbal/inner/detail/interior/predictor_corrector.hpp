@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "defbal/inner/detail/interior/barrier.hpp"
+#include "defbal/inner/detail/interior/cone_start.hpp"
 #include "defbal/inner/detail/interior/model.hpp"
 #include "defbal/inner/detail/interior/system.hpp"
 
@@ -11,7 +12,7 @@ namespace defbal::detail {
 
 /// Mehrotra's predictor-corrector steps on the optimality conditions of the augmented Lagrangian.
 /// The iterates carry on through an update of the multiplier or a change of c.
-template <Storage Kind>
+template <std::destructible Kkt>
 class PredictorCorrector {
  public:
   using Doubles = Vector<double>;
@@ -21,7 +22,7 @@ class PredictorCorrector {
 
   explicit PredictorCorrector(SparseFactorization<double> factorization) : system(factorization) {}
 
-  InteriorSystem<Kind> system;
+  InteriorSystem<Kkt> system;
 
   /// Goes from an x in the domain of f to the point whose rows are nearest to the least values that
   /// their knots allow.
@@ -34,12 +35,12 @@ class PredictorCorrector {
   InnerError error(double c) const {
     return {.U = squared_violation(c),
             .S = s_.cwiseAbs2().cwiseQuotient(system.column_weights()).sum(),
-            .A = std::abs((x_ - anchor_).dot(s_)) + barrier_.gap()};
+            .A = std::abs((x_ - anchor_).dot(s_)) + gap_};
   }
 
   void update(double rho) {
     anchor_ -= rho * s_.cwiseQuotient(system.column_weights());
-    p_ += rho * (p_bar_ - p_);
+    p_ += rho * (at_.p - p_);
   }
   void reset_anchor() { anchor_ = x_; }
 
@@ -47,69 +48,101 @@ class PredictorCorrector {
   double wanted_penalty() const { return wanted_penalty_ * system.unit(); }
   /// The share of the gap that the last step has left.
   double gap_ratio() const { return gap_ratio_; }
-  bool has_barrier() const { return !barrier_.is_empty(); }
+  bool has_barrier() const { return degree_ > 0; }
+  double gap() const { return gap_; }
+  /// Whether the gap is as small as rounding lets it be, beside the terms of its sum.
+  bool is_gap_rounding() const {
+    return gap_ < 1e4 * epsilon<double> * at_.z.cwiseProduct(at_.p).template lpNorm<1>();
+  }
 
   const Doubles& x() const { return x_; }
+  const Doubles& z() const { return at_.z; }
+  const Doubles& s() const { return s_; }
   const Doubles& mx() const { return mx_; }
   const Doubles& gradient() const { return gradient_; }
-  const Doubles& p_bar() const { return p_bar_; }
+  const Doubles& p_bar() const { return at_.p; }
   bool is_equation(Index i) const { return equations_[i] > 0; }
   /// The kink or bound at which a row seems to end, or NaN.
   double active_knot(Index i) const { return active_knots_[i]; }
 
  private:
+  static constexpr bool has_cones = InteriorSystem<Kkt>::has_blocks;
+  static constexpr double flat = 1e-100;  ///< Stands for 0, and can be divided by.
   /// Second differences of 10000 points need all of it.
   static constexpr double largest_penalty = 1e14;
   static constexpr double least_gap_ratio = 0.01;  ///< That c and the regularisation follow.
 
   /// Sets p_bar, s and the curvatures of the smooth parts from z and the barrier.
   void evaluate_rows(InteriorModel& model) {
-    model.smooth_part(z_, slopes_, curvatures_);
-    curvatures_ += equations_;
-    p_bar_ = (equations_.array() > 0).select(p_bar_, kink_slopes_ + slopes_);
-    barrier_.add_multipliers(p_bar_);
-    model.apply_adjoint(p_bar_, s_);
+    model.smooth_part(at_.z, slopes_, at_.curvatures);
+    at_.curvatures += equations_;
+    at_.p = (equations_.array() > 0).select(at_.p, kink_slopes_ + slopes_);
+    entrywise_.add_multipliers(at_.p);
+    model.apply_adjoint(at_.p, s_);
     s_ += gradient_;
   }
 
   double squared_violation(double c) const {
-    return (p_bar_ - p_).cwiseAbs2().dot(system.inverse_row_weights()) / c;
+    return (at_.p - p_).cwiseAbs2().dot(system.inverse_row_weights()) / c;
+  }
+
+  template <std::invocable<BarrierBlock<double>&> Visit>
+  void for_each_block(const InteriorModel& model, Visit visit) {
+    visit(entrywise_);
+    for (const auto& cone : model.cones()) visit(*cone);
+  }
+
+  double gap_after(const InteriorModel& model, StepLengths lengths) {
+    double gap = 0;
+    for_each_block(model,
+                   [&](BarrierBlock<double>& block) { gap += block.gap_after(at_, lengths); });
+    return gap;
   }
 
   /// The predictor tells how far the gap could fall, and the corrector aims at the cube of that.
-  StepLengths find_direction(double c) {
+  /// The boundary of a cone is curved, so where it cuts the predictor short, the corrector aims
+  /// only at the square, and stays further inside.
+  StepLengths find_direction(const InteriorModel& model, double c) {
     // A gap far below U does nothing for the criterion, and would fix the active rows too soon.
-    const double least_centering = (std::min)(1.0, 1e-4 * squared_violation(c) / barrier_.gap());
+    const double least_centering = (std::min)(1.0, 1e-4 * squared_violation(c) / gap_);
     double ratio = 0;
-    system.factor_for(c, inverse_curvatures_, [&] {
-      barrier_.forget_direction();
-      aim(0);
+    double reach = 1;
+    system.factor_for(c, at_.inverse_curvatures, [&] {
+      aim(model, 0, false);
       if (has_barrier()) {
-        system.solve_unrefined(top_, bottom_, dx_, dp_);
-        ratio = (std::min)(1.0, barrier_.gap_after(follow(1)) / barrier_.gap());
-        aim(barrier_.mean_gap() * (std::max)(ratio * ratio * ratio, least_centering));
+        system.solve_unrefined(at_.top, at_.bottom, at_.dx, at_.dp);
+        const StepLengths predictor = follow(model, 1);
+        reach = (std::min)(predictor.primal, predictor.dual);
+        ratio = std::clamp(gap_after(model, predictor) / gap_, 0.0, 1.0);
+        const double power = has_cones ? (std::max)(2.0, 3 * reach * reach) : 3;
+        const double centering = (std::max)(std::pow(ratio, power), least_centering);
+        aim(model, centering * gap_ / static_cast<double>(degree_), true);
       }
-      return system.solve(top_, bottom_, dx_, dp_);
+      return system.solve(at_.top, at_.bottom, at_.dx, at_.dp);
     });
-    return follow(std::clamp(1 - ratio, 0.99, 0.999));
+    return follow(model, has_cones ? 0.9 + 0.099 * reach : std::clamp(1 - ratio, 0.99, 0.999));
   }
 
-  void aim(double goal) {
-    barrier_.aim(goal, offsets_);
-    bottom_ = violation_ + offsets_.cwiseProduct(inverse_curvatures_);
+  void aim(const InteriorModel& model, double goal, bool is_corrector) {
+    at_.top = -s_;
+    at_.bottom = at_.violation;
+    for_each_block(model, [&](BarrierBlock<double>& block) { block.aim(goal, is_corrector, at_); });
   }
 
   /// The step lengths that go at most this share of the way to the boundary.
-  StepLengths follow(double share) {
-    dz_ = (dp_ + offsets_).cwiseProduct(inverse_curvatures_);
-    const StepLengths longest = barrier_.follow(dz_);
-    return {(std::min)(1.0, share * longest.primal), (std::min)(1.0, share * longest.dual)};
+  StepLengths follow(const InteriorModel& model, double share) {
+    at_.dz = (at_.dp + at_.offsets).cwiseProduct(at_.inverse_curvatures);
+    StepLengths longest{1 / share, 1 / share};
+    for_each_block(model, [&](BarrierBlock<double>& block) { block.follow(at_, longest); });
+    if (model.needs_equal_lengths())
+      longest.primal = longest.dual = (std::min)(longest.primal, longest.dual);
+    return {share * longest.primal, share * longest.dual};
   }
 
   double length_within_domain(InteriorModel& model) {
     if (model.f_is_quadratic()) return 1;
     double length = 1;
-    while (length > 0 && !model.evaluate(x_ + length * dx_, trial_mx_, trial_gradient_))
+    while (length > 0 && !model.evaluate(x_ + length * at_.dx, trial_mx_, trial_gradient_))
       length /= 2;
     // The edge of the domain may be just beyond.
     return length < 1 ? length / 2 : length;
@@ -117,21 +150,21 @@ class PredictorCorrector {
 
   /// By how much the slope of the smooth parts along the direction grows over a step.
   double change_of_slope(InteriorModel& model, double length) {
-    trial_z_ = z_ + length * dz_;
-    model.smooth_part(trial_z_, offsets_, bottom_);
-    const double of_g = (offsets_ - slopes_).dot(dz_);
+    trial_z_ = at_.z + length * at_.dz;
+    model.smooth_part(trial_z_, at_.offsets, at_.bottom);
+    const double of_g = (at_.offsets - slopes_).dot(at_.dz);
     if (model.f_is_quadratic()) return of_g;
-    if (!model.evaluate(x_ + length * dx_, trial_mx_, trial_gradient_)) return infinity<double>;
-    return of_g + (trial_gradient_ - gradient_).dot(dx_);
+    if (!model.evaluate(x_ + length * at_.dx, trial_mx_, trial_gradient_)) return infinity<double>;
+    return of_g + (trial_gradient_ - gradient_).dot(at_.dx);
   }
 
   /// Where the smooth parts bend, one step length is halved until their slope changes over it by no
   /// more than the whole model's does over one and a half full steps. A quadratic would allow two.
   StepLengths damped(InteriorModel& model, StepLengths lengths) {
     if (model.f_is_quadratic() && change_of_slope(model, lengths.primal) == 0) return lengths;
-    double predicted = dx_.dot(top_) - dp_.dot(violation_ + dz_);
-    for (Index i = 0; i < z_.size(); ++i) {
-      if (!is_equation(i)) predicted += curvatures_[i] * dz_[i] * dz_[i];
+    double predicted = -at_.dx.dot(s_) - at_.dp.dot(at_.violation + at_.dz);
+    for (Index i = 0; i < at_.z.size(); ++i) {
+      if (!is_equation(i)) predicted += at_.curvatures[i] * at_.dz[i] * at_.dz[i];
     }
     double length = (std::min)(lengths.primal, lengths.dual);
     while (length > 0 && !(change_of_slope(model, length) <= 1.5 * std::abs(predicted)))
@@ -139,76 +172,89 @@ class PredictorCorrector {
     return {length, length};
   }
 
-  Barrier barrier_;
+  EntrywiseBarrier entrywise_;
+  NewtonStep<double> at_;  // Its p is p_bar.
+  Index degree_ = 0;
+  double gap_ = 0;
   double wanted_penalty_ = first_penalty;
   double gap_ratio_ = 1;
-  Doubles x_, anchor_, gradient_, s_, top_, dx_, trial_gradient_;
-  Doubles z_, mx_, p_, p_bar_, slopes_, curvatures_, inverse_curvatures_;
+  Doubles x_, anchor_, gradient_, s_, trial_gradient_, mx_, p_, slopes_;
   Doubles equations_;    // Infinite for an equation, and otherwise 0.
   Doubles kink_slopes_;  // That the barrier leaves to the smooth part.
-  Doubles active_knots_, violation_, offsets_, bottom_, dz_, dp_, trial_z_, trial_mx_;
+  Doubles active_knots_, trial_z_, trial_mx_;
 };
 
-template <Storage Kind>
-void PredictorCorrector<Kind>::start(InteriorModel& model, const Doubles& x, double c) {
+template <std::destructible Kkt>
+void PredictorCorrector<Kkt>::start(InteriorModel& model, const Doubles& x, double c) {
   x_ = x;
   model.evaluate(x_, mx_, gradient_);
-  for (Doubles* v : {&z_, &kink_slopes_, &slopes_, &equations_, &curvatures_, &offsets_})
+  for (Doubles* v : {&at_.z, &kink_slopes_, &slopes_, &equations_, &at_.curvatures, &at_.offsets,
+                     &at_.p, &at_.dz, &at_.dp})
     v->setZero(mx_.size());
-  barrier_.clear();
-  for (Index i = 0; i < z_.size(); ++i) {
+  at_.inverse_curvatures = system.inverse_row_weights() / system.unit();
+  entrywise_.clear();
+  for (Index i = 0; i < at_.z.size(); ++i) {
     const Shape<double> term = model.shape(i, 0);
-    z_[i] = std::clamp(0.0, term.lower, term.upper);
+    at_.z[i] = std::clamp(0.0, term.lower, term.upper);
     if (term.lower == term.upper && std::isinf(term.below) && std::isinf(term.above)) {
       equations_[i] = infinity<double>;
+      at_.inverse_curvatures[i] = 0;
     } else {
-      kink_slopes_[i] = barrier_.add(i, term);
+      kink_slopes_[i] = entrywise_.add(i, term);
     }
+    // A weight would couple it with a cone.
+    if (has_cones && is_free(term)) at_.inverse_curvatures[i] /= flat;
   }
-  inverse_curvatures_ =
-      (equations_.array() > 0).select(0, system.inverse_row_weights() / system.unit());
-  top_ = -gradient_;
-  bottom_ = z_ - mx_;
-  system.factor_for(c, inverse_curvatures_,
-                    [&] { return system.solve(top_, bottom_, dx_, p_bar_); });
-  x_ += length_within_domain(model) * dx_;
+  at_.top = -gradient_;
+  at_.bottom = at_.z - mx_;
+  ConeStart<double> cones(model.cones(), system.row_scales(), system.unit(), at_);
+  if constexpr (has_cones) cones.set_weights();
+  system.factor_for(c, at_.inverse_curvatures,
+                    [&] { return system.solve(at_.top, at_.bottom, at_.dx, at_.p); });
+  x_ += length_within_domain(model) * at_.dx;
   model.evaluate(x_, mx_, gradient_);
-  z_ = (equations_.array() > 0).select(z_, mx_);
-  barrier_.start(z_, p_bar_, system.row_scales(), system.unit());
-  active_knots_.setConstant(z_.size(), not_a_number<double>);
+  at_.z = (equations_.array() > 0).select(at_.z, mx_);
+  Shifts shifts;
+  if constexpr (has_cones) shifts = cones.take(mx_);
+  entrywise_.start(at_.z, at_.p, system.row_scales(), system.unit(), shifts);
+  if constexpr (has_cones) cones.move_inside(shifts);
+  degree_ = 0;
+  for_each_block(model, [&](const BarrierBlock<double>& block) { degree_ += block.degree(); });
+  gap_ = gap_after(model, {0, 0});
+  active_knots_.setConstant(at_.z.size(), not_a_number<double>);
   evaluate_rows(model);
-  p_ = p_bar_;
+  p_ = at_.p;
   anchor_ = x_;
   wanted_penalty_ = c / system.unit();
   gap_ratio_ = 1;
 }
 
-template <Storage Kind>
-void PredictorCorrector<Kind>::step(InteriorModel& model, double c) {
-  constexpr double flat = 1e-100;  // Stands for 0, and can be divided by.
-  barrier_.add_curvatures(z_, curvatures_);
-  inverse_curvatures_ = curvatures_.cwiseMax(flat * system.unit()).cwiseInverse();
-  top_ = -s_;
-  violation_ = z_ - mx_ + (p_bar_ - p_).cwiseProduct(system.inverse_row_weights()) * (1 / c);
+template <std::destructible Kkt>
+void PredictorCorrector<Kkt>::step(InteriorModel& model, double c) {
+  for_each_block(model, [&](BarrierBlock<double>& block) { block.linearize(at_); });
+  at_.inverse_curvatures = at_.curvatures.cwiseMax(flat * system.unit()).cwiseInverse();
+  at_.violation = at_.z - mx_ + (at_.p - p_).cwiseProduct(system.inverse_row_weights()) * (1 / c);
 
-  const double gap = barrier_.gap();
-  const StepLengths lengths = damped(model, find_direction(c));
-  x_ += lengths.primal * dx_;
-  z_ += lengths.primal * dz_;
-  p_bar_ += lengths.dual * dp_;
+  if constexpr (has_cones) system.follow_iterates(at_.z, at_.p);
+  const StepLengths lengths = damped(model, find_direction(model, c));
+  const double gap = std::exchange(gap_, gap_after(model, lengths));
+  x_ += lengths.primal * at_.dx;
+  at_.z += lengths.primal * at_.dz;
+  at_.p += lengths.dual * at_.dp;
   active_knots_.setConstant(not_a_number<double>);
-  barrier_.move(lengths, bottom_ = system.inverse_row_weights() / system.unit(), active_knots_);
+  entrywise_.move(lengths, at_.bottom = system.inverse_row_weights() / system.unit(),
+                  active_knots_);
   model.evaluate(x_, mx_, gradient_);
   evaluate_rows(model);
 
-  gap_ratio_ = std::clamp(barrier_.is_empty() ? 0 : barrier_.gap() / gap, least_gap_ratio, 1.0);
+  gap_ratio_ = std::clamp(has_barrier() ? gap_ / gap : 0, least_gap_ratio, 1.0);
   system.reduce_regularization(gap_ratio_);
   wanted_penalty_ = (std::min)(wanted_penalty_ / gap_ratio_, largest_penalty);
 }
 
 #ifdef DEFBAL_SEPARATE_COMPILATION
-extern template class PredictorCorrector<Storage::dense>;
-extern template class PredictorCorrector<Storage::sparse>;
+extern template class PredictorCorrector<KktOf<Storage::dense>>;
+extern template class PredictorCorrector<KktOf<Storage::sparse>>;
 #endif
 
 }  // namespace defbal::detail

@@ -2,14 +2,9 @@
 
 #include <algorithm>
 
-#include "defbal/core/concepts.hpp"
+#include "defbal/core/detail/cones/barrier_block.hpp"
 
 namespace defbal::detail {
-
-struct StepLengths {
-  double primal = 1;
-  double dual = 1;
-};
 
 /// Positive slacks against positive multipliers, and a Newton direction for their products.
 struct Slacks {
@@ -33,15 +28,17 @@ struct Slacks {
     return (slack + lengths.primal * d_slack) * (multiplier + lengths.dual * d_multiplier);
   }
 
-  /// Allows for the second order of the last direction.
-  void aim_at(double goal) { aim = (goal - d_slack * d_multiplier) * inverse_multiplier - slack; }
+  void aim_at(double goal, bool is_corrector) {
+    aim = -slack;
+    if (is_corrector) aim += (goal - d_slack * d_multiplier) * inverse_multiplier;
+  }
 
-  /// Sets d_slack, and returns how far the direction leads before a slack or multiplier is zero.
-  StepLengths follow() {
-    if (slack.size() == 0) return {infinity<double>, infinity<double>};
+  /// Sets d_slack, and cuts the lengths to where a slack or multiplier is zero.
+  void follow(StepLengths& lengths) {
+    if (slack.size() == 0) return;
     d_slack = aim - slack * (d_multiplier * inverse_multiplier);
-    return {1 / (std::max)(0.0, -(d_slack / slack).minCoeff()),
-            1 / (std::max)(0.0, -(d_multiplier * inverse_multiplier).minCoeff())};
+    lengths = {1 / (std::max)(1 / lengths.primal, -(d_slack / slack).minCoeff()),
+               1 / (std::max)(1 / lengths.dual, -(d_multiplier * inverse_multiplier).minCoeff())};
   }
 
   /// Whether a slack falls faster than its multiplier does: Tapia's indicator, which needs no unit.

@@ -1,0 +1,71 @@
+#pragma once
+
+#include <Eigen/SparseCore>
+#include <algorithm>
+#include <vector>
+
+#include "defbal/linear/detail/split_rows.hpp"
+
+namespace defbal::detail {
+
+/// A sparse symmetric matrix that is a sum of dense ones, each on its own set of indices.
+template <std::floating_point Scalar>
+class CliqueMatrix {
+ public:
+  using Sparse = Eigen::SparseMatrix<Scalar>;
+
+  /// With both triangles.
+  Sparse sum;
+
+  bool is_empty() const { return cliques_.empty(); }
+
+  /// The indices ascend, and outlive this.
+  void add_clique(const std::vector<int>& indices) { cliques_.push_back(&indices); }
+
+  /// Starts the sum at `base`, with zeros stored where the cliques will go.
+  void lay_out(const Sparse& base) {
+    std::vector<std::vector<const std::vector<int>*>> cliques_of(base.cols());
+    for (const std::vector<int>* clique : cliques_) {
+      for (const int j : *clique) cliques_of[j].push_back(clique);
+    }
+    sum.resize(base.rows(), base.cols());
+    std::vector<int> column;
+    std::vector<int> visited(base.rows(), -1);
+    for (int j = 0; j < base.cols(); ++j) {
+      column.clear();
+      const auto visit = [&](int i) {
+        if (std::exchange(visited[i], j) != j) column.push_back(i);
+      };
+      for (const std::vector<int>* clique : cliques_of[j]) std::ranges::for_each(*clique, visit);
+      for (typename Sparse::InnerIterator entry(base, j); entry; ++entry) visit(entry.index());
+      if (!std::ranges::is_sorted(column)) std::ranges::sort(column);
+      as_sparse_count(std::ssize(column) + sum.data().size());
+      sum.startVec(j);
+      for (const int i : column) sum.insertBack(i, j) = 0;
+    }
+    sum.finalize();
+  }
+
+  void restart(const Sparse& base) {
+    sum.coeffs().setZero();
+    for_each_entry(base, [&](Index i, Index j, Scalar value) { sum.coeffRef(i, j) = value; });
+  }
+
+  /// To a column, at the indices of a clique that has it.
+  void add(const std::vector<int>& indices, const Matrix<Scalar>& values) {
+    const int* const rows = sum.innerIndexPtr();
+    for (Index l = 0; l < values.cols(); ++l) {
+      const int* at = rows + sum.outerIndexPtr()[indices[l]];
+      const int* const end = rows + sum.outerIndexPtr()[indices[l] + 1];
+      for (Index k = 0; k < values.rows(); ++k, ++at) {
+        if (*at != indices[k]) at = std::lower_bound(at, end, indices[k]);
+        sum.valuePtr()[at - rows] += values(k, l);
+      }
+    }
+  }
+
+ private:
+  std::vector<const std::vector<int>*> cliques_;
+};
+
+}  // namespace defbal::detail
