@@ -5,18 +5,20 @@
 #include "defbal/admm/admm.hpp"
 #include "defbal/admm/anderson.hpp"
 #include "defbal/core/solver.hpp"
+#include "defbal/detail/counted_choice.hpp"
 #include "defbal/detail/lifting.hpp"
 #include "defbal/inner/interior_point.hpp"
 #include "defbal/inner/lbfgs.hpp"
 #include "defbal/inner/semismooth_newton.hpp"
 #include "defbal/outer/adaptive_relaxation.hpp"
 
+// Programs may rely on this header for these.
+#include "defbal/functions/group_l2_norm.hpp"
+#include "defbal/functions/hinge.hpp"
+#include "defbal/functions/scaled.hpp"
+
 namespace defbal {
 namespace detail {
-
-/// The Hessian A'A of least squares may be too large to form, which only Newton's method survives.
-template <class P>
-concept HasGramHessian = ExplicitMap<MatrixA<P>>;
 
 /// Conjugate gradients need a step for each rank that the factor leaves out, so many cones or
 /// groups leave Newton's method no lead. Beside M = I, one factorisation serves the prox of f
@@ -27,12 +29,23 @@ concept SuitsNewton =
     (Separable<FunctionG<P>, typename P::Scalar> ||
      (!IdentityMap<MapM<P>> && DiagonalPlusLowRank<FunctionG<P>, typename P::Scalar>));
 
+/// With cones, the work of a step depends on their sizes and on M, and has to be counted. It cannot
+/// compete with an x-update that takes no factor: a map's own solve, or a prox entry by entry.
+template <class P, class Inner = typename FormOf<P, InteriorPoint>::Inner>
+concept MaySuitInteriorSteps =
+    InteriorProblem<Inner> && Conic<FunctionG<Inner>, typename P::Scalar> &&
+    !HasNormalSolve<MapM<P>, typename P::Scalar> && !ScaledProblem<P>::distributed &&
+    !(IdentityMap<MapM<P>> && Separable<FunctionF<P>, typename P::Scalar> &&
+      std::same_as<P, Inner>) &&
+    std::copy_constructible<P>;
+
+/// By the types alone.
 template <AnyProblem P>
 auto chosen_method() {
   using Scalar = typename P::Scalar;
   constexpr bool liftable = Proximable<FunctionF<P>, Scalar>;
   constexpr bool can_alternate = HasXUpdate<P> || (liftable && HasNormalSolve<MapM<P>, Scalar>);
-  if constexpr (InteriorProblem<P> && !HasGramHessian<P>) {
+  if constexpr (InteriorProblem<P> && HasShape<FunctionG<P>, Scalar> && !HasGramHessian<P>) {
     return InteriorPoint{};
   } else if constexpr (SuitsNewton<P> || (NewtonProblem<P> && !can_alternate)) {
     return SemismoothNewton{};
@@ -52,11 +65,13 @@ auto chosen_method() {
 /// The solver that `solve` would use, to keep for solving again. docs/methods.md gives the choice.
 template <detail::AnyProblem P>
 auto make_solver(P problem) {
-  const auto method = detail::chosen_method<P>();
-  if constexpr (detail::OneLoopMethod<decltype(method)>) {
-    return Solver{std::move(problem), method};
+  auto method = detail::chosen_method<P>();
+  if constexpr (detail::MaySuitInteriorSteps<P>) {
+    using Methods = detail::InteriorPointOr<decltype(method)>;
+    return Solver<P, AdaptiveRelaxation, Methods, AutomaticPenalty>(std::move(problem), {},
+                                                                    {{}, method});
   } else {
-    return Solver{std::move(problem), AdaptiveRelaxation{}, method};
+    return detail::solver_by(std::move(problem), method);
   }
 }
 

@@ -1,0 +1,101 @@
+#pragma once
+
+#include <utility>
+#include <variant>
+
+#include "defbal/core/solver.hpp"
+#include "defbal/inner/interior_point.hpp"
+#include "defbal/inner/semismooth_newton.hpp"
+#include "defbal/outer/adaptive_relaxation.hpp"
+
+namespace defbal {
+namespace detail {
+
+/// The Hessian A'A of least squares may be too large to form.
+template <class P>
+concept HasGramHessian = ExplicitMap<MatrixA<P>>;
+
+/// Whether an interior-point step costs few enough first-order steps. Of those, a curved f mostly
+/// takes some hundred, and a linear one thousands, against some fifteen interior-point steps.
+template <AnyProblem P>
+bool favours_interior_steps(const P& stated) {
+  using Form = FormOf<P, InteriorPoint>;
+  using Inner = typename Form::Inner;
+  // In the operations of a dense factorisation: a product is bound by memory.
+  constexpr double entry_operations = 20;
+  constexpr double step_overhead = 1e5;
+
+  Subproblem<Inner> sub(Form::lifted(stated));
+  const auto form = conic_form(sub.problem, SubproblemModel<Inner>(sub));
+  const auto n = static_cast<double>(sub.problem.cols());
+  auto entries = static_cast<double>(form->rows.nonZeros());
+  double interior_step = form->extra_operations;
+  if constexpr (storage_of<HessianOf<Inner>>() == Storage::dense || HasGramHessian<Inner>) {
+    entries += n * n;
+    interior_step += n * n * n / 3;
+  }
+  double first_order_step = step_overhead + entry_operations * entries;
+  for (const auto& cone : form->cones) first_order_step += cone->projection_operations();
+  const double steps =
+      form->f_is_linear ? 100 : std::clamp<double>(std::ssize(form->cones), 2, 100);
+  return interior_step <= (std::min)(bearable_operations, steps * first_order_step);
+}
+
+template <AnyProblem P, std::copy_constructible Method>
+auto solver_by(P problem, Method method) {
+  if constexpr (OneLoopMethod<Method>) {
+    return Solver{std::move(problem), method};
+  } else {
+    return Solver{std::move(problem), AdaptiveRelaxation{}, method};
+  }
+}
+
+/// InteriorPoint where the work favours it, and otherwise the other method.
+template <std::copy_constructible Method>
+struct InteriorPointOr : InteriorPoint {
+  Method other;
+};
+
+}  // namespace detail
+
+/// It makes that choice once, and holds the solver of it.
+template <detail::AnyProblem P, std::copy_constructible Method>
+class Solver<P, AdaptiveRelaxation, detail::InteriorPointOr<Method>, AutomaticPenalty> {
+ public:
+  using Scalar = typename P::Scalar;
+
+  Solver(P problem, AdaptiveRelaxation /*outer*/, detail::InteriorPointOr<Method> methods)
+      : solver_(detail::favours_interior_steps(problem)
+                    ? Either(detail::solver_by(std::move(problem), InteriorPoint{}))
+                    : Either(detail::solver_by(std::move(problem), methods.other))) {}
+
+  auto& f() {
+    return std::visit([](auto& solver) -> auto& { return solver.f(); }, solver_);
+  }
+  auto& g() {
+    return std::visit([](auto& solver) -> auto& { return solver.g(); }, solver_);
+  }
+
+  template <class Map>
+    requires std::same_as<detail::MapOf<Map>, detail::MapM<P>>
+  void set_map(Map&& map) {
+    std::visit([&](auto& solver) { solver.set_map(std::forward<Map>(map)); }, solver_);
+  }
+
+  Result<Scalar> solve(const Options<Scalar>& options = {}, const WarmStart<Scalar>& start = {}) {
+    return std::visit([&](auto& solver) { return solver.solve(options, start); }, solver_);
+  }
+
+  template <std::same_as<Result<Scalar>> Earlier>
+  Result<Scalar> solve(const Options<Scalar>& options, const Earlier& earlier) {
+    return std::visit([&](auto& solver) { return solver.solve(options, earlier); }, solver_);
+  }
+
+ private:
+  using Either = std::variant<Solver<P, AdaptiveRelaxation, InteriorPoint, AutomaticPenalty>,
+                              decltype(detail::solver_by(std::declval<P>(), Method{}))>;
+
+  Either solver_;
+};
+
+}  // namespace defbal
