@@ -3,6 +3,7 @@
 #include "defbal/functions/detail/clip.hpp"
 #include "defbal/functions/detail/semidefinite_algebra.hpp"
 #include "defbal/functions/detail/spectral.hpp"
+#include "defbal/linear/detail/dense_cholesky.hpp"
 
 namespace defbal {
 
@@ -15,6 +16,22 @@ template <std::floating_point Real = double>
 class PsdCone : public detail::Spectral<PsdCone<Real>, Real> {
  public:
   explicit PsdCone(Index n) : Base("n of PsdCone", n) {}
+
+  /// By a Cholesky factor, at a tenth of the cost of the eigenvalues.
+  Real value(VectorIn<Real> x) {
+    detail::require_argument_size(x.size(), this->size());
+    if (!x.allFinite()) return detail::not_a_number<Real>;
+    const Index n = this->order();
+    const auto matrix = detail::Matrix<Real>::Map(x.data(), n, n);
+    const Real norm = detail::safe_norm(x);
+    if (norm == 0) return 0;
+    detail::Matrix<Wide>& shifted = cholesky_.matrix();
+    shifted = matrix.template cast<Wide>() / norm;
+    shifted.diagonal().array() += detail::forgiven_share<Real>(n);
+    cholesky_.factor();
+    if (!cholesky_.is_complete()) return detail::infinity<Real>;
+    return detail::indicator(detail::largest_magnitude(matrix - matrix.transpose()), norm, n);
+  }
 
   // What InteriorPoint needs; see detail::Conic.
   Shape<Real> entry_shape(Index /*i*/, Real /*x*/) const { return {0, 0, 0, 0}; }
@@ -29,13 +46,12 @@ class PsdCone : public detail::Spectral<PsdCone<Real>, Real> {
   using Wide = detail::Wide<Real>;
   friend Base;
 
-  static Real spectrum_value(const Vector<Wide>& ascending, Real norm) {
-    return detail::indicator(static_cast<Real>(-ascending[0]), norm, ascending.size());
-  }
   static Wide eigenvalue_prox(Wide a, Wide /*step*/) { return detail::positive_part(a); }
   static Wide eigenvalue_slope(Wide a, Wide b, Wide /*step*/) {
     return detail::positive_part_slope(a, b);
   }
+
+  detail::DenseCholesky<Wide> cholesky_;
 };
 
 }  // namespace defbal

@@ -7,13 +7,17 @@
 
 namespace defbal::detail {
 
+template <std::floating_point Scalar>
+Scalar forgiven_share(Index terms) {
+  return static_cast<Scalar>(8 + 2 * terms) * epsilon<Scalar>;
+}
+
 /// The value of an indicator at a point that breaks its constraint by `violation`. It forgives the
 /// rounding error of a sum of `terms` numbers whose magnitudes add up to `scale`.
 template <std::floating_point Scalar>
 Scalar indicator(Scalar violation, Scalar scale, Index terms) {
   if (std::isnan(violation)) return violation;
-  const Scalar slack = static_cast<Scalar>(8 + 2 * terms) * epsilon<Scalar> * scale +
-                       (std::numeric_limits<Scalar>::min)();
+  const Scalar slack = forgiven_share<Scalar>(terms) * scale + (std::numeric_limits<Scalar>::min)();
   return violation <= slack && violation < infinity<Scalar> ? 0 : infinity<Scalar>;
 }
 

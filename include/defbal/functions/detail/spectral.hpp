@@ -12,8 +12,8 @@
 namespace defbal::detail {
 
 /// Gives a function of the eigenvalues of a symmetric n x n matrix its members. `Function` derives
-/// from this and defines spectrum_value(eigenvalues, norm), eigenvalue_prox(a, step), and the slope
-/// of that prox between two eigenvalues, eigenvalue_slope(a, b, step).
+/// from this and defines eigenvalue_prox(a, step); the slope of that prox between two eigenvalues,
+/// eigenvalue_slope(a, b, step); and spectrum_value(eigenvalues, norm), or a `value` of its own.
 template <class Function, std::floating_point Real>
 class Spectral {
  public:

@@ -60,6 +60,8 @@ class BlockFactorizer final : public Factorizer<Scalar> {
  private:
   using Panel = Eigen::Map<Matrix<Scalar>>;
 
+  static constexpr int least_run = 16;  ///< Of consecutive rows that is worth vector instructions.
+
   struct Block {
     int first = 0, width = 0, height = 0;
     int updates = 0;
@@ -140,7 +142,12 @@ class BlockFactorizer final : public Factorizer<Scalar> {
     for (int i = 0; i < height; ++i) targets[i] = position_[source.rows[update.top + i]];
     const auto scatter = [&](int j, Scalar factor, const Scalar* from) {
       Scalar* const to = block.column(targets[j]);
-      for (int i = j; i < height; ++i) to[targets[i]] -= factor * from[i];
+      const int rest = height - j;
+      if (rest >= least_run && targets[height - 1] - targets[j] == rest - 1) {
+        Vector<Scalar>::Map(to + targets[j], rest) -= factor * Vector<Scalar>::Map(from + j, rest);
+      } else {
+        for (int i = j; i < height; ++i) to[targets[i]] -= factor * from[i];
+      }
     };
     if (source.width == 1) {
       const Scalar* const lower = source.entries + update.top;

@@ -19,6 +19,9 @@ class DenseCholesky {
   /// Whether the matrix is positive definite.
   bool factor();
 
+  /// Whether the last `factor` met positive pivots only, however small.
+  bool is_complete() const { return is_complete_; }
+
   /// Gives NaN if the factorisation broke down.
   void solve_in_place(Vector<Scalar>& x) const;
 

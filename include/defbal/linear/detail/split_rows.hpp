@@ -135,6 +135,7 @@ void split_rows(const Source& matrix, const Vector<typename Sparse::Scalar>& sca
 
 template <SparseMatrix Sparse>
 bool is_diagonal(const Sparse& matrix) {
+  if (matrix.nonZeros() > matrix.cols()) return false;
   bool diagonal = true;
   for_each_entry(matrix, [&](Index i, Index j, double /*value*/) { diagonal &= i == j; });
   return diagonal;
