@@ -1,6 +1,7 @@
 #pragma once
 
 #include <Eigen/Cholesky>
+#include <array>
 #include <numeric>
 #include <utility>
 #include <vector>
@@ -59,8 +60,6 @@ class BlockFactorizer final : public Factorizer<Scalar> {
 
  private:
   using Panel = Eigen::Map<Matrix<Scalar>>;
-
-  static constexpr int least_run = 16;  ///< Of consecutive rows that is worth vector instructions.
 
   struct Block {
     int first = 0, width = 0, height = 0;
@@ -138,28 +137,46 @@ class BlockFactorizer final : public Factorizer<Scalar> {
   void subtract(const Update& update, const Block& block) {
     const Block& source = *update.source;
     const int height = source.height - update.top;
-    int* const targets = targets_.data();
-    for (int i = 0; i < height; ++i) targets[i] = position_[source.rows[update.top + i]];
-    const auto scatter = [&](int j, Scalar factor, const Scalar* from) {
-      Scalar* const to = block.column(targets[j]);
-      const int rest = height - j;
-      if (rest >= least_run && targets[height - 1] - targets[j] == rest - 1) {
-        Vector<Scalar>::Map(to + targets[j], rest) -= factor * Vector<Scalar>::Map(from + j, rest);
-      } else {
-        for (int i = j; i < height; ++i) to[targets[i]] -= factor * from[i];
-      }
-    };
-    if (source.width == 1) {
-      const Scalar* const lower = source.entries + update.top;
-      for (int j = 0; j < update.width; ++j) scatter(j, source.entries[0] * lower[j], lower);
-      return;
-    }
+    for (int i = 0; i < height; ++i) targets_[i] = position_[source.rows[update.top + i]];
+    if (source.width == 1) return subtract_narrow<1>(update, block);
+    if (source.width == 2) return subtract_narrow<2>(update, block);
+    if (source.width == 3) return subtract_narrow<3>(update, block);
     const Panel whole = source.panel();
     Panel scaled = shaped(scaled_, update.width, source.width);
     Panel product = shaped(product_, height, update.width);
     scaled = whole.middleRows(update.top, update.width) * whole.diagonal().asDiagonal();
     DenseProduct<Scalar>::with_transpose(whole.bottomRows(height), scaled, product);
-    for (int j = 0; j < update.width; ++j) scatter(j, 1, &product(0, j));
+    for (int j = 0; j < update.width; ++j)
+      scatter(block, j, height, [from = &product(0, j)](int i) { return from[i]; });
+  }
+
+  /// A matrix product of so few terms would spend its time on packing them.
+  template <int Width>
+  void subtract_narrow(const Update& update, const Block& block) {
+    const Block& source = *update.source;
+    const Scalar* const lower = source.entries + update.top;
+    const Index stride = source.height;
+    for (int j = 0; j < update.width; ++j) {
+      std::array<Scalar, Width> factors{};
+      for (int k = 0; k < Width; ++k) factors[k] = source.column(k)[k] * lower[k * stride + j];
+      scatter(block, j, source.height - update.top, [=](int i) {
+        Scalar sum = factors[0] * lower[i];
+        for (int k = 1; k < Width; ++k) sum += factors[k] * lower[k * stride + i];
+        return sum;
+      });
+    }
+  }
+
+  /// Subtracts column j of an update. Consecutive rows let the compiler use vectors.
+  template <std::invocable<int> Entry>
+  void scatter(const Block& block, int j, int height, Entry entry) const {
+    const int* const targets = targets_.data();
+    Scalar* const to = block.column(targets[j]);
+    if (const int offset = targets[j] - j; targets[height - 1] == offset + height - 1) {
+      for (int i = j; i < height; ++i) to[offset + i] -= entry(i);
+    } else {
+      for (int i = j; i < height; ++i) to[targets[i]] -= entry(i);
+    }
   }
 
   /// Leaves L D below the diagonal part.
