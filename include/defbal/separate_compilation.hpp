@@ -38,6 +38,7 @@ template class BlockAssembly<double>;
 template class GridSystem<double>;
 template class PredictorCorrector<KktOf<Storage::dense>>;
 template class PredictorCorrector<KktOf<Storage::sparse>>;
+template class BlockKkt<double>;
 template class PredictorCorrector<BlockKkt<double>>;
 template class ConicForm<double>;
 template class SecondOrderAlgebra<double>;

@@ -29,15 +29,22 @@ concept SuitsNewton =
     (Separable<FunctionG<P>, typename P::Scalar> ||
      (!IdentityMap<MapM<P>> && DiagonalPlusLowRank<FunctionG<P>, typename P::Scalar>));
 
-/// With cones, the work of a step depends on their sizes and on M, and has to be counted. It cannot
-/// compete with an x-update that takes no factor: a map's own solve, or a prox entry by entry.
-template <class P, class Inner = typename FormOf<P, InteriorPoint>::Inner>
+template <class P>
+concept HasCones =
+    Conic<FunctionG<P>, typename P::Scalar> || Conic<FunctionF<P>, typename P::Scalar>;
+
+/// Interior-point steps cannot compete with an x-update that takes no factor.
+template <class P>
+concept UpdatesWithoutFactor =
+    HasNormalSolve<MapM<P>, typename P::Scalar> ||
+    (IdentityMap<MapM<P>> && Separable<FunctionF<P>, typename P::Scalar> &&
+     InteriorPoint::takes<P>);
+
+/// With cones, the work of a step depends on their sizes and on M, and is counted on a copy.
+template <class P>
 concept MaySuitInteriorSteps =
-    InteriorProblem<Inner> && Conic<FunctionG<Inner>, typename P::Scalar> &&
-    !HasNormalSolve<MapM<P>, typename P::Scalar> && !ScaledProblem<P>::distributed &&
-    !(IdentityMap<MapM<P>> && Separable<FunctionF<P>, typename P::Scalar> &&
-      std::same_as<P, Inner>) &&
-    std::copy_constructible<P>;
+    HasCones<P> && !UpdatesWithoutFactor<P> && std::copy_constructible<P> &&
+    InteriorProblem<typename FormOf<P, InteriorPoint>::Inner>;
 
 /// By the types alone.
 template <AnyProblem P>

@@ -15,8 +15,28 @@ namespace detail {
 template <class P>
 concept HasGramHessian = ExplicitMap<MatrixA<P>>;
 
-/// Whether an interior-point step costs few enough first-order steps. Of those, a curved f mostly
-/// takes some hundred, and a linear one thousands, against some fifteen interior-point steps.
+/// Whether the factor of a sparse system with cones is small enough. A linear f leaves first-order
+/// methods little hope, so it may be larger.
+template <AnyProblem P>
+bool has_affordable_factor(Subproblem<P>& sub, const ConicForm<double>& form) {
+  const double most =
+      form.f_is_linear ? bearable_operations : 10 * affordable_operations(form.rows.nonZeros());
+  if (dense_cost(sub.problem.cols(), 0, false) <= most) return true;
+  using Scalar = typename P::Scalar;
+  const Vector<Scalar> x = Vector<Scalar>::Ones(sub.problem.cols());
+  Vector<double> weights = Vector<double>::Ones(form.rows.cols());
+  std::ranges::copy(form.acts, weights.begin());
+  BlockKkt<double> system(1, {});
+  system.set_rows(form.rows, form.weights());
+  system.set_hessian(plain_entries<double, Scalar>(sub.problem.f().hessian(VectorIn<Scalar>(x))));
+  system.equilibrate(1, 1);
+  system.set_weights(weights);
+  return system.operations() <= most;
+}
+
+/// Whether an interior-point step, of which some fifteen are needed, costs few enough first-order
+/// steps. Those come to some dozens for a curved f in one cone, and to thousands for many cones or
+/// a linear f.
 template <AnyProblem P>
 bool favours_interior_steps(const P& stated) {
   using Form = FormOf<P, InteriorPoint>;
@@ -24,6 +44,7 @@ bool favours_interior_steps(const P& stated) {
   // In the operations of a dense factorisation: a product is bound by memory.
   constexpr double entry_operations = 20;
   constexpr double step_overhead = 1e5;
+  constexpr double most_steps = 100;
 
   Subproblem<Inner> sub(Form::lifted(stated));
   const auto form = conic_form(sub.problem, SubproblemModel<Inner>(sub));
@@ -36,9 +57,10 @@ bool favours_interior_steps(const P& stated) {
   }
   double first_order_step = step_overhead + entry_operations * entries;
   for (const auto& cone : form->cones) first_order_step += cone->projection_operations();
-  const double steps =
-      form->f_is_linear ? 100 : std::clamp<double>(std::ssize(form->cones), 2, 100);
-  return interior_step <= (std::min)(bearable_operations, steps * first_order_step);
+  const auto cones = static_cast<double>(form->cones.size());
+  const double steps = form->f_is_linear ? most_steps : std::clamp(cones, 2.0, most_steps);
+  return interior_step <= (std::min)(bearable_operations, steps * first_order_step) &&
+         has_affordable_factor(sub, *form);
 }
 
 template <AnyProblem P, std::copy_constructible Method>

@@ -104,6 +104,9 @@ class KktSystem {
   /// Whether a factor is small enough to form. If not, `solve` runs conjugate gradients.
   bool is_direct();
 
+  /// What `is_direct` has counted for a sparse system's factor; infinite if it is too large.
+  double operations() const { return operations_; }
+
   /// Whether H + diag(shift) + c M'WM is positive definite, as far as rounding lets one tell. A
   /// `reinforcement` of a few epsilon keeps the pivots clear of rounding; refinement undoes it.
   /// If the factorisation broke down altogether, every solve gives NaN.
@@ -167,20 +170,22 @@ class KktSystem {
         hessian_.nonZeros() + folded_.columns.nonZeros() + kept_.columns.nonZeros();
     // Conjugate gradients cope with extreme weights only where those are on the diagonal.
     const bool is_coupled = coupling_.size() > 0;
-    const double most = is_coupled          ? (std::numeric_limits<double>::max)()
-                        : kept_.size() == 0 ? detail::affordable_operations(entries)
-                                            : detail::bearable_operations;
-    const bool may_be_dense =
-        detail::has_single_entries(folded_.columns) && !factorization_.make && !is_coupled;
+    const bool folds_entries = detail::has_single_entries(folded_.columns);
+    const bool may_iterate = kept_.size() == 0 && (folds_entries || longest_folded_ > 1);
+    const double most = is_coupled    ? (std::numeric_limits<double>::max)()
+                        : may_iterate ? detail::affordable_operations(entries)
+                                      : detail::bearable_operations;
+    const bool may_be_dense = folds_entries && !factorization_.make && !is_coupled;
     const double dense = may_be_dense ? detail::dense_cost(hessian_.cols(), kept_.size(),
                                                            detail::is_diagonal(hessian_))
                                       : detail::infinity<double>;
     const double budget =
         (std::min)(most, dense - detail::sparse_overhead * static_cast<double>(entries));
-    const bool sparse =
-        budget > 0 && std::isfinite(factors.analyze(hessian_, folded_.columns, kept_.columns,
-                                                    coupling_, budget, factorization_));
-    way_ = sparse ? Way::sparse : dense <= most ? Way::dense : Way::iterative;
+    const double sparse = budget > 0 ? factors.analyze(hessian_, folded_.columns, kept_.columns,
+                                                       coupling_, budget, factorization_)
+                                     : detail::infinity<double>;
+    way_ = std::isfinite(sparse) ? Way::sparse : dense <= most ? Way::dense : Way::iterative;
+    operations_ = way_ == Way::dense ? dense : sparse;
     is_analyzed_ = has_new_rows_ = has_new_hessian_ = true;
   }
 
@@ -269,6 +274,7 @@ class KktSystem {
   bool has_new_hessian_ = false;
   bool has_new_rows_ = false;
   bool has_new_weights_ = false;
+  double operations_ = 0;
   Scalar c_ = 1;
   std::conditional_t<is_sparse, detail::SparseKkt<Scalar>, None> sparse_;
   detail::DenseKkt<Scalar> dense_;

@@ -23,6 +23,7 @@ class ConicForm {
   Sparse rows;       ///< Of TM, as columns.
   Vector<Scalar> offsets;
   std::vector<Index> sources;  ///< Where z has each of the first rows.
+  std::vector<bool> acts;      ///< Whether each of those is known to have weight.
   Index end_of_cones = 0;
   Vector<Scalar> cone_slopes;    ///< Of the linear terms on the cones, in the rows of z.
   Vector<Scalar> cone_gradient;  ///< M' times those.
@@ -64,8 +65,8 @@ class ConicForm {
   using Entry = typename Sparse::InnerIterator;
 
   void plan(const InteriorModel& model, const std::vector<bool>& curved) {
-    SystemPattern<Scalar> pattern{.rows = rows, .acts{}, .users{curved.begin(), curved.end()}};
-    for (const Index i : sources) pattern.acts.push_back(!is_free(model.shape(i, 0)));
+    for (const Index i : sources) acts.push_back(!is_free(model.shape(i, 0)));
+    SystemPattern<Scalar> pattern{rows, acts, {curved.begin(), curved.end()}};
     for (const auto& cone : cones) {
       cone->weight().attach(rows);
       for (const int j : cone->weight().columns) ++pattern.users[j];
@@ -149,56 +150,6 @@ ConicForm<Scalar>::ConicForm(const InteriorModel& model, ConeList<Scalar> list,
   plan(model, curved);
   add_symmetry(precision);
 }
-
-/// The model of a problem in that form. To it, the rows of a cone are equations, whose multipliers
-/// no smooth part decides.
-template <std::floating_point Scalar>
-class ConicModel final : public InteriorModel {
- public:
-  /// In a form that is relaxed, the last unknown costs its positive part.
-  ConicModel(InteriorModel& stated, const ConicForm<Scalar>& form, bool is_relaxed = false)
-      : stated_(stated), form_(form), is_relaxed_(is_relaxed) {}
-
-  bool f_is_quadratic() const override { return stated_.f_is_quadratic(); }
-  /// Otherwise the Hessian leaves an error in s, and the gap reaches rounding before s is small.
-  bool needs_equal_lengths() const override { return !is_relaxed_ && !form_.f_is_linear; }
-  Cones cones() const override { return form_.cones; }
-
-  bool evaluate(const Doubles& x, Doubles& mx, Doubles& gradient) override {
-    if (is_relaxed_) {
-      gradient.setZero(x.size());
-    } else {
-      if (!stated_.evaluate(x, mx, gradient)) return false;
-      gradient += form_.cone_gradient;
-    }
-    mx.noalias() = form_.rows.transpose() * x;
-    mx += form_.offsets;
-    return true;
-  }
-
-  void apply_adjoint(const Doubles& p, Doubles& out) override { out.noalias() = form_.rows * p; }
-
-  Shape<double> shape(Index i, double z) const override {
-    if (i < std::ssize(form_.sources)) return stated_.shape(form_.sources[i], z);
-    if (!is_relaxed_ || i < form_.end_of_cones) return {0, 0};
-    return {0, 0, i + 1 < form_.offsets.size() ? 1.0 : 0.0, 1};
-  }
-
-  void smooth_part(const Doubles& z, Doubles& slopes, Doubles& curvatures) const override {
-    slopes.setZero();
-    curvatures.setZero();
-    for (Index i = 0; i < std::ssize(form_.sources); ++i) {
-      const Shape<double> term = stated_.shape(form_.sources[i], z[i]);
-      slopes[i] = term.slope;
-      curvatures[i] = term.curvature;
-    }
-  }
-
- private:
-  InteriorModel& stated_;
-  const ConicForm<Scalar>& form_;
-  bool is_relaxed_;
-};
 
 #ifdef DEFBAL_SEPARATE_COMPILATION
 extern template class ConicForm<double>;

@@ -6,6 +6,7 @@
 
 #include "defbal/core/detail/stopping/complementarity.hpp"
 #include "defbal/inner/detail/interior/conic_active_set.hpp"
+#include "defbal/inner/detail/interior/conic_model.hpp"
 #include "defbal/inner/detail/interior/least_violation.hpp"
 #include "defbal/inner/detail/interior/process_base.hpp"
 

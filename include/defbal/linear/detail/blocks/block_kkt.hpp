@@ -78,6 +78,9 @@ class BlockKkt {
     }
   }
 
+  /// Of a factorisation, counted without making one.
+  double operations();
+
   void factor(Scalar c, const Vector<Scalar>& shift, Scalar reinforcement);
 
   /// As those of KktSystem, with the refinement in the reduced system.
@@ -187,6 +190,15 @@ class BlockKkt {
 };
 
 template <std::floating_point Scalar>
+double BlockKkt<Scalar>::operations() {
+  lay_out();
+  kkt_.set_hessian(reduced_.hessian.sum);
+  kkt_.set_coupling(reduced_.coupling.sum);
+  kkt_.set_weights(Vector<Scalar>::Ones(reduced_.rows()));
+  return kkt_.is_direct() ? kkt_.operations() : infinity<double>;
+}
+
+template <std::floating_point Scalar>
 void BlockKkt<Scalar>::factor(Scalar c, const Vector<Scalar>& shift, Scalar reinforcement) {
   if (!is_laid_out_) lay_out();
   for (Index k = 0; k < std::ssize(reduced_.sources); ++k)
@@ -203,5 +215,9 @@ void BlockKkt<Scalar>::factor(Scalar c, const Vector<Scalar>& shift, Scalar rein
   kkt_.set_weights(reduced_.weights);
   kkt_.factor(1, reduced_.shift, reinforcement);
 }
+
+#ifdef DEFBAL_SEPARATE_COMPILATION
+extern template class BlockKkt<double>;
+#endif
 
 }  // namespace defbal::detail

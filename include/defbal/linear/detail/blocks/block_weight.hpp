@@ -41,7 +41,7 @@ struct ReducedSystem {
 template <std::floating_point Scalar>
 struct SystemPattern {
   const Eigen::SparseMatrix<Scalar>& rows;  ///< Of M, as columns.
-  std::vector<bool> acts;                   ///< For each row in no block: whether it has weight.
+  const std::vector<bool>& acts;            ///< For each row in no block: whether it has weight.
   std::vector<int> users;                   ///< Of each unknown: how many blocks, and H.
 };
 
