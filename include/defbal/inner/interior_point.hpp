@@ -22,7 +22,8 @@ concept InteriorProblem = HasHessian<FunctionF<P>, typename P::Scalar> &&
 /// penalty makes this quasi-definite, also with dependent rows. A warm start, and a solve that has
 /// found its active rows, take full Newton steps with those rows as equations.
 ///
-/// It needs the entries of M and of the Hessian of f, and `entry_shape` of g.
+/// It needs the entries of M and of the Hessian of f. The terms of g must have `entry_shape`, or be
+/// second-order or semidefinite cones, whose scaling takes the place of 1/c + 1/D in their rows.
 ///
 ///     Solver solver{problem, AdaptiveRelaxation{}, InteriorPoint{}};
 struct InteriorPoint {
