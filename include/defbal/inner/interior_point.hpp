@@ -35,13 +35,15 @@ struct InteriorPoint {
 
   template <detail::AnyProblem P>
   auto stepper(const Subproblem<P>& /*sub*/) const {
-    static_assert(detail::InteriorProblem<P>,
-                  "defbal: InteriorPoint needs g to have entry_shape(i, z), f to have that or "
-                  "hessian(x), and M and the Hessian to have entries");
-    if constexpr (HasShape<detail::FunctionG<P>, typename P::Scalar>)
-      return detail::InteriorProcess<P>(factorization);
-    else
+    static_assert(
+        detail::InteriorProblem<P>,
+        "defbal: InteriorPoint needs g to have entry_shape(i, z) or be a ready cone, f to "
+        "be such or have hessian(x), and M and the Hessian to have entries");
+    if constexpr (detail::Conic<detail::FunctionG<P>, typename P::Scalar>) {
       return detail::ConicProcess<P>(factorization);
+    } else {
+      return detail::InteriorProcess<P>(factorization);
+    }
   }
 };
 
