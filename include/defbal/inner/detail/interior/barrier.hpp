@@ -12,10 +12,11 @@ namespace defbal::detail {
 /// The slacks and multipliers of the kinks and bounds of g. A side says sign (z - knot) + t = s,
 /// with s > 0 against its multiplier y. At a kink of height w there is also t > 0, against w - y.
 /// The side adds -sign y to the multiplier of its row.
-class EntrywiseBarrier final : public BarrierBlock<double> {
+template <std::same_as<double> Scalar>
+class EntrywiseBarrier final : public BarrierBlock<Scalar> {
  public:
-  using Rows = Vector<double>;
-  using Step = NewtonStep<double>;
+  using Rows = Vector<Scalar>;
+  using Step = NewtonStep<Scalar>;
 
   void clear() { sides_.clear(); }
 
@@ -132,7 +133,7 @@ class EntrywiseBarrier final : public BarrierBlock<double> {
   }
 
  private:
-  using Numbers = Slacks::Numbers;
+  using Numbers = typename Slacks<Scalar>::Numbers;
 
   struct Side {
     Index row = 0;
@@ -186,7 +187,7 @@ class EntrywiseBarrier final : public BarrierBlock<double> {
   }
 
   std::vector<Side> sides_;  // The kinks come first.
-  Slacks s_, t_;
+  Slacks<Scalar> s_, t_;
   Numbers weights_, errors_, right_sides_;
 };
 

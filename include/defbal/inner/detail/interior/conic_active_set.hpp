@@ -13,15 +13,15 @@ namespace defbal::detail {
 /// As ActiveSet, where g has cones: semismooth Newton steps between points with z from the prox of
 /// g and p_bar a true subgradient. The Jacobian of a cone's projection is its weight at a point of
 /// the central path whose gap is as small as the squared residuals.
-template <AnyProblem P>
+template <AnyProblem P, std::same_as<double> Real>
 class ConicActiveSet {
  public:
   using Scalar = typename P::Scalar;
-  using Doubles = Vector<double>;
-  using System = InteriorSystem<BlockKkt<double>>;
+  using Doubles = Vector<Real>;
+  using System = InteriorSystem<BlockKkt<Real>>;
 
   /// From the subproblem's x and this p.
-  void start(Subproblem<P>& sub, const ConicForm<double>& form, const System& system,
+  void start(Subproblem<P>& sub, const ConicForm<Real>& form, const System& system,
              const Vector<Scalar>& p) {
     p_ = in_double(p);
     SubproblemModel<P>(sub).evaluate(in_double(sub.x), mx_, gradient_);
@@ -37,7 +37,7 @@ class ConicActiveSet {
   }
 
   /// The system must have the Hessian at the subproblem's x.
-  void step(Subproblem<P>& sub, const ConicForm<double>& form, System& system) {
+  void step(Subproblem<P>& sub, const ConicForm<Real>& form, System& system) {
     linearize(sub, form, system);
     const Regularization usual = std::exchange(system.regularization, {.primal = regularization});
     system.factor_for(penalty * system.unit(), at_.inverse_curvatures,
@@ -66,8 +66,8 @@ class ConicActiveSet {
   }
 
   /// Sets z, p_bar and s from Mx and the estimate p_, and the right side from those.
-  void show(Subproblem<P>& sub, const ConicForm<double>& form, const System& system) {
-    shifted_ = mx_.cast<Scalar>() + steps_.cwiseProduct(p_.cast<Scalar>());
+  void show(Subproblem<P>& sub, const ConicForm<Real>& form, const System& system) {
+    shifted_ = mx_.template cast<Scalar>() + steps_.cwiseProduct(p_.template cast<Scalar>());
     sub.problem.block_prox_g(shifted_, steps_, sub.z);
     // The sum keeps the digits of a p that is small beside z.
     for (Index i = 0; i < p_.size(); ++i) {
@@ -75,7 +75,7 @@ class ConicActiveSet {
       sub.p_bar[i] = shifted_[i] == sub.z[i] ? 0 : static_cast<Scalar>(sum);
     }
     sub.problem.apply_adjoint(sub.p_bar, sub.s_x);
-    sub.s_x += gradient_.cast<Scalar>();
+    sub.s_x += gradient_.template cast<Scalar>();
     sub.complementarity = {};
 
     at_.top = -in_double(sub.s_x);
@@ -85,7 +85,7 @@ class ConicActiveSet {
                           dual * system.unit() / (unit_ * unit_));
   }
 
-  void linearize(Subproblem<P>& sub, const ConicForm<double>& form, const System& system) {
+  void linearize(Subproblem<P>& sub, const ConicForm<Real>& form, const System& system) {
     const SubproblemModel<P> model(sub);
     at_.z = form.transform * Doubles(in_double(sub.z)) + form.offsets;
     at_.p = form.transform * Doubles(in_double(sub.p_bar) - form.cone_slopes);
@@ -110,7 +110,7 @@ class ConicActiveSet {
   }
 
   /// Takes no step that leaves the domain of f.
-  void move(Subproblem<P>& sub, const ConicForm<double>& form, const System& system) {
+  void move(Subproblem<P>& sub, const ConicForm<Real>& form, const System& system) {
     SubproblemModel<P> model(sub);
     const Doubles x = in_double(sub.x);
     p_ = in_double(sub.p_bar);
@@ -124,7 +124,7 @@ class ConicActiveSet {
 
   double unit_ = 1;  // |p| / |z| in the equilibrated system.
   double residual_ = 0;
-  NewtonStep<double> at_;
+  NewtonStep<Real> at_;
   Doubles mx_, p_, gradient_;
   Vector<Scalar> steps_, shifted_;
 };

@@ -40,11 +40,12 @@ std::unique_ptr<ConicForm<double>> conic_form(ScaledProblem<P>& problem,
 /// The process for a g with cones. It shows the interior point itself, as an estimate. Once that
 /// passes the stopping test, steps on the active set try for a point that is exactly complementary.
 /// A degenerate problem may have none within reach, and ends at the interior point.
-template <AnyProblem P>
-class ConicProcess : public InteriorProcessBase<P, BlockKkt<double>> {
+/// `Real` is a parameter only so that a program without cones compiles none of this.
+template <AnyProblem P, std::same_as<double> Real = double>
+class ConicProcess : public InteriorProcessBase<P, BlockKkt<Real>> {
  public:
   using Scalar = typename P::Scalar;
-  using Base = InteriorProcessBase<P, BlockKkt<double>>;
+  using Base = InteriorProcessBase<P, BlockKkt<Real>>;
   using Base::Base;
 
   static constexpr InnerTraits traits = interior_traits(30);
@@ -84,7 +85,7 @@ class ConicProcess : public InteriorProcessBase<P, BlockKkt<double>> {
       }
     }
     SubproblemModel<P> stated(sub);
-    ConicModel<double> model(stated, *form_);
+    ConicModel<Real> model(stated, *form_);
     this->take_interior_step(sub, model);
     show_interior_point(sub);
     if (!shows_estimates) active_set_.start(sub, *form_, interior_.system, sub.p_bar);
@@ -96,12 +97,12 @@ class ConicProcess : public InteriorProcessBase<P, BlockKkt<double>> {
     ViolationModel<P> stated(sub.problem);
     const auto form = conic_form(sub.problem, stated);
     form->relax();
-    ConicModel<double> model(stated, *form, true);
-    PredictorCorrector<BlockKkt<double>> interior(this->factorization_);
+    ConicModel<Real> model(stated, *form, true);
+    PredictorCorrector<BlockKkt<Real>> interior(this->factorization_);
     interior.system.set_rows(*form, sub.problem.gain());
     const Index n = sub.x.size();
     minimize_violation_of(model, n + 1, stated.extent(), interior, sub.deadline,
-                          [&](const Vector<double>& x, const Vector<double>& p) {
+                          [&](const Vector<Real>& x, const Vector<Real>& p) {
                             return judge(x.head(n), form->transform.transpose() * p);
                           });
   }
@@ -147,10 +148,10 @@ class ConicProcess : public InteriorProcessBase<P, BlockKkt<double>> {
   }
 
   // A copy makes its own at its first solve.
-  std::shared_ptr<ConicForm<double>> form_;
-  ConicActiveSet<P> active_set_;
+  std::shared_ptr<ConicForm<Real>> form_;
+  ConicActiveSet<P, Real> active_set_;
   State state_;
-  Vector<double> work_;
+  Vector<Real> work_;
 };
 
 #ifdef DEFBAL_SEPARATE_COMPILATION

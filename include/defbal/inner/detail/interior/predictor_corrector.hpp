@@ -172,7 +172,7 @@ class PredictorCorrector {
     return {length, length};
   }
 
-  EntrywiseBarrier entrywise_;
+  EntrywiseBarrier<typename Kkt::Scalar> entrywise_;
   NewtonStep<double> at_;  // Its p is p_bar.
   Index degree_ = 0;
   double gap_ = 0;

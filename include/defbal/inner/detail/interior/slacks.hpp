@@ -7,8 +7,9 @@
 namespace defbal::detail {
 
 /// Positive slacks against positive multipliers, and a Newton direction for their products.
+template <std::floating_point Scalar>
 struct Slacks {
-  using Numbers = Eigen::ArrayXd;
+  using Numbers = Eigen::ArrayX<Scalar>;
 
   Numbers slack, multiplier, d_slack, d_multiplier;
   Numbers aim;  ///< The d_slack that is wanted if the multiplier stays.

@@ -11,9 +11,10 @@ namespace defbal::detail {
 
 /// A KktSystem in which blocks of rows have a BlockWeight in place of their diagonal weights. Rows
 /// that have never had a weight are left out.
-template <std::floating_point Scalar>
+template <std::floating_point Real>
 class BlockKkt {
  public:
+  using Scalar = Real;
   using Sparse = Eigen::SparseMatrix<Scalar>;
 
   BlockKkt(Index longest_folded_row, SparseFactorization<Scalar> factorization)
@@ -189,8 +190,8 @@ class BlockKkt {
   Vector<Scalar> weights_, top_, bottom_, x_, p_, right_top_, right_bottom_;
 };
 
-template <std::floating_point Scalar>
-double BlockKkt<Scalar>::operations() {
+template <std::floating_point Real>
+double BlockKkt<Real>::operations() {
   lay_out();
   kkt_.set_hessian(reduced_.hessian.sum);
   kkt_.set_coupling(reduced_.coupling.sum);
@@ -198,8 +199,8 @@ double BlockKkt<Scalar>::operations() {
   return kkt_.is_direct() ? kkt_.operations() : infinity<double>;
 }
 
-template <std::floating_point Scalar>
-void BlockKkt<Scalar>::factor(Scalar c, const Vector<Scalar>& shift, Scalar reinforcement) {
+template <std::floating_point Real>
+void BlockKkt<Real>::factor(Scalar c, const Vector<Scalar>& shift, Scalar reinforcement) {
   if (!is_laid_out_) lay_out();
   for (Index k = 0; k < std::ssize(reduced_.sources); ++k)
     reduced_.weights[k] = c * weights_[reduced_.sources[k]];
