@@ -57,18 +57,23 @@ class ConicForm {
     rows = columns.transpose();
     transform.conservativeResize(rows.cols(), transform.cols());
     offsets.conservativeResizeLike(Vector<Scalar>::Zero(rows.cols()));
-    for (const auto& cone : cones) cone->weight().attach(rows);
+    attach_cones();
   }
 
  private:
   using Triplets = std::vector<Eigen::Triplet<Scalar>>;
   using Entry = typename Sparse::InnerIterator;
 
+  void attach_cones() {
+    std::vector<bool> seen(rows.rows());
+    for (const auto& cone : cones) cone->weight().attach(rows, seen);
+  }
+
   void plan(const InteriorModel& model, const std::vector<bool>& curved) {
     for (const Index i : sources) acts.push_back(!is_free(model.shape(i, 0)));
     SystemPattern<Scalar> pattern{rows, acts, {curved.begin(), curved.end()}};
+    attach_cones();
     for (const auto& cone : cones) {
-      cone->weight().attach(rows);
       for (const int j : cone->weight().columns) ++pattern.users[j];
     }
     for (const auto& cone : cones) extra_operations += cone->weight().plan(pattern);

@@ -59,14 +59,19 @@ class BlockWeight {
   explicit BlockWeight(RowRange range) : rows(range) {}
   virtual ~BlockWeight() = default;
 
-  /// Takes the rows of M, as the columns of a matrix that outlives this.
-  void attach(const Sparse& all_rows) {
+  /// Takes the rows of M, as the columns of a matrix that outlives this. `seen` is work space, with
+  /// a false for each unknown.
+  void attach(const Sparse& all_rows, std::vector<bool>& seen) {
     matrix_ = &all_rows;
-    const int* const starts = all_rows.outerIndexPtr() + rows.start;
-    columns.assign(all_rows.innerIndexPtr() + starts[0],
-                   all_rows.innerIndexPtr() + starts[rows.size]);
+    columns.clear();
+    for (Index k = 0; k < rows.size; ++k) {
+      for (Entry entry = row(k); entry; ++entry) {
+        if (!seen[entry.index()]) columns.push_back(entry.index());
+        seen[entry.index()] = true;
+      }
+    }
+    for (const int j : columns) seen[j] = false;
     std::ranges::sort(columns);
-    columns.erase(std::unique(columns.begin(), columns.end()), columns.end());
   }
 
   /// Settles `owns_columns`. Returns the operations that the block adds to a factorisation beyond
@@ -101,6 +106,7 @@ class BlockWeight {
     return matrix_->outerIndexPtr()[rows.start + rows.size] - matrix_->outerIndexPtr()[rows.start];
   }
   int place_of(Index column) const {
+    if (column < std::ssize(columns) && columns[column] == column) return static_cast<int>(column);
     return static_cast<int>(std::ranges::lower_bound(columns, column) - columns.begin());
   }
 
