@@ -11,10 +11,10 @@ namespace defbal::detail {
 
 /// (M, I), marked so that the constraints are checked at the x that the user gets.
 template <std::floating_point Scalar, std::move_constructible M>
-struct LiftedMap : Stack<M, Identity> {
+struct LiftedMap : StackIn<Scalar, M, Identity> {
   static constexpr bool lifted = true;
 
-  LiftedMap(M map, Index cols) : Stack<M, Identity>(std::move(map), Identity(cols)) {}
+  LiftedMap(M map, Index cols) : StackIn<Scalar, M, Identity>(std::move(map), Identity(cols)) {}
 };
 
 /// An f that has only a prox cannot be minimised beside M. So it joins g, as in

@@ -42,18 +42,6 @@ namespace detail {
 template <class G, class M>
 inline constexpr bool is_term<defbal::Term<G, M>> = true;
 
-/// Tells a Stack its scalar type, where no other part would.
-template <std::floating_point Real>
-struct IdentityIn : Identity {
-  using Scalar = Real;
-  explicit IdentityIn(Identity identity) : Identity(identity) {}
-};
-
-template <std::floating_point Scalar, class... Maps>
-using StackIn =
-    Stack<std::conditional_t<std::same_as<Maps, Identity> && !std::same_as<Scalar, double>,
-                             IdentityIn<Scalar>, Maps>...>;
-
 }  // namespace detail
 
 template <class F, class G, class M>

@@ -5,6 +5,7 @@
 #include <cstddef>
 #include <string>
 #include <tuple>
+#include <type_traits>
 #include <utility>
 
 #include "defbal/core/detail/for_each_entry.hpp"
@@ -140,4 +141,19 @@ class Stack {
 template <class... Sources>
 Stack(Sources&&...) -> Stack<detail::MapOf<Sources>...>;
 
+namespace detail {
+
+/// Tells a Stack its scalar type, where no other part would.
+template <std::floating_point Real>
+struct IdentityIn : Identity {
+  using Scalar = Real;
+  explicit IdentityIn(Identity identity) : Identity(identity) {}
+};
+
+template <std::floating_point Scalar, class... Maps>
+using StackIn =
+    Stack<std::conditional_t<std::same_as<Maps, Identity> && !std::same_as<Scalar, double>,
+                             IdentityIn<Scalar>, Maps>...>;
+
+}  // namespace detail
 }  // namespace defbal
