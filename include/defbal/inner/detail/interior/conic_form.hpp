@@ -43,8 +43,8 @@ class ConicForm {
     return all;
   }
 
-  /// Adds an unknown that moves the cones outwards, and a last row that is this unknown. A cone
-  /// that owns its unknowns can be met as it is.
+  /// Lets the last unknown, which must be spare, move the cones outwards, and adds a last row that
+  /// is this unknown. A cone that owns its unknowns can be met as it is.
   void relax() {
     Vector<Scalar> identity = Vector<Scalar>::Zero(rows.cols() + 1);
     identity[rows.cols()] = 1;
@@ -52,8 +52,8 @@ class ConicForm {
       if (!cone->weight().owns_columns) cone->add_identity(1, identity);
     }
     Sparse columns = rows.transpose();
-    columns.conservativeResize(columns.rows() + 1, columns.cols() + 1);
-    columns.col(rows.rows()) = identity.sparseView();
+    columns.conservativeResize(columns.rows() + 1, columns.cols());
+    columns.col(rows.rows() - 1) = identity.sparseView();
     rows = columns.transpose();
     transform.conservativeResize(rows.cols(), transform.cols());
     offsets.conservativeResizeLike(Vector<Scalar>::Zero(rows.cols()));

@@ -12,10 +12,10 @@
 
 namespace defbal::detail {
 
-/// Of the problem as it stands, for that model of its rows.
+/// Of the problem as it stands, for that model of its rows, with spare unknowns after x.
 template <AnyProblem P>
 std::unique_ptr<ConicForm<double>> conic_form(ScaledProblem<P>& problem,
-                                              const InteriorModel& model) {
+                                              const InteriorModel& model, Index spare = 0) {
   using Scalar = typename P::Scalar;
   ConeList<double> list;
   problem.g().list_cones(0, problem.rows(), list);
@@ -24,7 +24,8 @@ std::unique_ptr<ConicForm<double>> conic_form(ScaledProblem<P>& problem,
   RowSet<Eigen::SparseMatrix<double>> none;
   RowSet<Eigen::SparseMatrix<double>> all;
   split_rows(problem.map(), in_double(scales), {-1}, none, all);
-  std::vector<bool> curved(problem.cols(), true);
+  all.columns.conservativeResize(problem.cols() + spare, all.columns.cols());
+  std::vector<bool> curved(problem.cols() + spare, true);
   if constexpr (QuadraticFunction<P>) {
     Vector<Scalar> probe(problem.cols());
     for (FixedNoise noise; Scalar & entry : probe) entry = static_cast<Scalar>(noise());
@@ -95,7 +96,7 @@ class ConicProcess : public InteriorProcessBase<P, BlockKkt<Real>> {
   /// As for bounds, with one more unknown for the distance from the cones.
   void minimize_violation(Subproblem<P>& sub, const FeasibilityJudge& judge) const {
     ViolationModel<P> stated(sub.problem);
-    const auto form = conic_form(sub.problem, stated);
+    const auto form = conic_form(sub.problem, stated, 1);
     form->relax();
     ConicModel<Real> model(stated, *form, true);
     PredictorCorrector<BlockKkt<Real>> interior(this->factorization_);
