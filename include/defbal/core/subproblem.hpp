@@ -28,6 +28,10 @@ struct Complementarity {
   double gap = 0;
   bool is_estimate = false;  ///< Such a point ends no solve: see verify_complementarity.
   bool passes = false;       ///< Set by the stopping test.
+  /// The cones' part of an estimate is judged by its own terms too, so that a large objective
+  /// elsewhere does not excuse it.
+  double in_cones = 0;
+  double terms = 0;
 };
 
 }  // namespace detail

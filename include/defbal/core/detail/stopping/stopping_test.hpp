@@ -57,7 +57,8 @@ class StoppingTest {
   /// No better than the noise, so that an iteration that rounding has frozen does not pass.
   Accuracy accuracy() const {
     const Accuracy least = noise(now.shifting_c);
-    const double gap = ratio(now.gap, gap_size_);
+    const Complementarity& products = sub_.complementarity;
+    const double gap = (std::max)(ratio(now.gap, gap_size_), ratio(products.in_cones, size_of_gap(products.terms)));
     return {(std::max)(now.worst.primal, least.primal), (std::max)(now.worst.dual, least.dual),
             or_worst(gap)};
   }
@@ -94,6 +95,10 @@ class StoppingTest {
     const std::optional<double>& absolute = options_.absolute_tolerance;
     return (std::max)(std::abs(own),
                       absolute ? unit * *absolute / tolerance() : (std::min)(unit, whole));
+  }
+
+  double size_of_gap(double own) const {
+    return size_of(own, sizes.primal.largest * sizes.dual.largest);
   }
 
   /// A residual that is only the rounding error of its terms is measured against those.
@@ -155,7 +160,7 @@ class StoppingTest {
       has_finite_value = std::isfinite(f + rise);
       const double error = (std::max)(now.gap, std::isfinite(rise) ? rise : 0);
       const double value = sub_.complementarity.is_estimate && std::isinf(g) ? f : f + g;
-      gap_size_ = with_rounding(error, size_of(value, sizes.primal.largest * sizes.dual.largest),
+      gap_size_ = with_rounding(error, size_of_gap(value),
                                 (std::min)(terms, (std::max)(sizes.value_at_zero, largest_excuse)));
       if (now.gap > 0) gap_size_ *= now.gap / error;
     }

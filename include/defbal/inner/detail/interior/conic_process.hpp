@@ -146,6 +146,12 @@ class ConicProcess : public InteriorProcessBase<P, BlockKkt<Real>> {
                     .template cast<Scalar>();
     sub.s_x = interior_.s().template cast<Scalar>();
     sub.complementarity = {.gap = interior_.gap(), .is_estimate = true};
+    for (Index i = std::ssize(form_->sources); i < form_->end_of_cones; ++i) {
+      const double z = interior_.z()[i];
+      const double p = interior_.p_bar()[i];
+      sub.complementarity.in_cones -= p * z;
+      sub.complementarity.terms += std::abs(p) * (std::abs(z) + std::abs(form_->offsets[i]));
+    }
   }
 
   // A copy makes its own at its first solve.
