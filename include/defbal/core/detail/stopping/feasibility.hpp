@@ -116,13 +116,17 @@ class FeasibilitySearch {
   void try_normal(const Vector<Scalar>& guess, const Vector<Scalar>& x, const Vector<Scalar>& mx) {
     const double distance = (problem_.norm(mx) + problem_.norm(sub_.z)) / tilt_allowed();
     project(image_ = mx + static_cast<Scalar>(distance / problem_.norm(guess)) * guess);
-    try_separation(x, mx);
+    // A cone may leave `nearest` far out too, and y with its rounding errors.
+    double doubt = 0;
+    for (Index i = 0; i < y_.size(); ++i)
+      doubt += y_[i] == 0 ? 0 : 10 * epsilon<Scalar> * std::pow(nearest_[i], 2);
+    try_separation(x, mx, doubt);
   }
 
   /// Every z in the domain of g has <y, z - nearest> <= 0. So y separates the sets if Mx has
   /// <y, Mx - nearest> beyond the tolerance, and cannot be moved against y.
-  void try_separation(const Vector<Scalar>& x, const Vector<Scalar>& mx) {
-    double sums[] = {0, 0, 0};
+  void try_separation(const Vector<Scalar>& x, const Vector<Scalar>& mx, double first_doubt = 0) {
+    double sums[] = {0, first_doubt, 0};
     auto& [separation, doubt, tilts] = sums;
     const Whole whole = whole_of_nearest();
     for (Index i = 0; i < y_.size(); ++i) {
