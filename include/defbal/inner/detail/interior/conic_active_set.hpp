@@ -28,7 +28,10 @@ class ConicActiveSet {
     const Doubles& scales = system.row_scales();
     const double ratio = (form.transform * p_).cwiseQuotient(scales).norm() /
                          (form.transform * mx_ + form.offsets).cwiseProduct(scales).norm();
-    unit_ = std::isnormal(ratio) ? ratio : system.unit();
+    // Where z or p tends to zero, their ratio would hide which of them does.
+    unit_ = system.unit();
+    if (std::isnormal(ratio))
+      unit_ = std::clamp(ratio, unit_ / farthest_unit, unit_ * farthest_unit);
     steps_.resize(p.size());
     for_each_entry(form.transform, [&](Index k, Index i, double /*factor*/) {
       if (k < form.end_of_cones) steps_[i] = static_cast<Scalar>(step_of(system, k));
@@ -58,6 +61,7 @@ class ConicActiveSet {
  private:
   static constexpr double penalty = 1e10;
   static constexpr double regularization = 1e-10;
+  static constexpr double farthest_unit = 1e3;
   static constexpr int rounds = 3;
   static constexpr double least_smoothing = 1e-7;  ///< Its square is still above rounding.
 
