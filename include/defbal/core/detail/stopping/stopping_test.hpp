@@ -58,7 +58,8 @@ class StoppingTest {
   Accuracy accuracy() const {
     const Accuracy least = noise(now.shifting_c);
     const Complementarity& products = sub_.complementarity;
-    const double gap = (std::max)(ratio(now.gap, gap_size_), ratio(products.in_cones, size_of_gap(products.terms)));
+    const double gap = (std::max)(ratio(now.gap, gap_size_),
+                                  ratio(products.in_cones, size_of_gap(products.terms)));
     return {(std::max)(now.worst.primal, least.primal), (std::max)(now.worst.dual, least.dual),
             or_worst(gap)};
   }

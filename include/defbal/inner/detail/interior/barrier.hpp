@@ -157,7 +157,7 @@ class EntrywiseBarrier final : public BarrierBlock<Scalar> {
   /// A bound far beyond all that the start has reached is unlikely to act, and may stand for none.
   static void move_inside(Eigen::Ref<Numbers> s, Eigen::Ref<Numbers> y, double reach,
                           Shifts least) {
-    const double farthest = remoteness * reach;
+    const double farthest = (std::max)(remoteness * reach, least.slack);
     double s_shift = (std::max)(least_room * reach, least.slack);
     double y_shift = (std::max)(least_room * reach, least.multiplier);
     for (Index k = 0; k < s.size(); ++k) {

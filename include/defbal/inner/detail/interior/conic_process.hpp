@@ -14,8 +14,8 @@ namespace defbal::detail {
 
 /// Of the problem as it stands, for that model of its rows, with spare unknowns after x.
 template <AnyProblem P>
-std::unique_ptr<ConicForm<double>> conic_form(ScaledProblem<P>& problem,
-                                              const InteriorModel& model, Index spare = 0) {
+std::unique_ptr<ConicForm<double>> conic_form(ScaledProblem<P>& problem, const InteriorModel& model,
+                                              Index spare = 0) {
   using Scalar = typename P::Scalar;
   ConeList<double> list;
   problem.g().list_cones(0, problem.rows(), list);

@@ -208,22 +208,22 @@ void PredictorCorrector<Kkt>::start(InteriorModel& model, const Doubles& x, doub
   at_.top = -gradient_;
   at_.bottom = at_.z - mx_;
   ConeStart<double> cones(model.cones(), system.row_scales(), system.unit(), at_);
-  if constexpr (has_cones) cones.set_weights();
+  if constexpr (has_cones) cones.set_weights(mx_);
   system.factor_for(c, at_.inverse_curvatures,
                     [&] { return system.solve(at_.top, at_.bottom, at_.dx, at_.p); });
   x_ += length_within_domain(model) * at_.dx;
   model.evaluate(x_, mx_, gradient_);
   at_.z = (equations_.array() > 0).select(at_.z, mx_);
   Shifts shifts;
-  if constexpr (has_cones) shifts = cones.take(mx_);
+  if constexpr (has_cones) shifts = cones.move_inside(mx_);
   entrywise_.start(at_.z, at_.p, system.row_scales(), system.unit(), shifts);
-  if constexpr (has_cones) cones.move_inside(shifts);
   degree_ = 0;
   for_each_block(model, [&](const BarrierBlock<double>& block) { degree_ += block.degree(); });
   gap_ = gap_after(model, {0, 0});
   active_knots_.setConstant(at_.z.size(), not_a_number<double>);
   evaluate_rows(model);
   p_ = at_.p;
+  if constexpr (has_cones) p_.setZero();  // So deep a start says nothing of the multiplier.
   anchor_ = x_;
   wanted_penalty_ = c / system.unit();
   gap_ratio_ = 1;
