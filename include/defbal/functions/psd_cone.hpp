@@ -1,5 +1,7 @@
 #pragma once
 
+#include <limits>
+
 #include "defbal/functions/detail/clip.hpp"
 #include "defbal/functions/detail/semidefinite_algebra.hpp"
 #include "defbal/functions/detail/spectral.hpp"
@@ -24,10 +26,11 @@ class PsdCone : public detail::Spectral<PsdCone<Real>, Real> {
     const Index n = this->order();
     const auto matrix = detail::Matrix<Real>::Map(x.data(), n, n);
     const Real norm = detail::safe_norm(x);
-    if (norm == 0) return 0;
+    constexpr Real least = (std::numeric_limits<Real>::min)();
+    if (norm < least) return 0;
     detail::Matrix<Wide>& shifted = cholesky_.matrix();
     shifted = matrix.template cast<Wide>() / norm;
-    shifted.diagonal().array() += detail::forgiven_share<Real>(n);
+    shifted.diagonal().array() += detail::forgiven_share<Real>(n) + least / norm;
     cholesky_.factor();
     if (!cholesky_.is_complete()) return detail::infinity<Real>;
     return detail::indicator(detail::largest_magnitude(matrix - matrix.transpose()), norm, n);
