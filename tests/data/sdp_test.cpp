@@ -1,0 +1,57 @@
+#include "data/real_data.hpp"
+#include "defbal/core/solver.hpp"
+#include "defbal/inner/interior_point.hpp"
+#include "defbal/outer/adaptive_relaxation.hpp"
+#include "support/cone_program.hpp"
+#include "support/known_cones.hpp"
+
+namespace defbal::test {
+namespace {
+
+/// A file of SDPLIB, and what the interior-point method makes of it.
+struct SolvedSdp : ConicQp {
+  Result<> result;
+
+  explicit SolvedSdp(const std::string& name) {
+    const conic::ConeProgram file = conic::read_sdpa(data_folder() / "sdp" / (name + ".dat-s"));
+    q = file.c;
+    M = file.M;
+    shift = file.shift;
+    for (const conic::Cone& cone : file.cones)
+      parts.push_back({cone.is_linear() ? Set::non_negative : Set::semidefinite, cone.rows()});
+    result = Solver{conic::as_sdp(file), AdaptiveRelaxation{}, InteriorPoint{}}.solve();
+  }
+};
+
+}  // namespace
+
+TEST_CASE("semidefinite programs reach their published values") {
+  const std::map<std::string, double> published{{"control1", 17.78463}, {"mcp100", 226.1574},
+                                                {"qap5", -436},         {"theta1", 23},
+                                                {"truss1", -8.999996},  {"truss2", -123.3804}};
+  for (const auto& [name, optimum] : published) {
+    const SolvedSdp sdp(name);
+    CAPTURE(name, sdp.result.inner_iterations);
+    CHECK(sdp.result.status == Status::converged);
+    CHECK(sdp.q.dot(sdp.result.x) == Approx(optimum).epsilon(2e-6));
+    CHECK(sdp.beyond(sdp.M * sdp.result.x) <= 1e-5);
+  }
+}
+
+TEST_CASE("semidefinite programs without a solution get their certificates") {
+  const SolvedSdp infeasible("infp1");
+  REQUIRE(infeasible.result.status == Status::infeasible);
+  const Eigen::VectorXd& y = infeasible.result.certificate;
+  CHECK((infeasible.M.transpose() * y).norm() <= 1e-7);
+  CHECK(infeasible.beyond_normals(y) <= 1e-9);
+  CHECK(infeasible.support(y) < -1e-3);
+
+  const SolvedSdp unbounded("infd1");
+  REQUIRE(unbounded.result.status == Status::unbounded);
+  const Eigen::VectorXd& ray = unbounded.result.certificate;
+  CHECK(unbounded.beyond(unbounded.M * unbounded.result.x) <= 1e-5);
+  CHECK(unbounded.beyond(unbounded.M * ray + unbounded.shift) <= 1e-6);
+  CHECK(unbounded.q.dot(ray) < -1e-3);
+}
+
+}  // namespace defbal::test
