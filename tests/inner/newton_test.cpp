@@ -38,10 +38,11 @@ TEST_CASE("Newton's method takes a g that is not separable") {
                vector_of({2.4, 3.2, 0, 0, 0, -1}), 30);
 }
 
-TEST_CASE("solve factors the systems of cones, and takes few steps") {
-  const KnownProgram program = known_program(GENERATE(1, 2, 3), 0, true, Truth::solvable, {});
-  const Result<> result = solve(cone_problem(program));
-  CHECK(result.method == "alm-ar-newton");
+TEST_CASE("Newton's method factors the systems of cones, and takes few steps") {
+  const KnownProgram program =
+      known_program(GENERATE(1, 2, 3), 0, Set::second_order, Truth::solvable, {});
+  const Result<> result =
+      Solver{cone_problem(program), AdaptiveRelaxation{}, SemismoothNewton{}}.solve();
   CHECK(judge(program, result, 1e-5) == "right");
   CHECK(result.inner_iterations <= 50);
 }

@@ -3,8 +3,6 @@
 namespace defbal::test {
 namespace {
 
-constexpr int neighbour_seeds = 1;  ///< For each change of each kind.
-
 struct Tally {
   double solves = 0;
   double undecided = 0;
@@ -27,9 +25,10 @@ Result<> solve_changed(const Method<P>& method, const std::function<P(const Neig
 }
 
 template <detail::AnyProblem P, std::invocable<const Neighbour&> State>
-void check_kind(Kind kind, State state, const std::vector<Method<P>>& methods, Tally& tally) {
+void check_kind(Kind kind, State state, const std::vector<Method<P>>& methods, Tally& tally,
+                int seeds_per_change = 1) {
   constexpr int changes = static_cast<int>(Change::count);
-  for (int seed = 0; seed < neighbour_seeds * changes; ++seed) {
+  for (int seed = 0; seed < seeds_per_change * changes; ++seed) {
     const auto change = static_cast<Change>(seed % changes);
     const Neighbour made = neighbour(kind, change, seed + static_cast<int>(kind));
     for (const Method<P>& method : methods) {
@@ -66,6 +65,14 @@ TEST_CASE("every method solves the neighbours of problems that it solves") {
   check_kind(Kind::log_det, log_det, lifted_methods(log_det(any)), tally);
   check_kind(Kind::own, own_problem, smooth_methods<decltype(own_problem(any))>(), tally);
   CHECK(tally.undecided <= 0.01 * tally.solves);
+}
+
+TEST_CASE("interior-point steps solve the neighbours of programs with either cone") {
+  Tally tally;
+  const auto method = method_of<ConicProblem>("interior", AdaptiveRelaxation{}, InteriorPoint{});
+  for (const Kind kind : {Kind::cone, Kind::semidefinite})
+    check_kind<ConicProblem>(kind, in_blocks, {method}, tally, 3);
+  CHECK(tally.undecided == 0);
 }
 
 }  // namespace defbal::test

@@ -26,7 +26,7 @@ void check_answer(const Qp& qp, const VectorXd& x) {
 
 /// Of every truth in every disguise, with and without P. Returns the share that stays undecided.
 template <std::invocable<const KnownProgram&> Judge>
-double undecided_share(int seeds, bool cone, Judge judgement) {
+double undecided_share(int seeds, std::optional<Set> cone, Judge judgement) {
   double undecided = 0;
   for (int k = 0; k < 32 * seeds; ++k) {
     const int seed = k / 32;
@@ -34,7 +34,7 @@ double undecided_share(int seeds, bool cone, Judge judgement) {
     const auto truth = static_cast<Truth>(k / 4 % 4);
     const auto disguise = static_cast<Disguise>(k % 4);
     const std::string verdict = judgement(known_program(seed, rank, cone, truth, disguise));
-    CAPTURE(seed, rank, cone, truth, disguise, verdict);
+    CAPTURE(seed, rank, cone.value_or(Set::zero), truth, disguise, verdict);
     CHECK((verdict == "right" || verdict == "undecided"));
     undecided += verdict == "undecided" ? 1 : 0;
   }
@@ -121,17 +121,35 @@ TEST_CASE("the objective at x is within the tolerance") {
 }
 
 TEST_CASE("solve gives no false status, and decides nearly all programs") {
-  const double flat = undecided_share(10, false, [](const KnownProgram& program) {
+  const double flat = undecided_share(10, {}, [](const KnownProgram& program) {
     return judge(program, solve(dense_qp(program)), 1e-5);
   });
-  const double conic = undecided_share(10, true, [](const KnownProgram& program) {
+  const double conic = undecided_share(10, Set::second_order, [](const KnownProgram& program) {
     return judge(program, solve(cone_problem(program), {.max_iterations = 2000}), 1e-5);
   });
   CHECK((flat + conic) / 2 <= 0.02);
 }
 
+TEST_CASE("Newton's method gives no false status with a cone") {
+  CHECK(undecided_share(3, Set::second_order, [](const KnownProgram& program) {
+          Solver solver{cone_problem(program), AdaptiveRelaxation{}, SemismoothNewton{}};
+          return judge(program, solver.solve({.max_iterations = 2000}), 1e-5);
+        }) <= 0.04);
+}
+
+TEST_CASE("interior-point steps give no false status with either cone, from any start") {
+  const Set cone = GENERATE(Set::second_order, Set::semidefinite);
+  const bool is_warm = GENERATE(false, true);
+  CAPTURE(is_warm);
+  CHECK(undecided_share(is_warm ? 1 : 3, cone, [&](const KnownProgram& program) {
+          WarmStart<> start;
+          if (is_warm) start = {.x = program.x.reverse(), .p = program.all_rows().col(0)};
+          return judge(program, interior_solver(in_blocks(program)).solve({}, start), 1e-5);
+        }) <= 0.04);
+}
+
 TEST_CASE("solve gives no false status in float") {
-  CHECK(undecided_share(5, false, [](const KnownProgram& program) {
+  CHECK(undecided_share(5, {}, [](const KnownProgram& program) {
           return judge(program, solve(float_qp(program)), 2e-3);
         }) <= 0.05);
 }
@@ -142,7 +160,7 @@ TEST_CASE("iterates that run off lead to no false status, even in float") {
   const auto disguise = static_cast<Disguise>(GENERATE(range(0, 4)));
   CAPTURE(seed, rank, disguise);
   const auto status = [&](Truth truth) {
-    return solve(float_qp(known_program(seed, rank, false, truth, disguise))).status;
+    return solve(float_qp(known_program(seed, rank, {}, truth, disguise))).status;
   };
   CHECK(status(Truth::unbounded) != Status::converged);
   CHECK(status(Truth::both) != Status::converged);
@@ -150,9 +168,9 @@ TEST_CASE("iterates that run off lead to no false status, even in float") {
 }
 
 TEST_CASE("no method gives a false status") {
-  for (const auto& method : methods_for(dense_qp(known_program(0, 0, false, {}, {})))) {
+  for (const auto& method : methods_for(dense_qp(known_program(0, 0, {}, {}, {})))) {
     CAPTURE(method.name);
-    CHECK(undecided_share(1, false, [&](const KnownProgram& program) {
+    CHECK(undecided_share(1, {}, [&](const KnownProgram& program) {
             return judge(program, method.solve(dense_qp(program), {.max_iterations = 500}), 1e-5);
           }) <= 0.6);
   }

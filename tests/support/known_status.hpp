@@ -1,9 +1,10 @@
 #pragma once
 
+#include <optional>
 #include <string>
 
 #include "defbal/core/result.hpp"
-#include "support/known_qp.hpp"
+#include "support/known_cones.hpp"
 
 // Programs whose status is known by construction, and the check of what a solver says of them.
 namespace defbal::test {
@@ -11,9 +12,10 @@ namespace defbal::test {
 enum class Truth { solvable, infeasible, unbounded, both };
 enum class Disguise { none, huge_bounds, bystander, rescaled_rows };
 
-/// A Qp with the further constraint that Cx - apex lies in the second-order cone, if C has rows.
+/// A Qp with the further constraint that Cx - apex lies in a cone, if C has rows.
 struct KnownProgram : Qp {
   Truth truth = Truth::solvable;
+  Part cone{};
   Eigen::MatrixXd C{};
   Eigen::VectorXd apex{};
   Index own_variables = 0;  ///< Those before the bystander.
@@ -26,21 +28,24 @@ struct KnownProgram : Qp {
   }
 };
 
-inline double beyond_cone(const Eigen::VectorXd& v) {
-  return v.size() == 0 ? 0 : v.tail(v.size() - 1).norm() - v[0];
-}
-
-inline void add_cone(KnownProgram& program, Random& random) {
-  program.C = random.matrix(3, program.x.size());
-  const Eigen::Vector3d edge(1, 0.6, 0.8);
-  if (program.ray.size() > 0) {
-    program.C += (Eigen::Vector3d(1, 0.1, 0.2) - program.C * program.ray) * program.ray.transpose();
-  }
+/// A second-order or a semidefinite one.
+inline void add_cone(KnownProgram& program, Set set, Random& random) {
+  using Eigen::VectorXd;
+  const bool is_matrix = set == Set::semidefinite;
+  program.cone = {set, is_matrix ? 9 : 3};
+  program.C = is_matrix ? random_rows({program.cone}, program.x.size(), random)
+                        : random.matrix(3, program.x.size());
+  const auto [edge, normal] = is_matrix
+                                  ? touching_pair(program.cone, random)
+                                  : std::pair(VectorXd{{1, 0.6, 0.8}}, VectorXd{{-1, 0.6, 0.8}});
+  const VectorXd inside = is_matrix ? edge - normal : VectorXd{{1, 0.1, 0.2}};
+  if (program.ray.size() > 0)
+    program.C += (inside - program.C * program.ray) * program.ray.transpose();
   program.apex = program.C * program.x - edge;
   if (program.truth == Truth::solvable) {
-    program.q -= program.C.transpose() * Eigen::Vector3d(-1, 0.6, 0.8);
+    program.q -= program.C.transpose() * normal;
   } else if (program.truth == Truth::infeasible) {
-    // The height of the cone is negative wherever row 0 holds.
+    // The height of the cone, or a corner of the matrix, is negative wherever row 0 holds.
     program.C.row(0) = program.M.row(0);
     program.apex[0] = program.upper[0] + 0.5;
   }
@@ -60,7 +65,8 @@ inline void add_bystander(KnownProgram& program, double place, double cost) {
   for (Eigen::VectorXd* v : {&program.x, &program.lower, &program.upper}) append(*v, place);
 }
 
-inline KnownProgram known_program(int seed, Index rank, bool cone, Truth truth, Disguise disguise) {
+inline KnownProgram known_program(int seed, Index rank, std::optional<Set> cone, Truth truth,
+                                  Disguise disguise) {
   Random random(seed);
   const Index size = random.integer(3, 6);
   const Index rows = size + random.integer(1, 4);
@@ -70,7 +76,7 @@ inline KnownProgram known_program(int seed, Index rank, bool cone, Truth truth, 
   Qp& qp = program;
   if (truth == Truth::unbounded || truth == Truth::both) qp = made_unbounded(qp, random, 2);
   if (truth == Truth::both || (truth == Truth::infeasible && !cone)) qp = made_infeasible(qp, 0.5);
-  if (cone) add_cone(program, random);
+  if (cone) add_cone(program, *cone, random);
   program.own_variables = size;
 
   if (disguise == Disguise::bystander) add_bystander(program, 1e9, seed % 2);
@@ -97,7 +103,8 @@ inline bool is_feasible(const KnownProgram& program, const Eigen::VectorXd& x, d
     if (std::abs(z[i] - nearest) > accuracy * (program.M.row(i).norm() + std::abs(nearest)))
       return false;
   }
-  return program.C.rows() == 0 || beyond_cone(program.C * x - program.apex) <= 10 * accuracy;
+  return program.C.rows() == 0 ||
+         program.cone.beyond(program.C * x - program.apex) <= 10 * accuracy;
 }
 
 /// M'y = 0, and <y, z> < 0 for every z that the constraints allow.
@@ -112,7 +119,7 @@ inline bool separates(const KnownProgram& program, const Eigen::VectorXd& y, dou
   support += on_cone.dot(program.apex);
   const double size = y.cwiseAbs().dot(rows.rowwise().norm());
   return support < 0 && (rows.transpose() * y).norm() <= accuracy * size &&
-         beyond_cone(-on_cone) <= accuracy * size;
+         program.cone.beyond_normals(on_cone) <= accuracy * size;
 }
 
 inline bool falls_along(const KnownProgram& program, const Eigen::VectorXd& ray, double accuracy) {
@@ -124,7 +131,7 @@ inline bool falls_along(const KnownProgram& program, const Eigen::VectorXd& ray,
       return false;
   }
   return program.q.dot(ray) < 0 && (program.P * ray).norm() <= accuracy * program.P.norm() &&
-         (program.C.rows() == 0 || beyond_cone(program.C * ray) <= 10 * accuracy);
+         (program.C.rows() == 0 || program.cone.beyond(program.C * ray) <= 10 * accuracy);
 }
 
 /// "right", "undecided", or what is wrong.

@@ -12,7 +12,7 @@
 // and slight changes that keep those answers.
 namespace defbal::test {
 
-enum class Kind { linear, quadratic, cone, entropy, log_det, own };
+enum class Kind { linear, quadratic, cone, entropy, log_det, own, semidefinite };
 
 enum class Change {
   none,
@@ -92,7 +92,7 @@ struct Neighbour : KnownProgram {
       if (!(std::abs(z[i] - nearest) <= 1e-4 * (x_unit * length + std::abs(nearest))))
         return "false";
     }
-    if (C.rows() > 0 && beyond_cone(C * result.x - apex) > 1e-4 * x_unit) return "false";
+    if (C.rows() > 0 && cone.beyond(C * result.x - apex) > 1e-4 * x_unit) return "false";
     return std::abs(excess(result.x)) <= 1e-3 * objective_unit ? "right" : "false";
   }
 
@@ -109,7 +109,8 @@ inline Neighbour neighbour(Kind kind, Change change, int seed) {
   constexpr Index n = Neighbour::size;
   Random random(seed);
   const bool flat = kind == Kind::linear;
-  const Index rank = kind == Kind::quadratic ? n : kind == Kind::cone ? 2 : 0;
+  const bool conic = kind == Kind::cone || kind == Kind::semidefinite;
+  const Index rank = kind == Kind::quadratic ? n : conic ? 2 : 0;
   const QpShape shape{n, 6, rank, flat ? n : kind == Kind::log_det ? 2 : 3};
   Neighbour made{{solvable_qp(random, shape)}, kind};
   // At a sharp vertex, first-order methods take long also without any change.
@@ -131,7 +132,7 @@ inline Neighbour neighbour(Kind kind, Change change, int seed) {
   if (change == Change::objective_units) made.objective_unit = unit;
   if (change == Change::x_units) made.x_unit = unit;
   made.q = -pressure;
-  if (kind == Kind::cone) add_cone(made, random);
+  if (conic) add_cone(made, kind == Kind::cone ? Set::second_order : Set::semidefinite, random);
   for (VectorXd* v : {&made.x, &made.lower, &made.upper, &made.apex}) *v *= made.x_unit;
   made.P *= made.objective_unit / (made.x_unit * made.x_unit);
   made.q = made.objective_unit / made.x_unit * made.q - made.gradient_of_h(made.x);

@@ -1,9 +1,7 @@
 #pragma once
 
-#include "defbal/functions/second_order_cone.hpp"
-#include "defbal/functions/translated.hpp"
+#include "support/cone_problems.hpp"
 #include "support/known_status.hpp"
-#include "support/problems.hpp"
 
 namespace defbal::test {
 
@@ -12,6 +10,15 @@ inline auto cone_problem(const KnownProgram& program) {
       Quadratic{MatrixXd(program.P), program.q},
       SeparableSum{Box{program.lower, program.upper}, Translated{SecondOrderCone{}, program.apex}},
       program.all_rows()};
+}
+
+/// With either cone.
+inline ConicProblem in_blocks(const KnownProgram& program) {
+  AllCones g;
+  g.add(Box{program.lower, program.upper});
+  VectorXd shift = VectorXd::Zero(program.M.rows() + program.C.rows());
+  shift.tail(program.C.rows()) = program.apex;
+  return conic_qp({program.P, program.q, program.all_rows(), shift, {program.cone}}, g);
 }
 
 inline auto float_qp(const Qp& qp) {
