@@ -42,7 +42,8 @@ TEST_CASE("semidefinite programs without a solution get their certificates") {
   const SolvedSdp infeasible("infp1");
   REQUIRE(infeasible.result.status == Status::infeasible);
   const Eigen::VectorXd& y = infeasible.result.certificate;
-  CHECK((infeasible.M.transpose() * y).norm() <= 1e-7);
+  const Eigen::VectorXd column_lengths = infeasible.M.cwiseAbs().colwise().sum();
+  CHECK((infeasible.M.transpose() * y).norm() <= 1e-9 * column_lengths.norm());
   CHECK(infeasible.beyond_normals(y) <= 1e-9);
   CHECK(infeasible.support(y) < -1e-3);
 
