@@ -148,7 +148,7 @@ class FeasibilitySearch {
       tilts += std::abs(errors[k]) <= tilt * (smooth_f ? column_lengths_[k] : 1) ? 0 : 1;
     }
     problem_.reduce(sums, 3);
-    if (tilts == 0 && separation > doubt) verdict_ = Feasibility::infeasible;
+    if (std::isfinite(tilt) && tilts == 0 && separation > doubt) verdict_ = Feasibility::infeasible;
   }
 
   /// Alternating projections, or for a smooth f conjugate gradients.
