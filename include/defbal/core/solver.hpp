@@ -113,6 +113,7 @@ class Solver {
     SharedDeadline(Sub& sub, const Deadline& deadline) : sub_(sub) { share(deadline); }
     SharedDeadline(const SharedDeadline&) = delete;
     SharedDeadline& operator=(const SharedDeadline&) = delete;
+    // NOLINTNEXTLINE(bugprone-exception-escape): Blocks visits variants, which all have values.
     ~SharedDeadline() { share(Deadline()); }
 
    private:
