@@ -164,6 +164,13 @@ TEST_CASE("a product of every cone is solved, also to ten digits") {
   CHECK(distance(checked_solution(program, tolerance).x, program.x) < 100 * tolerance);
 }
 
+TEST_CASE("a sum that may have cones is solved when it has none") {
+  const ConicQp program = projection_of(vector_of({1, 2}), {Set::zero, 2}, VectorXd::Zero(2));
+  const Result<> result = interior_solver(conic_qp(program)).solve();
+  CHECK(result.status == Status::converged);
+  CHECK(result.x.norm() < 1e-6);
+}
+
 TEST_CASE("a large cone with sparse rows is solved") {
   Random random(1);
   MatrixXd M = MatrixXd::Zero(61, 60);

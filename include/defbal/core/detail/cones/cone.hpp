@@ -58,7 +58,7 @@ class Cone : public BarrierBlock<Scalar> {
     Scalar gap = 0;
     for (Index i = rows().start, end = i + rows().size; i < end; ++i)
       gap -= (step.z[i] + lengths.primal * step.dz[i]) * (step.p[i] + lengths.dual * step.dp[i]);
-    return gap;
+    return std::abs(gap);  // The terms cancel, and at the very end only rounding is left.
   }
 };
 

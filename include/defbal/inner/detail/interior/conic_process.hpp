@@ -78,8 +78,6 @@ class ConicProcess : public InteriorProcessBase<P, BlockKkt<Real>> {
     if (state_.active_steps > 0) return take_active_step(sub);
     if constexpr (shows_estimates) {
       if (std::exchange(state_.returns, false)) {
-        sub.x = interior_.x().template cast<Scalar>();
-        sub.problem.apply(sub.x, sub.mx);
         show_interior_point(sub);
         verify_complementarity(sub);
         return Base::no_update;
@@ -139,6 +137,11 @@ class ConicProcess : public InteriorProcessBase<P, BlockKkt<Real>> {
   }
 
   void show_interior_point(Subproblem<P>& sub) {
+    // A step leaves its x there, unless it was stuck or other steps have come since.
+    if (sub.x != interior_.x().template cast<Scalar>()) {
+      sub.x = interior_.x().template cast<Scalar>();
+      sub.problem.apply(sub.x, sub.mx);
+    }
     work_ = interior_.z() - form_->offsets;
     work_.tail(work_.size() - form_->end_of_cones).setZero();
     sub.z = (form_->transform.transpose() * work_).template cast<Scalar>();

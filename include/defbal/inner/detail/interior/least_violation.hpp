@@ -68,7 +68,7 @@ void minimize_violation_of(InteriorModel& model, Index n, double extent,
   interior.system.equilibrate(extent > 0 ? 1 / extent : 1);
   interior.system.start(deadline);
   interior.start(model, Vector<double>::Zero(n), interior.first_penalty * interior.system.unit());
-  for (int step = 0; step < most_steps && !deadline.has_passed(); ++step) {
+  for (int step = 0; step < most_steps && !interior.is_stuck() && !deadline.has_passed(); ++step) {
     if (!interior.x().allFinite() || judge(interior.x(), interior.p_bar())) return;
     interior.step(model, interior.wanted_penalty());
     interior.update(1);

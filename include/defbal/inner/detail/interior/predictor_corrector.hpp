@@ -48,6 +48,7 @@ class PredictorCorrector {
   double wanted_penalty() const { return wanted_penalty_ * system.unit(); }
   /// The share of the gap that the last step has left.
   double gap_ratio() const { return gap_ratio_; }
+  bool is_stuck() const { return is_stuck_; }
   bool has_barrier() const { return degree_ > 0; }
   double gap() const { return gap_; }
   /// Whether the gap is as small as rounding lets it be, beside the terms of its sum.
@@ -174,6 +175,7 @@ class PredictorCorrector {
 
   EntrywiseBarrier<typename Kkt::Scalar> entrywise_;
   NewtonStep<double> at_;  // Its p is p_bar.
+  bool is_stuck_ = false;
   Index degree_ = 0;
   double gap_ = 0;
   double wanted_penalty_ = first_penalty;
@@ -227,16 +229,23 @@ void PredictorCorrector<Kkt>::start(InteriorModel& model, const Doubles& x, doub
   anchor_ = x_;
   wanted_penalty_ = c / system.unit();
   gap_ratio_ = 1;
+  is_stuck_ = false;
 }
 
 template <std::destructible Kkt>
 void PredictorCorrector<Kkt>::step(InteriorModel& model, double c) {
+  if (is_stuck_) return;
   for_each_block(model, [&](BarrierBlock<double>& block) { block.linearize(at_); });
   at_.inverse_curvatures = at_.curvatures.cwiseMax(flat * system.unit()).cwiseInverse();
   at_.violation = at_.z - mx_ + (at_.p - p_).cwiseProduct(system.inverse_row_weights()) * (1 / c);
 
   if constexpr (has_cones) system.follow_iterates(at_.z, at_.p);
-  const StepLengths lengths = damped(model, find_direction(model, c));
+  const StepLengths longest = find_direction(model, c);
+  // Iterates that have run off in a cone are a stall, which the search for a certificate can
+  // follow.
+  is_stuck_ = has_cones && !(at_.dx.allFinite() && std::isfinite(gap_after(model, longest)));
+  if (is_stuck_) return;
+  const StepLengths lengths = damped(model, longest);
   const double gap = std::exchange(gap_, gap_after(model, lengths));
   x_ += lengths.primal * at_.dx;
   at_.z += lengths.primal * at_.dz;

@@ -70,7 +70,7 @@ class InteriorSystem {
   /// a primal regularisation in the unit.
   void follow_iterates(const Doubles& z, const Doubles& p) {
     const double ratio = p.cwiseQuotient(row_scales()).norm() / z.cwiseProduct(row_scales()).norm();
-    balance_ = std::clamp(ratio / unit_, least_balance, 1.0);
+    balance_ = std::isnan(ratio) ? 1 : std::clamp(ratio / unit_, least_balance, 1.0);
   }
 
   double unit() const { return unit_; }
