@@ -57,7 +57,8 @@ class KktSystem {
   }
 
   /// New values for those rows, compressed by rows in their pattern.
-  void set_row_values(const std::vector<int>& starts, const std::vector<Scalar>& values)
+  template <std::same_as<Scalar> Value>  // Or Clang 14 would instantiate it for a dense system too.
+  void set_row_values(const std::vector<int>& starts, const std::vector<Value>& values)
     requires detail::SparseMatrix<Entries>
   {
     folded_.take_values(starts, values);

@@ -69,16 +69,16 @@ class ConeStart {
   /// Adds to the shifts so far what evens out the products.
   Shifts even_out(Shifts shifts) {
     Scalar gap = 0;
-    Scalar depth = 0;
+    Scalar deepest = 0;
     Vector<Scalar> identity = Vector<Scalar>::Zero(at_.z.size());
     for (const auto& cone : cones_) {
       gap += cone->gap_after(at_, {0, 0});
-      depth = (std::max)(depth, cone->start_depth());
+      deepest = (std::max)(deepest, cone->start_depth());
       cone->add_identity(1, identity);
     }
     const Scalar z_trace = identity.cwiseProduct(scales_).dot(at_.z);
     const Scalar y_trace = -identity.cwiseQuotient(scales_).dot(at_.p) / unit_;
-    const Shifts more{depth * gap / (unit_ * y_trace), depth * gap / (unit_ * z_trace)};
+    const Shifts more{deepest * gap / (unit_ * y_trace), deepest * gap / (unit_ * z_trace)};
     shift(more.slack, more.multiplier);
     return {shifts.slack + more.slack, shifts.multiplier + more.multiplier};
   }

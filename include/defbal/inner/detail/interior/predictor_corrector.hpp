@@ -259,9 +259,9 @@ void PredictorCorrector<Kkt>::step(InteriorModel& model, double c) {
   gap_ratio_ = std::clamp(has_barrier() ? gap_ / gap : 0, least_gap_ratio, 1.0);
   system.reduce_regularization(gap_ratio_);
   // A deep start leaves the gap further to fall, which must not take c to where it spoils solves.
-  double depth = 1;
-  for (const auto& cone : model.cones()) depth = (std::max)(depth, cone->start_depth());
-  wanted_penalty_ = (std::min)(wanted_penalty_ / gap_ratio_, largest_penalty / depth);
+  double deepest = 1;
+  for (const auto& cone : model.cones()) deepest = (std::max)(deepest, cone->start_depth());
+  wanted_penalty_ = (std::min)(wanted_penalty_ / gap_ratio_, largest_penalty / deepest);
 }
 
 #ifdef DEFBAL_SEPARATE_COMPILATION
