@@ -3,6 +3,7 @@
 #include <Eigen/Cholesky>
 #include <algorithm>
 #include <cmath>
+#include <tuple>
 
 #include "defbal/functions/detail/symmetric_eigen.hpp"
 #include "defbal/linear/detail/blocks/kronecker_weight.hpp"

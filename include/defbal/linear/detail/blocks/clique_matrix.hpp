@@ -2,6 +2,7 @@
 
 #include <Eigen/SparseCore>
 #include <algorithm>
+#include <utility>
 #include <vector>
 
 #include "defbal/linear/detail/split_rows.hpp"

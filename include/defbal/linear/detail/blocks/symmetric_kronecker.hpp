@@ -3,6 +3,7 @@
 #include <Eigen/SparseCore>
 #include <algorithm>
 #include <numeric>
+#include <utility>
 #include <vector>
 
 #include "defbal/linear/detail/dense_product.hpp"
