@@ -43,8 +43,9 @@ class ConicActiveSet {
   void step(Subproblem<P>& sub, const ConicForm<Real>& form, System& system) {
     linearize(sub, form, system);
     const Regularization usual = std::exchange(system.regularization, {.primal = regularization});
-    system.factor_for(penalty * system.unit(), at_.inverse_curvatures,
-                      [&] { return system.solve(at_.top, at_.bottom, at_.dx, at_.dp); });
+    system.factor_for(
+        penalty * system.unit(), at_.inverse_curvatures,
+        [&] { return system.solve(at_.top, at_.bottom, at_.dx, at_.dp); }, trials);
     system.regularization = usual;
     // While it gains much, the factor serves again.
     for (int round = 1; at_.dx.allFinite() && at_.dp.allFinite(); ++round) {
@@ -63,7 +64,8 @@ class ConicActiveSet {
   static constexpr double regularization = 1e-10;
   static constexpr double farthest_unit = 1e3;
   static constexpr int rounds = 3;
-  static constexpr double least_smoothing = 1e-7;  ///< Its square is still above rounding.
+  static constexpr int trials = 3;  ///< A step that may fail is not worth more factorisations.
+  static constexpr double least_smoothing = 1e-6;  ///< Less spoils the solves.
 
   double step_of(const System& system, Index k) const {
     return 1 / (system.row_scales()[k] * system.row_scales()[k] * unit_);
@@ -98,7 +100,7 @@ class ConicActiveSet {
                         at_.p.cwiseQuotient(system.row_scales()).norm() / unit_;
     Index degree = std::ssize(form.sources);
     for (const auto& cone : form.cones) degree += cone->degree();
-    const double smoothing = (std::max)(3 * residual_, least_smoothing * size) / std::sqrt(degree);
+    const double smoothing = (std::max)(10 * residual_, least_smoothing * size) / std::sqrt(degree);
     for (Index k = 0; k < std::ssize(form.sources); ++k) {
       const double z = at_.z[k];
       const Shape<double> term = model.shape(form.sources[k], z);

@@ -83,9 +83,10 @@ class InteriorSystem {
   /// Factors, and calls `solve`, which returns the error of its last solution. If that is poor, as
   /// it is after a factorisation that broke down, it does both again with more regularisation.
   template <std::invocable Solve>
-  void factor_for(double c, const Doubles& inverse_curvatures, Solve solve) {
+  void factor_for(double c, const Doubles& inverse_curvatures, Solve solve,
+                  int trials = most_trials) {
     double reinforcement = first_reinforcement;
-    for (int trial = 0; trial < most_trials; ++trial) {
+    for (int trial = 0; trial < trials; ++trial) {
       const double inverse_c = 1 / c + regularization.dual / unit_;
       weights_ = (inverse_c * inverse_row_weights_ + inverse_curvatures).cwiseInverse();
       kkt_.set_weights(weights_);
