@@ -25,7 +25,8 @@ namespace detail {
 /// throughout, and Newton's method makes up for its many only where g is separable.
 template <class P>
 concept SuitsNewton =
-    NewtonProblem<P> && FactorsNewtonSystems<P> && !ScaledProblem<P>::distributed &&
+    NewtonProblem<P> && Stored<HessianOf<P>> && Stored<MapM<P>> &&
+    HasJacobianDiagonal<FunctionG<P>, typename P::Scalar> && !ScaledProblem<P>::distributed &&
     (Separable<FunctionG<P>, typename P::Scalar> ||
      (!IdentityMap<MapM<P>> && DiagonalPlusLowRank<FunctionG<P>, typename P::Scalar>));
 

@@ -11,9 +11,9 @@ namespace detail {
 template <class P>
 concept UpdatesByOwnSolve = UpdatesByLinearSolve<P> && HasNormalSolve<MapM<P>, typename P::Scalar>;
 
-template <AnyProblem P>
-class AdmmStepper
-    : public std::conditional_t<UpdatesByOwnSolve<P>, SweepAdvice<P>, MovementAdvice<P>> {
+template <AnyProblem P, class Advice = std::conditional_t<UpdatesByOwnSolve<P>, SweepAdvice<P>,
+                                                          MovementAdvice<P>>>
+class AdmmStepper : public Advice {
  public:
   using Scalar = typename P::Scalar;
 

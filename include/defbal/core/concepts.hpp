@@ -103,13 +103,6 @@ void prox(F& f, VectorIn<Scalar> v, Scalar step, VectorOut<Scalar> out) {
   }
 }
 
-/// Whether x is in the domain of f, as far as f can tell.
-template <std::floating_point Scalar, std::destructible F>
-bool admits([[maybe_unused]] F& f, [[maybe_unused]] VectorIn<Scalar> x) {
-  if constexpr (HasValue<F, Scalar>) return f.value(x) < infinity<Scalar>;
-  return true;
-}
-
 template <class T>
 concept AnyMatrix = EigenMatrix<T> || DiagonalMatrix<T>;
 

@@ -24,6 +24,8 @@ struct Record : Progress {
   /// An estimate of `Result::accuracy`, by sizes that may be some steps old.
   double accuracy = detail::infinity<double>;
   TestPart lagging = TestPart::primal;  ///< The part that sets it.
+  /// On the first step after `solve` has changed its method, the name of the new one.
+  const char* new_method = nullptr;
 };
 
 /// What a stopping test and a callback see. The vectors are valid during the call.
@@ -59,6 +61,9 @@ struct Options {
   bool log = false;
   /// If set, a residual this small always passes, in place of the floor that follows the point.
   std::optional<double> absolute_tolerance{};
+  /// Bytes for the work space and the factors of a method. By default three quarters of the
+  /// physical memory, or of the limit that the system sets the process if that is less.
+  std::optional<double> memory_limit{};
 };
 
 }  // namespace defbal

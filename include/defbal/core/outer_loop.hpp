@@ -65,38 +65,42 @@ Summary augmented_lagrangian(Process& process, const Outer& outer, Penalty penal
     return Summary{status, at.outer_iterations, at.inner_iterations, at.penalty, penalty_changes};
   };
 
-  for (double c = choose_penalty(at);;) {
-    detail::require_positive("the penalty c", c);
-    if (at.inner_iterations > 0 && c != at.penalty) {
-      ++penalty_changes;
-      if (detail::AdaptivePenalty<Penalty>) guard.forget();
+  try {
+    for (double c = choose_penalty(at);;) {
+      detail::require_positive("the penalty c", c);
+      if (at.inner_iterations > 0 && c != at.penalty) {
+        ++penalty_changes;
+        if (detail::AdaptivePenalty<Penalty>) guard.forget();
+      }
+      at.penalty = c;
+      at.subproblem_steps = 0;
+      process.begin(c);
+
+      do {
+        at.error = process.step();
+        ++at.inner_iterations;
+        ++at.subproblem_steps;
+        if (!std::isfinite(at.error.U + at.error.S + at.error.A)) {
+          return ending(Status::numerical_failure);
+        }
+
+        at.rho = outer.relaxation(at.error, at.subproblem_steps);
+        if (at.rho) {
+          // Whenever a factor above 1 meets the error criterion, so does 1.
+          at.rho = (std::min)(*at.rho, traits.max_rho);
+          process.update(*at.rho);
+          if (guard.grants_reset(at)) process.reset_anchor();
+          ++at.outer_iterations;
+        }
+
+        // Also within a subproblem: when p is optimal already, no step may ever be accepted.
+        if (const std::optional<Status> status = process.check(at)) return ending(*status);
+        if (const auto status = budget.exhausted(at.inner_iterations)) return ending(*status);
+        c = choose_penalty(at);
+      } while (!at.rho && c == at.penalty);
     }
-    at.penalty = c;
-    at.subproblem_steps = 0;
-    process.begin(c);
-
-    do {
-      at.error = process.step();
-      ++at.inner_iterations;
-      ++at.subproblem_steps;
-      if (!std::isfinite(at.error.U + at.error.S + at.error.A)) {
-        return ending(Status::numerical_failure);
-      }
-
-      at.rho = outer.relaxation(at.error, at.subproblem_steps);
-      if (at.rho) {
-        // Whenever a factor above 1 meets the error criterion, so does 1.
-        at.rho = (std::min)(*at.rho, traits.max_rho);
-        process.update(*at.rho);
-        if (guard.grants_reset(at)) process.reset_anchor();
-        ++at.outer_iterations;
-      }
-
-      // Also within a subproblem: when p is optimal already, no step may ever be accepted.
-      if (const std::optional<Status> status = process.check(at)) return ending(*status);
-      if (const auto status = budget.exhausted(at.inner_iterations)) return ending(*status);
-      c = choose_penalty(at);
-    } while (!at.rho && c == at.penalty);
+  } catch (const detail::DeadlinePassed&) {
+    return ending(Status::time_limit);
   }
 }
 

@@ -2,11 +2,12 @@
 
 #include <cmath>
 #include <utility>
+#include <vector>
 
 #include "defbal/core/detail/blockwise.hpp"
 #include "defbal/core/detail/fixed_noise.hpp"
 #include "defbal/core/detail/for_each_entry.hpp"
-#include "defbal/core/problem.hpp"
+#include "defbal/core/detail/shapes.hpp"
 
 namespace defbal {
 
@@ -27,6 +28,17 @@ class ScaledProblem {
   G& g() { return original_.g; }
   M& map() { return original_.map; }
   void validate() { original_.validate(); }
+
+  /// What the parts can do.
+  const detail::FunctionOffers& f_offers() const {
+    return detail::offers_of_function<Scalar>(original_.f);
+  }
+  const detail::FunctionOffers& g_offers() const {
+    return detail::offers_of_function<Scalar>(original_.g);
+  }
+  const detail::MapOffers& map_offers() const {
+    return detail::offers_of_map<Scalar>(original_.map);
+  }
 
   void set_map(M map) {
     detail::require_size("the number of rows of the new M", map.rows(), "that of the old", rows());
@@ -82,11 +94,18 @@ class ScaledProblem {
 
   /// With a step for each row, which is the same throughout each block of g.
   void block_prox_g(const Vector<Scalar>& v, const Vector<Scalar>& steps, Vector<Scalar>& out) {
-    unscale(scaled_ = v);
-    unscale(steps_ = steps);
-    unscale(steps_);
+    if (!is_scaled()) return detail::block_prox<Scalar>(original_.g, v, steps, out);
+    unscale_argument(v, steps);
     detail::block_prox<Scalar>(original_.g, scaled_, steps_, out);
     scale(out);
+  }
+
+  /// As `prox_g_diagonal`, with those steps.
+  void block_prox_g_diagonal(const Vector<Scalar>& v, const Vector<Scalar>& steps,
+                             Vector<Scalar>& out) {
+    if (!is_scaled()) return detail::block_prox_diagonal<Scalar>(original_.g, v, steps, out);
+    unscale_argument(v, steps);
+    detail::block_prox_diagonal<Scalar>(original_.g, scaled_, steps_, out);
   }
 
   /// out = J direction, for the Jacobian J of that prox.
@@ -129,12 +148,26 @@ class ScaledProblem {
   Shape<Scalar> shape_of_g(Index i, Scalar z) const
     requires detail::ShapedOrConic<G, Scalar>
   {
-    const Scalar d = row_scale(i);
-    const Scalar inverse = inverse_scale(i);
-    const auto [lower, upper, below, above, slope, curvature] =
-        original_.g.entry_shape(i, z * inverse);
-    return {lower * d,       upper * d,       below * inverse,
-            above * inverse, slope * inverse, curvature * inverse * inverse};
+    return scaled_shape(i, original_.g.entry_shape(i, z * inverse_scale(i)));
+  }
+
+  /// `shape_of_g` for all rows. It resizes `out`.
+  void shapes_of_g(const Vector<Scalar>& z, std::vector<Shape<Scalar>>& out)
+    requires detail::MayHaveShapes<G, Scalar>
+  {
+    out.resize(z.size());
+    detail::shapes<Scalar>(original_.g, unscaled(z), out);
+    for (Index i = 0; is_scaled() && i < z.size(); ++i) out[i] = scaled_shape(i, out[i]);
+  }
+
+  /// The two members of those shapes that depend on z.
+  void smooth_part_of_g(const Vector<Scalar>& z, Vector<Scalar>& slopes, Vector<Scalar>& curvatures)
+    requires detail::MayHaveShapes<G, Scalar>
+  {
+    detail::smooth_part<Scalar>(original_.g, unscaled(z), slopes, curvatures);
+    unscale(slopes);
+    unscale(curvatures);
+    unscale(curvatures);
   }
 
   Scalar prox_g_derivative(Index i, Scalar v, Scalar step) const
@@ -161,10 +194,9 @@ class ScaledProblem {
   static constexpr bool distributed = requires(M& map, double* sums) { map.reduce(sums, 1); };
 
  private:
-  /// An own argmin or solve has the unscaled M built in, and only a sum has a step for each term.
-  static constexpr bool scalable = detail::ExplicitMap<M> &&
-                                   (Separable<G, Scalar> || detail::Blockwise<G, Scalar>) &&
-                                   !HasArgmin<F, Scalar> && !HasNormalSolve<M, Scalar>;
+  /// Only a sum has a step for each term.
+  static constexpr bool scalable = (detail::ExplicitMap<M> || detail::Erased<M>) &&
+                                   (Separable<G, Scalar> || detail::Blockwise<G, Scalar>);
   /// Rounding to powers of two leaves the lengths a factor of 2 apart anyway.
   static constexpr Scalar tolerated_spread = 4;
 
@@ -175,19 +207,65 @@ class ScaledProblem {
     steps_ = step * inverse_scale_.cwiseAbs2();
   }
 
+  void unscale_argument(const Vector<Scalar>& v, const Vector<Scalar>& steps) {
+    unscale(scaled_ = v);
+    unscale(steps_ = steps);
+    unscale(steps_);
+  }
+
+  const Vector<Scalar>& unscaled(const Vector<Scalar>& z) {
+    if (!is_scaled()) return z;
+    unscale(scaled_ = z);
+    return scaled_;
+  }
+
+  Shape<Scalar> scaled_shape(Index i, const Shape<Scalar>& shape) const {
+    const Scalar d = row_scale(i);
+    const Scalar inverse = inverse_scale(i);
+    const auto [lower, upper, below, above, slope, curvature] = shape;
+    return {lower * d,       upper * d,       below * inverse,
+            above * inverse, slope * inverse, curvature * inverse * inverse};
+  }
+
   void measure_map() {
     scale_.resize(0);
+    if (map_offers().identity) return;
     if constexpr (scalable) {
-      if (original_.equilibrate) equilibrate();
+      // An own argmin or solve has the unscaled M built in.
+      const bool is_built_in = f_offers().argmin || map_offers().normal_solve;
+      const bool has_entries = map_offers().storage != detail::Storage::none;
+      if (original_.equilibrate && has_entries && g_offers().blockwise && !is_built_in)
+        equilibrate();
     }
-    if constexpr (!detail::IdentityMap<M>) gain_ = estimate_gain();
+    gain_ = estimate_gain();
+  }
+
+  /// Those of an implicit map are estimated from products, well enough for powers of two.
+  Vector<Scalar> squared_row_norms() {
+    Vector<Scalar> squares = Vector<Scalar>::Zero(rows());
+    if constexpr (!detail::ImplicitMap<M>) {
+      if (map_offers().holds_entries()) {
+        detail::for_each_entry(original_.map, [&](Index i, Index /*j*/, Scalar value) {
+          squares[i] += value * value;
+        });
+        return squares;
+      }
+    }
+    constexpr int trials = 24;
+    constexpr int inverse_variance = 3;
+    Vector<Scalar> probe(cols());
+    Vector<Scalar> image(rows());
+    detail::FixedNoise noise;
+    for (int trial = 0; trial < trials; ++trial) {
+      noise.fill(probe);
+      apply(probe, image);
+      squares += image.cwiseAbs2();
+    }
+    return squares *= Scalar{inverse_variance} / trials;
   }
 
   void equilibrate() {
-    Vector<Scalar> norms = Vector<Scalar>::Zero(rows());
-    detail::for_each_entry(original_.map,
-                           [&](Index i, Index /*j*/, Scalar value) { norms[i] += value * value; });
-    norms = norms.cwiseSqrt();
+    Vector<Scalar> norms = squared_row_norms().cwiseSqrt();
     if constexpr (!Separable<G, Scalar>) original_.g.level_blocks(norms);
     const Scalar shortest = (norms.array() > 0).select(norms, detail::infinity<Scalar>).minCoeff();
     if (norms.maxCoeff() <= tolerated_spread * shortest) return;
@@ -205,7 +283,7 @@ class ScaledProblem {
     double imaged = 0;
     detail::FixedNoise noise;
     for (int trial = 0; trial < 4; ++trial) {
-      for (Scalar& entry : probe) entry = static_cast<Scalar>(noise());
+      noise.fill(probe);
       apply_adjoint(probe, image);
       probed += probe.squaredNorm();
       imaged += detail::squared_norm(image);

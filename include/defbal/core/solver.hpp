@@ -1,12 +1,10 @@
 #pragma once
 
 #include <optional>
-#include <string>
 #include <utility>
 
 #include "defbal/core/detail/splitting/form.hpp"
-#include "defbal/core/detail/splitting/split_process.hpp"
-#include "defbal/core/outer_loop.hpp"
+#include "defbal/core/detail/splitting/run.hpp"
 
 namespace defbal {
 
@@ -22,15 +20,6 @@ namespace detail {
 
 template <class Method>
 concept OneLoopMethod = std::same_as<typename Method::Outer, EveryStep>;
-
-template <std::destructible Policy>
-std::string name_of() {
-  if constexpr (requires { Policy::name; }) {
-    return Policy::name;
-  } else {
-    return "custom";
-  }
-}
 
 }  // namespace detail
 
@@ -72,26 +61,17 @@ class Solver {
 
   Result<Scalar> solve(const Options<Scalar>& options = {}, const WarmStart<Scalar>& start = {}) {
     const detail::Budget budget({options.max_iterations, options.time_limit});
-    if (start.penalty) detail::require_positive("the warm start's penalty", *start.penalty);
-    const SharedDeadline shared(sub_, budget.deadline());
+    const detail::SolveLimits limits = detail::limits_of(options, budget);
     Form form(sub_.problem);
-    sub_.start(form.lifted(start));
-    detail::ProcessOf<typename Form::Inner, Stepper> process(
-        sub_, stepper_, {form.lifted(options), start.penalty, detail::AdaptivePenalty<Penalty>});
-
-    const bool complete_start = start.x.size() > 0 && start.p.size() > 0;
-    const Summary summary =
-        complete_start && process.starts_solved()
-            ? Summary{.status = Status::converged,
-                      .penalty = start.penalty.value_or(process.first_penalty())}
-            : augmented_lagrangian(process, outer_, penalty_, budget.remaining(0));
-
-    Result<Scalar> result = process.monitor().finish(summary);
+    Result<Scalar> result = detail::run(
+        sub_, stepper_, outer_, penalty_,
+        {form.lifted(options), form.lifted(start), limits, detail::AdaptivePenalty<Penalty>},
+        budget.remaining(0));
     form.lower(result);
     if constexpr (requires { g().block_starts(); }) {
       result.term_starts.assign(g().block_starts().begin(), g().block_starts().end());
     }
-    result.method = method_name();
+    result.method = detail::method_name<Outer, Inner>();
     result.seconds = budget.seconds();
     return result;
   }
@@ -107,34 +87,10 @@ class Solver {
   using Sub = Subproblem<typename Form::Inner>;
   using Stepper = decltype(std::declval<const Inner&>().stepper(std::declval<Sub&>()));
 
-  /// The functions stay within the user's reach, so they keep the deadline for one solve only.
-  class SharedDeadline {
-   public:
-    SharedDeadline(Sub& sub, const Deadline& deadline) : sub_(sub) { share(deadline); }
-    SharedDeadline(const SharedDeadline&) = delete;
-    SharedDeadline& operator=(const SharedDeadline&) = delete;
-    // NOLINTNEXTLINE(bugprone-exception-escape): Blocks visits variants, which all have values.
-    ~SharedDeadline() { share(Deadline()); }
-
-   private:
-    void share(const Deadline& deadline) {
-      sub_.deadline = deadline;
-      detail::set_deadline(sub_.problem.f(), deadline);
-      detail::set_deadline(sub_.problem.g(), deadline);
-    }
-
-    Sub& sub_;
-  };
-
   template <std::move_constructible Policy>
   static Policy validated(Policy policy) {
     detail::validate(policy);
     return policy;
-  }
-
-  static std::string method_name() {
-    const std::string outer = detail::name_of<Outer>();
-    return (outer.empty() ? outer : outer + "-") + detail::name_of<Inner>();
   }
 
   Outer outer_;

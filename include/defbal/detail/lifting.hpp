@@ -12,7 +12,7 @@ namespace defbal::detail {
 /// (M, I), marked so that the constraints are checked at the x that the user gets.
 template <std::floating_point Scalar, std::move_constructible M>
 struct LiftedMap : StackIn<Scalar, M, Identity> {
-  static constexpr bool lifted = true;
+  static constexpr bool is_lifted = true;
 
   LiftedMap(M map, Index cols) : StackIn<Scalar, M, Identity>(std::move(map), Identity(cols)) {}
 };

@@ -21,11 +21,11 @@ class LbfgsStepper {
 
   /// The curvature of f at the start in the direction of a probe, unless f states it.
   double first_penalty(Subproblem<P>& sub) {
-    if (QuadraticFunction<P>) return sub.natural_penalty;
+    if (sub.problem.f_offers().quadratic) return sub.natural_penalty;
     lagrangian_.begin(sub);
     Vector<Scalar> probe(sub.x.size());
     Vector<Scalar> slope(sub.x.size());
-    for (FixedNoise noise; Scalar & entry : probe) entry = static_cast<Scalar>(noise());
+    FixedNoise().fill(probe);
     const Vector<Scalar>& gradient = lagrangian_.gradient();
     // The shortest step that rounding does not hide.
     for (Scalar length = epsilon<Scalar>; length < 1 / epsilon<Scalar>; length *= 256) {

@@ -37,7 +37,8 @@ struct SemismoothNewton {
     static_assert(!ScaledProblem<P>::distributed,
                   "defbal: a distributed problem takes the first-order methods only");
     if constexpr (detail::PenalisedLeastSquares<P>) {
-      return detail::DualNewtonProcess<P>();
+      return detail::DualNewtonProcess<
+          P, detail::ColumnGram<typename P::Scalar, detail::MatrixA<P>>>();
     } else {
       return detail::PrimalNewtonStepper<P>();
     }

@@ -16,7 +16,8 @@ namespace defbal {
 ///
 /// A singular K gets a diagonal shift. It acts as a proximal term about the guess, so that repeated
 /// solves still tend to a solution if there is one.
-template <std::floating_point Scalar, std::destructible Hessian, LinearMap<Scalar> Map>
+template <std::floating_point Scalar, class Hessian, LinearMap<Scalar> Map,
+          detail::Storage Kind = detail::joint_storage<Hessian, Map>>
 class NormalSystem {
  public:
   /// Conjugate gradients end there.
@@ -34,6 +35,7 @@ class NormalSystem {
       if (direct_) system_.set_weights(weights);
     }
     weights_ = weights;
+    is_identity_ = detail::offers_of_map<Scalar>(map).identity;
   }
 
   /// An empty ridge stands for zero.
@@ -42,7 +44,7 @@ class NormalSystem {
     ridge_ = ridge;
     if (ridge.size() == 0) ridge_.setZero(map.cols());
     if constexpr (storage != Storage::none) {
-      if (direct_) system_.set_hessian(detail::plain_entries<Scalar>(hessian));
+      if (direct_) set_hessian(hessian);
       direct_ = direct_ && system_.is_direct();
       if (direct_) return factor_directly();
       Vector<Scalar> diagonal = diagonal_of(hessian) + ridge_;
@@ -67,7 +69,7 @@ class NormalSystem {
   }
 
   /// Solves Kx = rhs from the guess x. An iteration stops at this reduction of its residual.
-  template <std::destructible SameHessian>
+  template <class SameHessian>
   void solve(SameHessian& hessian, Map& map, const Vector<Scalar>& rhs, double reduction,
              Vector<Scalar>& x) {
     const auto product = [&](const Vector<Scalar>& v, Vector<Scalar>& out) {
@@ -119,9 +121,7 @@ class NormalSystem {
 
  private:
   using Storage = detail::Storage;
-  static constexpr Storage storage =
-      (std::max)(detail::storage_of<Hessian>(), detail::storage_of<Map>());
-  static constexpr bool is_identity = detail::IdentityMap<Map>;
+  static constexpr Storage storage = Kind;
   /// The products of a longer row with itself would cost more than keeping it.
   static constexpr Index longest_folded_row = 16;
 
@@ -130,10 +130,21 @@ class NormalSystem {
       if (!hessian.is_modest()) return false;
     }
     // Wide dense rows need a diagonal H to stay cheap.
-    constexpr bool fills = storage == Storage::dense &&
-                           detail::storage_of<Hessian>() == Storage::sparse &&
-                           !detail::DiagonalMatrix<Hessian>;
+    const detail::MapOffers& own = detail::offers_of_map<Scalar>(hessian);
+    const bool fills = storage == Storage::dense && own.storage == Storage::sparse && !own.diagonal;
     return !fills || map.cols() <= (std::max)(detail::modest_size, 2 * map.rows());
+  }
+
+  void set_hessian(const Hessian& hessian) {
+    if constexpr (detail::Erased<Hessian>) {
+      detail::SparseOrDense<Scalar> entries = hessian.entries();
+      if constexpr (storage == Storage::dense) {
+        if (auto* dense = std::get_if<1>(&entries)) return system_.set_hessian(std::move(*dense));
+      }
+      system_.set_hessian(std::get<0>(entries));
+    } else {
+      system_.set_hessian(detail::plain_entries<Scalar>(hessian));
+    }
   }
 
   static Vector<Scalar> diagonal_of(const Hessian& hessian) {
@@ -144,7 +155,7 @@ class NormalSystem {
     }
   }
 
-  bool may_be_singular() const { return !is_identity && ridge_.isZero(0); }
+  bool may_be_singular() const { return !is_identity_ && ridge_.isZero(0); }
   static double least_share() { return std::pow(detail::epsilon<Scalar>, 2.0 / 3); }
 
   void set_shift(const Vector<Scalar>& diagonal, double share) {
@@ -193,6 +204,7 @@ class NormalSystem {
 
   Vector<Scalar> weights_, ridge_;
   Scalar c_ = 1;
+  bool is_identity_ = false;
   bool direct_ = false;
   bool shifted_ = false;
   bool shift_is_due_ = false;  // Without entries, it takes a product to size the shift.

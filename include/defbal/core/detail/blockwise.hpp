@@ -10,7 +10,7 @@ template <class F, class Scalar>
 concept HasJacobianDiagonal = Separable<F, Scalar> || HasProxDiagonal<F, Scalar>;
 
 /// Gives the entries that f couples the largest of their values.
-template <std::floating_point Scalar, std::destructible F>
+template <std::floating_point Scalar, class F>
 void level_blocks([[maybe_unused]] const F& f, VectorOut<Scalar> values) {
   if constexpr (Blockwise<F, Scalar>) {
     f.level_blocks(values);

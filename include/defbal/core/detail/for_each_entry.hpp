@@ -1,12 +1,11 @@
 #pragma once
 
-#include "defbal/core/concepts.hpp"
-#include "defbal/core/identity.hpp"
+#include "defbal/core/detail/offers.hpp"
 
 namespace defbal::detail {
 
 template <class T>
-concept EntrySource = AnyMatrix<T> || ExplicitMap<T> || std::derived_from<T, Identity>;
+concept EntrySource = AnyMatrix<T> || ExplicitMap<T> || IdentityMap<T> || Erased<T>;
 
 /// Calls visit(row, column, value) for each entry that is stored, or in a dense matrix not zero.
 template <EntrySource Source, std::invocable<Index, Index, float> Visit>

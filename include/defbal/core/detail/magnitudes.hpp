@@ -76,37 +76,51 @@ inline double typical_datum(Vector<double> sizes) {
   return *quartile;
 }
 
-template <class Map>
-inline constexpr bool is_dense_map = false;
-template <class Scalar>
-inline constexpr bool is_dense_map<DenseMap<Scalar, Eigen::ColMajor>> = true;
+/// out += |M| v, or |M|' v if `Adjoint`.
+template <bool Adjoint, std::floating_point Scalar, EntrySource Source>
+void add_absolute_product(const Source& source, VectorIn<Scalar> v, VectorOut<Scalar> out) {
+  if constexpr (Erased<Source>) {
+    source.for_each_part([&](Index top, const auto& part) {
+      add_absolute_product<Adjoint, Scalar>(
+          part, v.segment(Adjoint ? top : 0, Adjoint ? part.rows() : part.cols()),
+          out.segment(Adjoint ? 0 : top, Adjoint ? part.cols() : part.rows()));
+    });
+  } else if constexpr (std::same_as<Source, DenseMap<Scalar, Eigen::ColMajor>>) {
+    for (Index j = 0; j < source.cols(); ++j) {
+      if constexpr (Adjoint) {
+        out[j] += source.matrix().col(j).cwiseAbs().dot(v);
+      } else {
+        out += v[j] * source.matrix().col(j).cwiseAbs();
+      }
+    }
+  } else {
+    for_each_entry(source, [&](Index i, Index j, Scalar value) {
+      out[Adjoint ? j : i] += std::abs(value) * v[Adjoint ? i : j];
+    });
+  }
+}
 
 /// out = |M| |v|, or |M|' |v| if `Adjoint`. It overwrites v and the work space. From products alone
 /// it is estimated from below: under random signs, the terms of an entry seldom cancel.
 template <bool Adjoint, AnyProblem P, std::floating_point Scalar>
 void absolute_product(ScaledProblem<P>& problem, Vector<Scalar>& v, Vector<Scalar>& out,
-                      [[maybe_unused]] Vector<Scalar>& work) {
+                      Vector<Scalar>& work) {
   out.setZero();
   v = v.cwiseAbs();
-  if constexpr (EntrySource<MapM<P>> && !HasNormalSolve<MapM<P>, Scalar>) {
-    if (Adjoint) problem.scale(v);
-    if constexpr (Adjoint && is_dense_map<MapM<P>>) {
-      for (Index j = 0; j < out.size(); ++j)
-        out[j] = problem.map().matrix().col(j).cwiseAbs().dot(v);
-    } else {
-      for_each_entry(problem.map(), [&](Index i, Index j, Scalar value) {
-        out[Adjoint ? j : i] += std::abs(value) * v[Adjoint ? i : j];
-      });
+  if constexpr (EntrySource<MapM<P>> && !ImplicitMap<MapM<P>>) {
+    if (problem.map_offers().holds_entries() && !problem.map_offers().normal_solve) {
+      if (Adjoint) problem.scale(v);
+      add_absolute_product<Adjoint, Scalar>(problem.map(), v, out);
+      if (!Adjoint) problem.scale(out);
+      return;
     }
-    if (!Adjoint) problem.scale(out);
-  } else {
-    constexpr int trials = 3;
-    FixedNoise noise;
-    for (int trial = 0; trial < trials; ++trial) {
-      for (Scalar& entry : v) entry = noise() < 0 ? -entry : entry;
-      Adjoint ? problem.apply_adjoint(v, work) : problem.apply(v, work);
-      out = out.cwiseMax(work.cwiseAbs());
-    }
+  }
+  constexpr int trials = 3;
+  FixedNoise noise;
+  for (int trial = 0; trial < trials; ++trial) {
+    for (Scalar& entry : v) entry = noise() < 0 ? -entry : entry;
+    Adjoint ? problem.apply_adjoint(v, work) : problem.apply(v, work);
+    out = out.cwiseMax(work.cwiseAbs());
   }
 }
 

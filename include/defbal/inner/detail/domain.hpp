@@ -6,13 +6,12 @@ namespace defbal::detail {
 
 /// A method that takes gradients starts in the domain of f: at the given x, or else at all ones.
 template <AnyProblem P>
-void enter_domain([[maybe_unused]] Subproblem<P>& sub) {
-  if constexpr (!QuadraticFunction<P>) {
-    if (admits<typename P::Scalar>(sub.problem.f(), sub.x)) return;
-    if (admits<typename P::Scalar>(sub.problem.f(), sub.x.setOnes())) return;
-    reject(
-        "f is not finite at the start, nor at all ones: give a warm start with an x in its domain");
-  }
+void enter_domain(Subproblem<P>& sub) {
+  if (sub.problem.f_offers().quadratic) return;
+  if (admits<typename P::Scalar>(sub.problem.f(), sub.x)) return;
+  if (admits<typename P::Scalar>(sub.problem.f(), sub.x.setOnes())) return;
+  reject(
+      "f is not finite at the start, nor at all ones: give a warm start with an x in its domain");
 }
 
 }  // namespace defbal::detail

@@ -5,7 +5,7 @@
 #include <utility>
 #include <vector>
 
-#include "defbal/core/concepts.hpp"
+#include "defbal/core/detail/blockwise.hpp"
 #include "defbal/core/detail/line_search.hpp"
 #include "defbal/inner/detail/newton_advice.hpp"
 
@@ -38,20 +38,20 @@ concept GramMatrix = requires(G& gram, const Vector<Scalar>& v, Vector<Scalar>& 
 /// For unit columns and the dual penalty 1/c, a subproblem is about the point
 ///
 ///     x_new = prox(x - A'y / c, 1 / c),    where s = A (u - x_new).
-template <std::floating_point Scalar, GramMatrix<Scalar> Gram, Separable<Scalar> G>
+template <std::floating_point Scalar, GramMatrix<Scalar> Gram, class G>
 class DualNewton {
  public:
   static constexpr InnerTraits traits = newton_traits;
 
   /// `slope` is the gradient at 0, -A'b. The first two arguments must outlive the solve.
-  void start(Gram& gram, const G& g, const Vector<Scalar>& slope, const Vector<Scalar>& x) {
+  void start(Gram& gram, G& g, const Vector<Scalar>& slope, const Vector<Scalar>& x) {
     Vector<Scalar> gradient = slope;
     gram.add_product(x, gradient);
     start(gram, g, slope, x, gradient);
   }
 
   /// For a caller that knows the gradient at x.
-  void start(Gram& gram, const G& g, const Vector<Scalar>& slope, const Vector<Scalar>& x,
+  void start(Gram& gram, G& g, const Vector<Scalar>& slope, const Vector<Scalar>& x,
              const Vector<Scalar>& gradient) {
     gram_ = &gram;
     g_ = &g;
@@ -179,8 +179,9 @@ class DualNewton {
     std::vector<Index>& active = system_.columns;
     active.clear();
     direction_.resize(x_.size());
+    block_prox_diagonal<Scalar>(*g_, shifted_, steps_, direction_);
     for (Index j = 0; j < x_.size(); ++j) {
-      direction_[j] = steps_[j] * g_->entry_prox_derivative(j, shifted_[j], steps_[j]);
+      direction_[j] *= steps_[j];
       if (direction_[j] > 0) active.push_back(j);
     }
     change_ = gradient_ - gradient_u_;
@@ -200,7 +201,7 @@ class DualNewton {
   }
 
   void prox(const Vector<Scalar>& v, Vector<Scalar>& out) const {
-    for (Index j = 0; j < v.size(); ++j) out[j] = g_->entry_prox(j, v[j], steps_[j]);
+    block_prox<Scalar>(*g_, v, steps_, out);
   }
 
   /// Overwrites the point, which the step's end computes anew.
@@ -212,7 +213,7 @@ class DualNewton {
   }
 
   Gram* gram_ = nullptr;
-  const G* g_ = nullptr;
+  G* g_ = nullptr;
   double c_ = 1;
   bool begun_ = false;  // Whether the subproblem has had no step yet.
   bool cold_ = true;    // Whether there is no earlier point to go by.

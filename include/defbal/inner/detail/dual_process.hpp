@@ -16,14 +16,14 @@ template <class P>
 concept PenalisedLeastSquares =
     std::same_as<MapM<P>, Identity> && Separable<FunctionG<P>, typename P::Scalar> &&
     HasHessian<FunctionF<P>, typename P::Scalar> && ExplicitMap<MatrixA<P>> &&
-    requires { typename FunctionF<P>::template XUpdate<P>; };
+    NamesXUpdate<FunctionF<P>>;
 
-/// Runs DualNewton on a problem, and shows its point in the subproblem.
-template <PenalisedLeastSquares P>
+/// Runs DualNewton on a problem, and puts its point in the subproblem. `Columns` is a GramMatrix
+/// that can be attached to the Hessian of f.
+template <AnyProblem P, class Columns>
 class DualNewtonProcess {
  public:
   using Scalar = typename P::Scalar;
-  using Columns = ColumnGram<Scalar, MatrixA<P>>;
   using Process = DualNewton<Scalar, Columns, FunctionG<P>>;
 
   static constexpr InnerTraits traits = Process::traits;

@@ -10,7 +10,7 @@ namespace defbal::detail {
 /// The piecewise linear part of one term of g. A bound is a kink with an infinite slope beyond it.
 template <std::floating_point Scalar>
 struct Pieces {
-  Shape<Scalar> shape;
+  const Shape<Scalar>& shape;
 
   bool is_kink(Scalar x) const { return x == lower_kink() || x == upper_kink(); }
 

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <optional>
 #include <utility>
+#include <vector>
 
 #include "defbal/core/policies.hpp"
 #include "defbal/core/subproblem.hpp"
@@ -18,7 +19,7 @@ concept PiecewiseProblem = IdentityMap<MapM<P>> && HasShape<FunctionG<P>, typena
 /// Quasi-Newton steps on f + g, for M = I and a g that states its kinks and bounds. An entry is
 /// held on a kink while its least subgradient is 0. The others follow the L-BFGS direction, each as
 /// far as the first kink that it meets. So z = x, and neither a multiplier nor a penalty is needed.
-template <PiecewiseProblem P>
+template <AnyProblem P>
 class PiecewiseLbfgs {
  public:
   using Scalar = typename P::Scalar;
@@ -34,17 +35,20 @@ class PiecewiseLbfgs {
   void begin(Subproblem<P>& sub) {
     if (!sub.is_first) return;
     const Index n = sub.x.size();
-    for (Vector<Scalar>* v : {&here_.gradient, &trial_.gradient, &slopes_, &free_, &stops_}) {
+    for (Vector<Scalar>* v : {&here_.gradient, &trial_.gradient, &here_.smooth_slopes,
+                              &trial_.smooth_slopes, &curvatures_, &slopes_, &free_, &stops_}) {
       v->resize(n);
     }
+    sub.problem.shapes_of_g(sub.x, shapes_);
+    has_values_ = sub.problem.f_offers().value && sub.problem.g_offers().value;
     if (!starts_at(sub, sub.x) && !starts_at(sub, Vector<Scalar>::Ones(n)) &&
         !starts_between_bounds(sub)) {
       reject(
           "f is not finite at the start, nor at all ones: give a warm start with an x in its "
           "domain");
     }
-    aim_ = here_.x;
-    show(sub);
+    target_ = here_.x;
+    publish(sub);
     restart(sub);
   }
 
@@ -55,7 +59,7 @@ class PiecewiseLbfgs {
       change_ = trial_.gradient - here_.gradient;
       inverse_.learn(step_, change_);
       std::swap(here_, trial_);
-      show(sub);
+      publish(sub);
     } else {
       restart(sub);
     }
@@ -63,8 +67,6 @@ class PiecewiseLbfgs {
   }
 
  private:
-  static constexpr bool has_values =
-      HasValue<FunctionF<P>, Scalar> && HasValue<FunctionG<P>, Scalar>;
   static constexpr double least_decrease = 1e-4;  ///< Of what the slope promises.
   static constexpr double flatness = 0.9;         ///< The share of the slope that a step may leave.
   static constexpr double least_factor = 0.1;
@@ -74,41 +76,40 @@ class PiecewiseLbfgs {
 
   struct Point {
     Vector<Scalar> x;
-    Vector<Scalar> gradient;  ///< Of f and the smooth part of g.
-    double value = 0;         ///< Of f + g, if both have one.
+    Vector<Scalar> gradient;       ///< Of f and the smooth part of g.
+    Vector<Scalar> smooth_slopes;  ///< The share of g in that.
+    double value = 0;              ///< Of f + g, if both have one.
   };
 
   /// These two return whether the point is in the domain of f.
   bool set_value(Subproblem<P>& sub, Point& point) const {
     const VectorIn<Scalar> x = point.x;
-    if constexpr (has_values) {
-      point.value = static_cast<double>(sub.problem.f().value(x)) + sub.problem.g().value(x);
-      return std::isfinite(point.value);
-    } else {
-      return admits<Scalar>(sub.problem.f(), x);
+    if constexpr (HasValue<FunctionF<P>, Scalar> && HasValue<FunctionG<P>, Scalar>) {
+      if (has_values_) {
+        point.value = static_cast<double>(sub.problem.f().value(x)) + sub.problem.g().value(x);
+        return std::isfinite(point.value);
+      }
     }
+    return admits<Scalar>(sub.problem.f(), x);
   }
-  bool set_gradient(Subproblem<P>& sub, Point& point) const {
+  bool set_gradient(Subproblem<P>& sub, Point& point) {
     sub.problem.f().gradient(VectorIn<Scalar>(point.x), VectorOut<Scalar>(point.gradient));
-    for (Index i = 0; i < point.x.size(); ++i) {
-      point.gradient[i] += sub.problem.shape_of_g(i, point.x[i]).slope;
-    }
+    sub.problem.smooth_part_of_g(point.x, point.smooth_slopes, curvatures_);
+    point.gradient += point.smooth_slopes;
     return point.gradient.allFinite();
   }
 
   bool starts_at(Subproblem<P>& sub, const Vector<Scalar>& x) {
     here_.x = x;
-    for (Index i = 0; i < x.size(); ++i) here_.x[i] = pieces(sub, i).nearest_allowed(x[i]);
+    for (Index i = 0; i < x.size(); ++i) here_.x[i] = pieces(i).nearest_allowed(x[i]);
     return set_value(sub, here_) && set_gradient(sub, here_);
   }
   bool starts_between_bounds(Subproblem<P>& sub) {
-    for (Index i = 0; i < stops_.size(); ++i) stops_[i] = pieces(sub, i).inner_point();
+    for (Index i = 0; i < stops_.size(); ++i) stops_[i] = pieces(i).inner_point();
     return starts_at(sub, stops_);
   }
 
-  Pieces<Scalar> pieces(const Subproblem<P>& sub, Index i) const {
-    return {sub.problem.shape_of_g(i, here_.x[i])};
-  }
+  Pieces<Scalar> pieces(Index i) const { return {shapes_[i]}; }
 
   /// Forgets all curvature. The next step has unit length.
   void restart(const Subproblem<P>& sub) {
@@ -118,14 +119,14 @@ class PiecewiseLbfgs {
 
   /// s is the least subgradient. An entry that fell short of a kink and would be held there has
   /// that kink as its z.
-  void show(Subproblem<P>& sub) {
+  void publish(Subproblem<P>& sub) {
     sub.x = sub.mx = sub.z = here_.x;
     for (Index i = 0; i < sub.x.size(); ++i) {
-      const Pieces<Scalar> term = pieces(sub, i);
+      const Pieces<Scalar> term = pieces(i);
       const Scalar pull = -here_.gradient[i];
-      if (term.nearest_slope(aim_[i], pull) == pull) sub.z[i] = aim_[i];
+      if (term.nearest_slope(target_[i], pull) == pull) sub.z[i] = target_[i];
       slopes_[i] = term.nearest_slope(sub.z[i], pull);
-      sub.p_bar[i] = slopes_[i] + term.shape.slope;
+      sub.p_bar[i] = slopes_[i] + here_.smooth_slopes[i];
       sub.s_x[i] = slopes_[i] - pull;
       free_[i] = sub.s_x[i] == 0 && term.is_kink(sub.z[i]) ? 0 : 1;
     }
@@ -136,7 +137,7 @@ class PiecewiseLbfgs {
     direction_ = -sub.s_x;
     inverse_.multiply(direction_, free_);
     for (Index i = 0; i < direction_.size(); ++i) {
-      const Pieces<Scalar> term = pieces(sub, i);
+      const Pieces<Scalar> term = pieces(i);
       const Scalar x = here_.x[i];
       if (term.is_kink(x) && direction_[i] * sub.s_x[i] > 0) direction_[i] = 0;
       stops_[i] = free_[i] == 0 ? sub.z[i] : term.next_kink(x, direction_[i]);
@@ -152,14 +153,14 @@ class PiecewiseLbfgs {
   Moves set_trial(Scalar length, bool falls_short) {
     Moves moves;
     trial_.x = here_.x;
-    for (Index i = 0; i < aim_.size(); ++i) {
+    for (Index i = 0; i < target_.size(); ++i) {
       const Scalar distance = stops_[i] - here_.x[i];
       const bool stops = free_[i] == 0 || std::abs(length * direction_[i]) >= std::abs(distance);
-      aim_[i] = stops ? stops_[i] : here_.x[i] + length * direction_[i];
+      target_[i] = stops ? stops_[i] : here_.x[i] + length * direction_[i];
       moves.reaches_kink |= stops && distance != 0;
       moves.can_go_on |= !stops && direction_[i] != 0;
       if (!stops || !falls_short) {
-        trial_.x[i] = aim_[i];
+        trial_.x[i] = target_[i];
       } else if (const Scalar x = stops_[i] - shortfall * distance; std::isnormal(x - stops_[i])) {
         trial_.x[i] = x;
       }
@@ -190,11 +191,11 @@ class PiecewiseLbfgs {
     if (!(slope < 0)) return {};
     if (!set_value(sub, trial_)) return outside;
     const double rise = trial_.value - here_.value;
-    const bool falls = has_values && rise <= least_decrease * slope;
+    const bool falls = has_values_ && rise <= least_decrease * slope;
     if (!falls && rise > rounding_of_values()) return shorter(-slope / (rise - slope) / 2);
     if (!set_gradient(sub, trial_)) return outside;
     const double end_slope = slope_along_step(trial_);
-    if (!falls && end_slope > (has_values ? -flatness * slope : 0)) {
+    if (!falls && end_slope > (has_values_ ? -flatness * slope : 0)) {
       return shorter(0.9 * slope / (slope - end_slope));
     }
     return {.is_better = true, .factor = end_slope < flatness * slope ? 4.0 : 1.0};
@@ -229,10 +230,12 @@ class PiecewiseLbfgs {
   }
 
   Index memory_;
+  bool has_values_ = false;
+  std::vector<Shape<Scalar>> shapes_;  // Only their kinks and bounds count.
   InverseHessian<Scalar> inverse_;
   Point here_, trial_;
-  Vector<Scalar> aim_;  // The last trial, had no entry fallen short.
-  Vector<Scalar> slopes_, free_, stops_, direction_, step_, change_;
+  Vector<Scalar> target_;  // The last trial, had no entry fallen short.
+  Vector<Scalar> curvatures_, slopes_, free_, stops_, direction_, step_, change_;
 };
 
 }  // namespace defbal::detail

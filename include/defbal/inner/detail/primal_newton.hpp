@@ -10,15 +10,9 @@
 
 namespace defbal::detail {
 
-/// Whether the Jacobian of the prox of g is known to be a diagonal, up to a low rank.
-template <class P>
-concept FactorsNewtonSystems = Stored<HessianOf<P>> && Stored<MapM<P>> &&
-                               (Separable<FunctionG<P>, typename P::Scalar> ||
-                                HasProxDiagonal<FunctionG<P>, typename P::Scalar>);
-
 /// The generalised Hessian of the smooth Lagrangian is hessian f(x) + c M'(I - J)M, where J is the
 /// Jacobian of the prox of g.
-template <AnyProblem P>
+template <AnyProblem P, Storage Kind = joint_storage<HessianOf<P>, MapM<P>>>
 class PrimalNewtonStepper {
  public:
   using Scalar = typename P::Scalar;
@@ -48,10 +42,10 @@ class PrimalNewtonStepper {
     for (Vector<Scalar>* v : {&image_, &weights_}) v->resize(sub.z.size());
     if (std::exchange(map_version_, sub.problem.map_version()) != sub.problem.map_version()) {
       measure_columns(sub.problem);
-      if constexpr (has_diagonal) system_.forget();
+      if constexpr (may_have_diagonal) system_.forget();
     }
     iteration_.set_deadline(sub.deadline);
-    if constexpr (has_diagonal) system_.set_deadline(sub.deadline);
+    if constexpr (may_have_diagonal) system_.set_deadline(sub.deadline);
     if (!sub.is_first) keep_pieces(sub);
     keeps_pieces_ = !sub.is_first;
     lagrangian_.begin(sub);
@@ -73,8 +67,10 @@ class PrimalNewtonStepper {
   static constexpr double flatness = 0.03;   ///< Of the slope, by a line search.
   static constexpr double most_lag = 1e4;    ///< About what one more step gains.
   static constexpr double longest_step = 16;
-  static constexpr bool separable = Separable<FunctionG<P>, Scalar>;
-  static constexpr bool has_diagonal = separable || FactorsNewtonSystems<P>;
+  /// Whether the Jacobian may be a diagonal, or one that is worth a factor up to a low rank.
+  static constexpr bool may_have_diagonal =
+      Separable<FunctionG<P>, Scalar> || Erased<FunctionG<P>> ||
+      (Kind != Storage::none && HasProxDiagonal<FunctionG<P>, Scalar>);
   struct NoSystem {};
 
   /// A new p or c throws many rows off their kinks, and line searches would bring them back one at
@@ -105,7 +101,8 @@ class PrimalNewtonStepper {
 
   void measure_columns(ScaledProblem<P>& problem) {
     squares_.setOnes(problem.cols());
-    if constexpr (Stored<MapM<P>> && !IdentityMap<MapM<P>>) {
+    if constexpr (EntrySource<MapM<P>> && !ImplicitMap<MapM<P>>) {
+      if (problem.map_offers().identity || !problem.map_offers().holds_entries()) return;
       term_.setZero();
       for_each_entry(problem.map(), [&](Index i, Index j, Scalar value) {
         const Scalar scaled = problem.row_scale(i) * value;
@@ -121,24 +118,24 @@ class PrimalNewtonStepper {
     const Scalar c = sub.c;
     set_ridge(sub);
     direction_.setZero();
-    if constexpr (has_diagonal) {
-      problem.prox_g_diagonal(pieces_, 1 / c, weights_);
-      for (Index i = 0; i < weights_.size(); ++i) {
-        weights_[i] = problem.row_scale(i) * problem.row_scale(i) * (1 - weights_[i]);
+    const auto product = [&](const Vector<Scalar>& v, Vector<Scalar>& out) {
+      problem.apply(v, image_);
+      multiply_by_rows(sub, term_);
+      multiply<Scalar>(hessian, v, out);
+      out += term_ + ridge_.cwiseProduct(v);
+    };
+    if constexpr (may_have_diagonal) {
+      const FunctionOffers& g = problem.g_offers();
+      if (g.separable || (g.prox_diagonal && Kind != Storage::none)) {
+        problem.prox_g_diagonal(pieces_, 1 / c, weights_);
+        for (Index i = 0; i < weights_.size(); ++i) {
+          weights_[i] = problem.row_scale(i) * problem.row_scale(i) * (1 - weights_[i]);
+        }
+        system_.set_weights(hessian, problem.map(), weights_);
+        system_.factor(hessian, problem.map(), c, ridge_);
+        if (g.separable) return system_.solve(hessian, problem.map(), rhs_, reduction, direction_);
       }
-      system_.set_weights(hessian, problem.map(), weights_);
-      system_.factor(hessian, problem.map(), c, ridge_);
-    }
-    if constexpr (separable) {
-      system_.solve(hessian, problem.map(), rhs_, reduction, direction_);
-    } else {
-      const auto product = [&](const Vector<Scalar>& v, Vector<Scalar>& out) {
-        problem.apply(v, image_);
-        multiply_by_rows(sub, term_);
-        multiply<Scalar>(hessian, v, out);
-        out += term_ + ridge_.cwiseProduct(v);
-      };
-      if constexpr (has_diagonal) {
+      if constexpr (Kind != Storage::none) {
         // Beside the factor, conjugate gradients need a step for each rank that it leaves out.
         const auto inverse = [&](const Vector<Scalar>& v, Vector<Scalar>& out) {
           system_.apply_factor(out = v);
@@ -146,12 +143,13 @@ class PrimalNewtonStepper {
         if (system_.is_direct())
           return iteration_.solve(product, inverse, rhs_, reduction, direction_);
       }
-      iteration_.solve(product, rhs_, reduction, direction_);
     }
+    iteration_.solve(product, rhs_, reduction, direction_);
   }
 
   SmoothLagrangian<P> lagrangian_;
-  std::conditional_t<has_diagonal, NormalSystem<Scalar, HessianOf<P>, MapM<P>>, NoSystem> system_;
+  std::conditional_t<may_have_diagonal, NormalSystem<Scalar, HessianOf<P>, MapM<P>, Kind>, NoSystem>
+      system_;
   ConjugateGradient<Scalar> iteration_;
   long map_version_ = -1;
   bool keeps_pieces_ = false;

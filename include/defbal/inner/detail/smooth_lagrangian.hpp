@@ -30,13 +30,13 @@ class SmoothLagrangian {
     const double slope = sub.s_x.dot(direction);
     if (slope >= 0) return;
     sub.problem.apply(direction, image_);
+    const bool is_quadratic = sub.problem.f_offers().quadratic;
     // Changes of slope, which lose fewer digits than the slopes themselves.
     Scalar tried = -1;
     const auto f_change = [&](Scalar t) -> double {
       tried = t;
       trial_ = sub.x + t * direction;
-      if (!QuadraticFunction<P> && !admits<Scalar>(sub.problem.f(), trial_))
-        return infinity<double>;
+      if (!is_quadratic && !admits<Scalar>(sub.problem.f(), trial_)) return infinity<double>;
       sub.problem.f().gradient(VectorIn<Scalar>(trial_), VectorOut<Scalar>(trial_gradient_));
       const double change = (trial_gradient_ - gradient_).dot(direction);
       if (std::isfinite(change)) return change;
@@ -49,10 +49,10 @@ class SmoothLagrangian {
       failed |= trial_z_.hasNaN();
       return (sub.c * (shifted_ - trial_z_) - sub.p_bar).dot(image_);
     };
-    const double curvature = QuadraticFunction<P> ? f_change(1) : 0;
+    const double curvature = is_quadratic ? f_change(1) : 0;
     const auto derivative = [&](double length) {
       const auto t = static_cast<Scalar>(length);
-      return slope + (QuadraticFunction<P> ? t * curvature : f_change(t)) + g_change(t);
+      return slope + (is_quadratic ? t * curvature : f_change(t)) + g_change(t);
     };
     const auto length = static_cast<Scalar>(line_search(derivative, slope, longest, level));
     if (length != tried) f_change(length);

@@ -4,31 +4,13 @@
 #include <algorithm>
 #include <cmath>
 #include <type_traits>
+#include <variant>
 
-#include "defbal/core/problem.hpp"
+#include "defbal/core/detail/offers.hpp"
 #include "defbal/linear/detail/block_assembly.hpp"
 
 // One way to use a Hessian or a map, whether it is an Eigen matrix, Identity or a LinearMap.
 namespace defbal::detail {
-
-/// In this order, so that a sum is stored as the last of its terms.
-enum class Storage { sparse, dense, none };
-
-template <std::destructible T>
-constexpr Storage storage_of() {
-  if constexpr (IdentityMap<T> || DiagonalMatrix<T> || SparseMatrix<T>) {
-    return Storage::sparse;
-  } else if constexpr (DenseMatrix<T>) {
-    return Storage::dense;
-  } else if constexpr (ExplicitMap<T>) {
-    return storage_of<std::remove_cvref_t<decltype(std::declval<const T&>().matrix())>>();
-  } else {
-    return Storage::none;
-  }
-}
-
-template <class T>
-concept Stored = (storage_of<std::remove_cvref_t<T>>() != Storage::none);
 
 template <std::floating_point Scalar, Stored T>
 decltype(auto) entries_of(const T& operand) {
@@ -95,6 +77,24 @@ using PlainEntries =
 template <std::floating_point Scalar, std::floating_point Own = Scalar, Stored T>
 PlainEntries<Scalar, storage_of<T>()> plain_entries(const T& operand) {
   return entries_of<Own>(operand).template cast<Scalar>();
+}
+
+template <std::floating_point Scalar>
+using SparseOrDense = std::variant<Eigen::SparseMatrix<Scalar>, Matrix<Scalar>>;
+
+/// As `plain_entries`, also for a Hessian whose storage is known only at run time.
+template <std::floating_point Scalar, std::floating_point Own = Scalar, class Hessian>
+SparseOrDense<Scalar> hessian_entries(const Hessian& hessian) {
+  using Entries = SparseOrDense<Scalar>;
+  if constexpr (Erased<Hessian> && std::same_as<Scalar, Own>) {
+    return hessian.entries();
+  } else if constexpr (Erased<Hessian>) {
+    return std::visit([](const auto& own) { return hessian_entries<Scalar, Own>(own); },
+                      hessian.entries());
+  } else {
+    return Entries(std::in_place_type<PlainEntries<Scalar, storage_of<Hessian>()>>,
+                   entries_of<Own>(hessian).template cast<Scalar>());
+  }
 }
 
 #ifdef DEFBAL_SEPARATE_COMPILATION

@@ -13,18 +13,19 @@ template <AnyProblem P>
 using HessianOf = std::remove_cvref_t<decltype(std::declval<FunctionF<P>&>().hessian(
     std::declval<VectorIn<typename P::Scalar>>()))>;
 
-template <std::floating_point Scalar, std::destructible Hessian, LinearMap<Scalar> Map>
+template <std::floating_point Scalar, class Hessian, LinearMap<Scalar> Map>
 struct UpdateSystem {
   using type = NormalSystem<Scalar, Hessian, Map>;
 };
-template <std::floating_point Scalar, std::destructible Hessian, LinearMap<Scalar> Map>
+template <std::floating_point Scalar, class Hessian, LinearMap<Scalar> Map>
   requires HasNormalSolve<Map, Scalar>
 struct UpdateSystem<Scalar, Hessian, Map> {
   using type = MapSolvedSystem<Scalar, Hessian, Map>;
 };
 
 /// x = argmin f(x) + c/2 |Mx - v|^2 for a quadratic f, as (H + c M'M) x = c M'v - gradient(0).
-template <AnyProblem P>
+template <AnyProblem P,
+          class System = typename UpdateSystem<typename P::Scalar, HessianOf<P>, MapM<P>>::type>
 class QuadraticUpdate {
  public:
   using Scalar = typename P::Scalar;
@@ -38,7 +39,7 @@ class QuadraticUpdate {
     auto&& hessian = problem.f().hessian(VectorIn<Scalar>(x));
     MapM<P>& map = problem.map();
     if (!started_) start(problem, hessian);
-    if (c != c_) system_.factor(hessian, map, c);
+    if (std::exchange(c_, 0) != c) system_.factor(hessian, map, c);
     c_ = c;
     problem.apply_adjoint(v, rhs_);
     rhs_ = c * rhs_ - slope_;
@@ -53,14 +54,14 @@ class QuadraticUpdate {
   /// Of the residual at the previous x, which itself falls as the solve converges.
   static constexpr double reduction = 0.05;
 
-  template <std::destructible Hessian>
+  template <class Hessian>
   void start(ScaledProblem<P>& problem, Hessian& hessian) {
     const Index size = problem.cols();
     slope_.resize(size);
     rhs_.setZero(size);
     problem.f().gradient(VectorIn<Scalar>(rhs_), VectorOut<Scalar>(slope_));
 
-    if constexpr (HasNormalSolve<MapM<P>, Scalar>) {
+    if constexpr (requires { system_.measure(hessian, problem.map()); }) {
       system_.measure(hessian, problem.map());
     } else {
       renew_system(problem, hessian);
@@ -69,13 +70,14 @@ class QuadraticUpdate {
   }
 
   /// Between solves f may have been replaced. The factor is kept if its Hessian was not.
-  template <std::destructible Hessian>
+  template <class Hessian>
   void renew_system(ScaledProblem<P>& problem, Hessian& hessian) {
     const Vector<Scalar> probe = Vector<Scalar>::LinSpaced(problem.cols(), 1, 2).cwiseSqrt();
     multiply<Scalar>(hessian, probe, rhs_);
     const bool new_map =
         std::exchange(map_version_, problem.map_version()) != problem.map_version();
-    if (!new_map && fingerprint_ == rhs_) return;
+    if (!new_map && fingerprint_.size() > 0 && fingerprint_ == rhs_) return;
+    fingerprint_.resize(0);  // In case the system is refused.
     system_.forget();
     Vector<Scalar> weights = Vector<Scalar>::Ones(problem.rows());
     problem.scale(weights);
@@ -84,7 +86,7 @@ class QuadraticUpdate {
     c_ = 0;
   }
 
-  typename UpdateSystem<Scalar, HessianOf<P>, MapM<P>>::type system_;
+  System system_;
   Scalar c_ = 0;
   long map_version_ = -1;
   bool started_ = false;

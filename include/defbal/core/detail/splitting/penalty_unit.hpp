@@ -3,7 +3,9 @@
 #include <algorithm>
 #include <cmath>
 #include <utility>
+#include <vector>
 
+#include "defbal/core/detail/splitting/typical_curvature.hpp"
 #include "defbal/core/detail/stopping/sizes.hpp"
 
 namespace defbal::detail {
@@ -19,7 +21,8 @@ class PenaltyUnit {
   PenaltyUnit(Subproblem<P>& sub, const Vector<Scalar>& gradient_at_zero)
       : sub_(sub), problem_(sub.problem), last_z_(sub.z), last_p_(sub.p) {
     const double gain = problem_.gain();
-    const double stated = mean_over_processes(problem_, curvature_of_f());
+    const double stated =
+        mean_over_processes(problem_, typical_curvature<Scalar>(problem_.f(), problem_.cols()));
     curvature_ = stated > 0 && std::isfinite(stated) ? stated / (gain * gain) : 0;
     const auto [slope, extent] = slope_and_extent_of_g();
     slope_ = mean_over_processes(problem_, (std::max)(slope, size_of(gradient_at_zero) / gain));
@@ -29,9 +32,9 @@ class PenaltyUnit {
     const bool is_nearly_linear =
         slope_ > 0 && extent > 1 / extraordinary && guess > extraordinary * curvature_;
     sub.natural_penalty = curvature_ == 0 || is_nearly_linear ? guess : curvature_;
-    if constexpr (UpdatesByProx<P> && !HasGradient<FunctionF<P>, Scalar>) {
+    if constexpr (Proximable<FunctionF<P>, Scalar> && !HasGradient<FunctionF<P>, Scalar>) {
       // A prox of f may be dear, so it is probed only where the units are far from ordinary.
-      if (curvature_ > 0) return;
+      if (curvature_ > 0 || !problem_.map_offers().identity || !problem_.f_offers().prox) return;
       const auto prox_f = [&](auto&&... arguments) { prox<Scalar>(problem_.f(), arguments...); };
       const double secant = is_far(guess) ? probe(problem_.cols(), guess, prox_f).first : 1;
       if (secant > 0) sub.natural_penalty = secant;
@@ -57,61 +60,37 @@ class PenaltyUnit {
   }
 
  private:
-  static constexpr double far_ratio = 1e3;  ///< Less is soon made up for by a method's own advice.
-
   static bool is_far(double factor) { return factor > far_ratio || factor < 1 / far_ratio; }
   static double size_of(const Vector<Scalar>& data) {
     return typical_datum(in_double(data).cwiseAbs());
   }
 
-  /// The mean, unless a few entries make it far larger than the typical one. Least squares keeps
-  /// it, as a c far below a long column's curvature leaves that entry of z inaccurate.
-  double curvature_of_f() {
-    auto& f = problem_.f();
-    Vector<Scalar> entries = Vector<Scalar>::Zero(problem_.cols());
-    if constexpr (HasShape<FunctionF<P>, Scalar>) {
-      for (Index j = 0; j < entries.size(); ++j) entries[j] = f.entry_shape(j, 0).curvature;
+  /// These are of a typical row, or 0 if it has none.
+  std::pair<double, double> slope_and_extent_of_g() {
+    if constexpr (MayHaveShapes<FunctionG<P>, Scalar>) {
+      if (problem_.g_offers().shapes) return stated_slope_and_extent();
     }
-    double mean = entries.mean();
-    if constexpr (requires { f.curvature(); }) mean = f.curvature();
-    if constexpr (
-        QuadraticFunction<P> && requires { f.hessian(entries).apply(entries, entries); } &&
-        !requires { f.hessian(entries).factor(); }) {
-      Vector<Scalar> probe(entries.size());
-      for (FixedNoise noise; Scalar & entry : probe) entry = static_cast<Scalar>(noise());
-      f.hessian(probe).apply(probe, entries);
-    } else if (!HasShape<FunctionF<P>, Scalar>) {
-      return mean;
-    }
-    const double typical = whole_of(entries = entries.cwiseAbs()).typical;
-    return entries.size() > 1 && mean > far_ratio * typical ? typical : mean;
+    if (!problem_.f_offers().quadratic || curvature_ > 0) return {};
+    const auto [secant, extent] =
+        probe(problem_.rows(), 1, [&](auto&&... arguments) { problem_.prox_g(arguments...); });
+    constexpr double caution = 0.1;  // A c that is too low costs fewer steps than one too high.
+    return {secant * extent, extent / caution};
   }
 
-  /// Of a typical row, or 0 if it has none.
-  std::pair<double, double> slope_and_extent_of_g()
-    requires ShapedOrConic<FunctionG<P>, Scalar>
-  {
+  std::pair<double, double> stated_slope_and_extent() {
     const Index m = problem_.rows();
-    Vector<Scalar> slopes(m);
+    Vector<Scalar> slopes = Vector<Scalar>::Zero(m);
     Vector<Scalar> knots(2 * m);
+    std::vector<Shape<Scalar>> terms;
+    problem_.shapes_of_g(slopes, terms);
     for (Index i = 0; i < m; ++i) {
-      const Shape<Scalar> term = problem_.shape_of_g(i, 0);
+      const Shape<Scalar>& term = terms[i];
       const Scalar kink = (std::min)(term.below, term.above);
       slopes[i] = std::abs(term.slope) + (std::isfinite(kink) ? kink : 0);
       knots[i] = term.lower;
       knots[m + i] = term.upper == term.lower ? 0 : term.upper;
     }
     return {size_of(slopes), size_of(knots)};
-  }
-
-  std::pair<double, double> slope_and_extent_of_g()
-    requires(!ShapedOrConic<FunctionG<P>, Scalar>)
-  {
-    if (!QuadraticFunction<P> || curvature_ > 0) return {};
-    const auto [secant, extent] =
-        probe(problem_.rows(), 1, [&](auto&&... arguments) { problem_.prox_g(arguments...); });
-    constexpr double caution = 0.1;  // A c that is too low costs fewer steps than one too high.
-    return {secant * extent, extent / caution};
   }
 
   /// With ever longer steps, a prox takes 0 to the minimum of its function. Returns the c at which

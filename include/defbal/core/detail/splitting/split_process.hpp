@@ -10,16 +10,6 @@
 // An inner policy on f + g(M.), as a subproblem process for the outer loop.
 namespace defbal::detail {
 
-/// What a solver knows as a solve begins.
-template <std::floating_point Scalar>
-struct SolveSetting {
-  const Options<Scalar>& options;
-  std::optional<double> start_penalty;
-  /// The error criterion adds |s|^2 to squared lengths, so it depends on the objective's units.
-  /// This applies it to the objective divided by c instead, for penalties of any size.
-  bool unit_free = false;
-};
-
 /// For a stepper that is a whole process: it has a multiplier, an anchor and a criterion of its
 /// own, and shows its point in the subproblem.
 template <AnyProblem P, std::destructible Stepper>
@@ -32,8 +22,8 @@ class SplitProcess {
   SplitProcess(Subproblem<P>& sub, Stepper& stepper, const SolveSetting<Scalar>& setting)
       : sub_(sub),
         stepper_(stepper),
-        monitor_(sub, setting.options, traits),
-        start_penalty_(setting.start_penalty) {
+        monitor_(sub, setting, traits),
+        start_penalty_(setting.start.penalty) {
     if constexpr (requires(FeasibilityJudge judge) { stepper.minimize_violation(sub, judge); }) {
       monitor_.divergence.search.minimize_violation = [&](const FeasibilityJudge& judge) {
         stepper.minimize_violation(sub, judge);

@@ -11,12 +11,12 @@ concept UpdatesByProx = IdentityMap<MapM<P>> && Proximable<FunctionF<P>, typenam
 template <class P>
 concept UpdatesByArgmin = HasArgmin<FunctionF<P>, typename P::Scalar>;
 
-/// A quadratic function names the linear solver that minimises it beside any M.
 template <class P>
-concept QuadraticFunction = requires { typename FunctionF<P>::template XUpdate<P>; };
+concept UpdatesByLinearSolve =
+    !UpdatesByProx<P> && !UpdatesByArgmin<P> && NamesXUpdate<FunctionF<P>>;
 
 template <class P>
-concept UpdatesByLinearSolve = !UpdatesByProx<P> && !UpdatesByArgmin<P> && QuadraticFunction<P>;
+concept QuadraticFunction = NamesXUpdate<FunctionF<P>>;
 
 template <class P>
 concept HasXUpdate = UpdatesByProx<P> || UpdatesByArgmin<P> || UpdatesByLinearSolve<P>;

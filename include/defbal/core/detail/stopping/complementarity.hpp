@@ -15,10 +15,12 @@ typename P::Scalar vanishing_step(const Subproblem<P>& sub) {
 }
 
 /// Whether the stopping test can judge a p that is a subgradient of g at z only to within a gap.
+/// An erased problem must also offer the two values.
 template <class P>
 concept AllowsComplementarityGap =
-    Conic<FunctionG<P>, typename P::Scalar> && HasValue<FunctionF<P>, typename P::Scalar> &&
-    HasValue<FunctionG<P>, typename P::Scalar> && HasGradient<FunctionF<P>, typename P::Scalar>;
+    (Conic<FunctionG<P>, typename P::Scalar> || Erased<FunctionG<P>>) &&
+    HasValue<FunctionF<P>, typename P::Scalar> && HasValue<FunctionG<P>, typename P::Scalar> &&
+    HasGradient<FunctionF<P>, typename P::Scalar>;
 
 /// Replaces the estimate of an interior point by what g itself says. One prox takes z into the
 /// domain. Another, with a very long step, hardly moves p, and finds a point y where it is a

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
 #include <optional>
 #include <utility>
 
@@ -9,6 +10,19 @@
 #include "defbal/core/detail/stopping/divergence.hpp"
 
 namespace defbal::detail {
+
+/// What a solver knows as a solve begins.
+template <std::floating_point Scalar>
+struct SolveSetting {
+  const Options<Scalar>& options;
+  const WarmStart<Scalar>& start;
+  const SolveLimits& limits;
+  /// The error criterion adds |s|^2 to squared lengths, so it depends on the objective's units.
+  /// This applies it to the objective divided by c instead, for penalties of any size.
+  bool unit_free = false;
+  /// If the problem is another wording of the user's, a point must also pass this test.
+  std::function<bool(const Iterate<Scalar>&)> confirms{};
+};
 
 /// Decides when a solve of f + g(M.) ends, and keeps its best point.
 template <AnyProblem P>
@@ -22,8 +36,13 @@ class Monitor {
   StoppingTest<P> test;
   DivergenceProbe<P> divergence;
 
-  Monitor(Subproblem<P>& sub, const Options<Scalar>& options, const InnerTraits& traits)
-      : test(sub, options), divergence(sub, test), sub_(sub), options_(options), traits_(traits) {
+  Monitor(Subproblem<P>& sub, const SolveSetting<Scalar>& setting, const InnerTraits& traits)
+      : test(sub, setting.options),
+        divergence(sub, test),
+        sub_(sub),
+        setting_(setting),
+        options_(setting.options),
+        traits_(traits) {
     keep();
     best_s_.setConstant(infinity<Scalar>);  // No step has found it yet.
   }
@@ -45,10 +64,10 @@ class Monitor {
       unit_.follow(test.sizes, test.now);
     }
     // A prox that the deadline has cut short leaves a false s.
-    if (at.inner_iterations > 0 && sub_.deadline.has_passed()) return false;
+    if (at.inner_iterations > 0 && setting_.limits.has_cut_a_function()) return false;
     if (options_.stopping_test) return options_.stopping_test(iterate());
     sub_.complementarity.passes = record_.accuracy <= goal;
-    return sub_.complementarity.passes && !sub_.complementarity.is_estimate;
+    return sub_.complementarity.passes && !sub_.complementarity.is_estimate && is_confirmed();
   }
 
   std::optional<Status> check(const Progress& at) {
@@ -94,8 +113,10 @@ class Monitor {
     static_cast<Summary&>(result_) = summary;
     // The estimates may have been too strict.
     const bool gave_up =
-        summary.status == Status::stalled || summary.status == Status::iteration_limit;
-    if (gave_up && !options_.stopping_test && record_.accuracy <= options_.tolerance)
+        summary.status == Status::stalled || summary.status == Status::iteration_limit ||
+        (summary.status == Status::time_limit && !setting_.limits.has_cut_a_function());
+    if (gave_up && !options_.stopping_test && record_.accuracy <= options_.tolerance &&
+        is_confirmed())
       result_.status = Status::converged;
     keep();
     sub_.problem.unscale(result_.z);
@@ -109,6 +130,8 @@ class Monitor {
   // The sizes are renewed when the steps have grown, or the accuracy has gained, so many times.
   static constexpr long renewal_growth = 3;
   static constexpr double renewal_gain = 300;
+
+  bool is_confirmed() { return !setting_.confirms || setting_.confirms(iterate()); }
 
   /// As the test and the result need it. Callbacks still see the step's own p and s.
   void make_p_a_subgradient() {
@@ -163,6 +186,7 @@ class Monitor {
   }
 
   Subproblem<P>& sub_;
+  const SolveSetting<Scalar>& setting_;
   const Options<Scalar>& options_;
   InnerTraits traits_;
   PenaltyUnit<P> unit_{sub_, test.sizes.gradient_at_zero};

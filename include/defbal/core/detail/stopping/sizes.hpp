@@ -37,7 +37,9 @@ class Sizes {
     if constexpr (HasGradient<FunctionF<P>, Scalar>) {
       problem_.f().gradient(VectorIn<Scalar>(columns_), VectorOut<Scalar>(gradient_at_zero));
       if (!gradient_at_zero.allFinite()) gradient_at_zero.setZero();
-      if constexpr (HasValue<FunctionF<P>, Scalar>) value_at_zero = problem_.f().value(columns_);
+      if constexpr (HasValue<FunctionF<P>, Scalar>) {
+        if (problem_.f_offers().value) value_at_zero = problem_.f().value(columns_);
+      }
     }
     value_at_zero = problem_.reduced(std::isfinite(value_at_zero) ? std::abs(value_at_zero) : 0);
     slope_ = shared_whole(problem_, columns_ = gradient_at_zero.cwiseAbs());

@@ -42,16 +42,18 @@ class StoppingTest {
     Accuracy worst{worst_row(sub_.mx), worst_column()};
     const Vector<Scalar>& z = in_user_units(sub_.z, z_);
     const Vector<Scalar>* mx = &sub_.mx;
-    if constexpr (requires { MapM<P>::lifted; }) {
+    if (problem_.map_offers().lifted) {
       // The user gets a part of z for x.
       mx_.resize(z.size());
-      problem_.map().apply(z.tail(sub_.x.size()), mx_);
+      problem_.map().apply(VectorIn<Scalar>(z.tail(sub_.x.size())), VectorOut<Scalar>(mx_));
       problem_.scale(mx_);
       mx = &mx_;
       worst.primal = (std::max)(worst.primal, worst_row(mx_));
     }
     now = gauge_.measure(sub_, sub_.x, sub_.z, now.shifting_c, worst);
-    if constexpr (HasValue<FunctionF<P>, Scalar>) renew_objective(z, in_user_units(*mx, mx_));
+    if constexpr (HasValue<FunctionF<P>, Scalar>) {
+      if (problem_.f_offers().value) renew_objective(z, in_user_units(*mx, mx_));
+    }
   }
 
   /// No better than the noise, so that an iteration that rounding has frozen does not pass.
@@ -151,12 +153,15 @@ class StoppingTest {
     double sums[] = {static_cast<double>(problem_.f().value(VectorIn<Scalar>(sub_.x))), 0, 0,
                      inner_product(sub_.x.cwiseAbs(), sizes.gradient_at_zero.cwiseAbs())};
     auto& [f, g, rise, terms] = sums;
+    const bool has_value = problem_.g_offers().value;
     if constexpr (HasValue<FunctionG<P>, Scalar>) {
-      g = problem_.g().value(z);
-      rise = problem_.g().value(mx) - g;
+      if (has_value) {
+        g = problem_.g().value(z);
+        rise = problem_.g().value(mx) - g;
+      }
     }
     problem_.reduce(sums, 4);
-    if constexpr (HasValue<FunctionG<P>, Scalar>) {
+    if (has_value) {
       objective = f + g;
       has_finite_value = std::isfinite(f + rise);
       const double error = (std::max)(now.gap, std::isfinite(rise) ? rise : 0);
