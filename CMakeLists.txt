@@ -23,16 +23,24 @@ target_include_directories(defbal INTERFACE
 target_compile_features(defbal INTERFACE cxx_std_20)
 target_link_libraries(defbal INTERFACE Eigen3::Eigen Threads::Threads)
 
-# The same, with the heavy parts in one more source file of each target that links to it. Being a
-# source of that target, it gets exactly its flags, on which Eigen's alignment depends.
+# The same, with the heavy parts in further source files of each target that links to it. Being
+# sources of that target, they get exactly its flags, on which Eigen's alignment depends.
+set(defbal_compiled_sources cmake/defbal.cpp)
+set(defbal_package_folder ${CMAKE_INSTALL_DATADIR}/cmake/defbal)
 add_library(defbal_compiled INTERFACE)
 add_library(defbal::compiled ALIAS defbal_compiled)
 set_target_properties(defbal_compiled PROPERTIES EXPORT_NAME compiled)
 target_link_libraries(defbal_compiled INTERFACE defbal)
 target_compile_definitions(defbal_compiled INTERFACE DEFBAL_SEPARATE_COMPILATION)
-target_sources(defbal_compiled INTERFACE
-  $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/cmake/defbal.cpp>
-  $<INSTALL_INTERFACE:$<INSTALL_PREFIX>/${CMAKE_INSTALL_DATADIR}/cmake/defbal/defbal.cpp>)
+foreach(source IN LISTS defbal_compiled_sources)
+  cmake_path(GET source FILENAME name)
+  set(installed ${defbal_package_folder}/${name})
+  if(NOT IS_ABSOLUTE ${installed})
+    set(installed $<INSTALL_PREFIX>/${installed})
+  endif()
+  target_sources(defbal_compiled INTERFACE
+    $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/${source}> $<INSTALL_INTERFACE:${installed}>)
+endforeach()
 
 if(DEFBAL_WITH_MPI)
   # The C++ bindings have left the standard, and their headers cause warnings.

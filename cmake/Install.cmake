@@ -1,19 +1,18 @@
-# The install rules and the archive. Every path is relative, so an installed tree can be moved.
+# The install rules and the archive. Unless a folder is absolute, an installed tree can be moved.
 
 include(CMakePackageConfigHelpers)
-set(package_folder ${CMAKE_INSTALL_DATADIR}/cmake/defbal)
 
 install(DIRECTORY include/defbal TYPE INCLUDE FILES_MATCHING PATTERN *.hpp)
 install(FILES LICENSE DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/defbal)
-install(FILES cmake/defbal.cpp DESTINATION ${package_folder})
+install(FILES ${defbal_compiled_sources} DESTINATION ${defbal_package_folder})
 install(TARGETS defbal defbal_compiled EXPORT defbalTargets)
-install(EXPORT defbalTargets NAMESPACE defbal:: DESTINATION ${package_folder})
+install(EXPORT defbalTargets NAMESPACE defbal:: DESTINATION ${defbal_package_folder})
 
 configure_package_config_file(cmake/defbalConfig.cmake.in package/defbalConfig.cmake
-  INSTALL_DESTINATION ${package_folder} NO_SET_AND_CHECK_MACRO)
+  INSTALL_DESTINATION ${defbal_package_folder} NO_SET_AND_CHECK_MACRO)
 write_basic_package_version_file(package/defbalConfigVersion.cmake
   COMPATIBILITY SameMajorVersion ARCH_INDEPENDENT)
-install(DIRECTORY ${PROJECT_BINARY_DIR}/package/ DESTINATION ${package_folder})
+install(DIRECTORY ${PROJECT_BINARY_DIR}/package/ DESTINATION ${defbal_package_folder})
 
 # CPack's settings are global, so they are left to a parent project.
 if(PROJECT_IS_TOP_LEVEL)

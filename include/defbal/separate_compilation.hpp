@@ -6,6 +6,7 @@
 //
 // A compiler heeds `extern template` only for what is not inline. So each of these classes defines
 // the members that lead to its heavy work outside of its body.
+#include "defbal/core/detail/link_guard.hpp"
 #include "defbal/diagnostics/detail/function_trial.hpp"
 #include "defbal/functions/affine_set.hpp"
 #include "defbal/functions/detail/gram_svd.hpp"

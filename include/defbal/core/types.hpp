@@ -5,6 +5,10 @@
 #include <limits>
 #include <type_traits>
 
+#ifdef DEFBAL_SEPARATE_COMPILATION
+#include "defbal/core/detail/link_guard.hpp"
+#endif
+
 static_assert(EIGEN_VERSION_AT_LEAST(3, 4, 0), "defbal needs Eigen 3.4 or later");
 #if defined(__FINITE_MATH_ONLY__) && __FINITE_MATH_ONLY__
 #error "defbal needs NaN and infinity: build without -ffast-math, -Ofast and -ffinite-math-only"

@@ -1,0 +1,3 @@
+int answer();
+
+int main() { return answer() == 3 ? 0 : 1; }
