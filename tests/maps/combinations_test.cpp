@@ -64,6 +64,13 @@ TEST_CASE("Maps made of maps equal their matrices, and have entries if the parts
     const auto adjoint = [&](const auto& y, auto out) { out.noalias() = a.transpose() * y; };
     check_stored_as<none>(LinearOperator{3, 6, product, adjoint}, a);
     check_stored_as<none>(LinearOperator{Kronecker{a, b}}, kronecker_matrix(a, b));
+    check_stored_as<none>(LinearOperator{2 * a}, 2 * a);
+    check_stored_as<none>(LinearOperator{Eigen::SparseMatrix<double>(a.sparseView())}, a);
+
+    Eigen::MatrixXd named = a;
+    const LinearOperator view{named};
+    named *= 3;
+    check_stored_as<none>(view, named);
   }
 }
 

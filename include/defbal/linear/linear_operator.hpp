@@ -13,7 +13,8 @@ namespace defbal {
 ///
 ///     LinearOperator M{rows, cols, apply, apply_adjoint};
 ///
-/// Made from another map, it hides the entries of that map, so that no solver forms them.
+/// Made from a matrix or another map, it hides the entries, so that no solver forms or factors
+/// them. A named matrix is viewed.
 template <std::floating_point Real = double>
 class LinearOperator {
  public:
@@ -32,6 +33,12 @@ class LinearOperator {
       : LinearOperator(
             map.rows(), map.cols(), [map](auto& x, auto& out) mutable { map.apply(x, out); },
             [map](auto& y, auto& out) mutable { map.apply_adjoint(y, out); }) {}
+
+  template <detail::AnyMatrix Source>
+    requires std::same_as<typename detail::MapOf<Source>::Scalar, Scalar>
+  explicit LinearOperator(Source&& matrix)  // NOLINT(bugprone-forwarding-reference-overload)
+      : LinearOperator(
+            detail::as_map("the matrix of LinearOperator", std::forward<Source>(matrix))) {}
 
   Index rows() const { return rows_; }
   Index cols() const { return cols_; }
@@ -54,6 +61,6 @@ template <class Apply, class ApplyAdjoint>
 LinearOperator(Index, Index, Apply, ApplyAdjoint) -> LinearOperator<std::conditional_t<
     std::invocable<Apply&, VectorIn<double>&, VectorOut<double>&>, double, float>>;
 template <class Map>
-LinearOperator(Map) -> LinearOperator<detail::MapScalar<Map>>;
+LinearOperator(Map) -> LinearOperator<detail::MapScalar<detail::MapOf<Map>>>;
 
 }  // namespace defbal
