@@ -18,10 +18,7 @@ add_test(NAME compile_errors COMMAND_EXPAND_LISTS
 set_tests_properties(compile_errors PROPERTIES PASS_REGULAR_EXPRESSION "${pattern}")
 
 set(slips ${compile} -fsyntax-only ${CMAKE_CURRENT_SOURCE_DIR}/slips.cpp)
-add_test(NAME warns_of_wrong_signature COMMAND_EXPAND_LISTS COMMAND ${slips})
-set_tests_properties(warns_of_wrong_signature PROPERTIES
-  PASS_REGULAR_EXPRESSION "warning:[^\n]*prox_derivative[^\n]*has the wrong signature"
-  FAIL_REGULAR_EXPRESSION "error:")
+add_test(NAME allows_other_signatures COMMAND_EXPAND_LISTS COMMAND ${slips} -Werror)
 add_test(NAME refuses_complex COMMAND_EXPAND_LISTS COMMAND ${slips} -DCOMPLEX)
 set_tests_properties(refuses_complex PROPERTIES PASS_REGULAR_EXPRESSION "must be real.*recipes.md")
 

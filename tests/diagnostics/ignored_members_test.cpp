@@ -32,6 +32,9 @@ struct MutableEntry : Positive {
 struct UnsignedSize : Positive {
   std::size_t size() const { return 3; }
 };
+struct UnrelatedCurvature : Positive {
+  int curvature(int order) const { return order; }
+};
 struct ProxIntoVector {
   static void prox(In /*v*/, double /*step*/, Eigen::VectorXd& /*out*/) {}
 };
@@ -62,6 +65,7 @@ TEST_CASE("check_operator names a member that has the wrong signature") {
   check_names(check_operator(ShortTemplate{}, 3), "prox_diagonal");
   check_names(check_operator(MutableEntry{}, 3), "entry_prox");
   check_names(check_operator(UnsignedSize{}), "size");
+  check_names(check_operator(UnrelatedCurvature{}, 3), "curvature");
   check_names(check_operator(ProxIntoVector{}, 3), "prox");
   check_names(check_operator(Smooth{[](In x) { return x.sum(); }, [](In x) { return x; }}, 3),
               "gradient");

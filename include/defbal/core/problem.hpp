@@ -4,7 +4,6 @@
 #include <utility>
 
 #include "defbal/core/concepts.hpp"
-#include "defbal/core/detail/ignored_members.hpp"
 #include "defbal/core/detail/matrix_map.hpp"
 #include "defbal/core/identity.hpp"
 
@@ -109,8 +108,6 @@ class Problem {
     if constexpr (std::same_as<M, Identity>) {
       if (map.cols() == any_size) map = Identity(size_known_to_functions());
     }
-    detail::warn_of_ignored_members<detail::FunctionMembers, F, Scalar>();
-    detail::warn_of_ignored_members<detail::FunctionMembers, G, Scalar>();
     validate();
   }
 

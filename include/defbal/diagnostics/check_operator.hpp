@@ -6,6 +6,7 @@
 #include <type_traits>
 
 #include "defbal/diagnostics/detail/function_trial.hpp"
+#include "defbal/diagnostics/detail/ignored_members.hpp"
 #include "defbal/diagnostics/detail/map_trial.hpp"
 #include "defbal/diagnostics/diagnosis.hpp"
 
@@ -22,7 +23,7 @@ template <class T>
 concept MapLike = requires(T& map) { map.rows() * map.cols(); };
 
 /// The type that an operator declares, or else the one that its members take.
-template <std::destructible T>
+template <class T>
 auto operator_scalar() {
   if constexpr (DeclaresScalar<T>) {
     return typename T::Scalar{};
@@ -33,14 +34,14 @@ auto operator_scalar() {
   }
 }
 
-template <std::destructible T>
+template <class T>
 using OperatorScalar = decltype(operator_scalar<T>());
 
-template <std::destructible T>
+template <class T>
 inline constexpr double check_tolerance = std::same_as<OperatorScalar<T>, float> ? 1e-4 : 1e-9;
 
 /// Puts first a fault for each member that is ignored for its signature.
-template <class Members, std::destructible T>
+template <class Members, class T>
 Diagnosis with_ignored_members(Diagnosis diagnosis) {
   std::ptrdiff_t count = 0;
   Members::template for_each_ignored<T, OperatorScalar<T>>([&](auto member) {

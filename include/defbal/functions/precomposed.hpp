@@ -25,7 +25,6 @@ class Precomposed {
         size_(map_.cols()),
         image_(map_.rows()),
         slopes_(map_.rows()) {
-    detail::warn_of_ignored_members<detail::FunctionMembers, F, Scalar>();
     check_sizes();
   }
 

@@ -6,7 +6,6 @@
 
 #include "defbal/core/concepts.hpp"
 #include "defbal/core/detail/checks.hpp"
-#include "defbal/core/detail/ignored_members.hpp"
 #include "defbal/core/detail/sorted_entries.hpp"
 
 // Eigen matrices as linear maps. A named matrix or a Map is viewed; whatever could die before the
@@ -169,10 +168,6 @@ MapOf<Source> as_map(const char* name, Source&& source) {
   MapOf<Source> map(std::forward<Source>(source));
   if constexpr (EigenMatrix<Source>) require_finite(name, map.matrix());
   if constexpr (DiagonalMatrix<Source>) require_finite(name, map.matrix().diagonal());
-  if constexpr (!AnyMatrix<Source>) {
-    using Map = MapOf<Source>;
-    warn_of_ignored_members<MapMembers, Map, MapScalar<Map>>();
-  }
   return map;
 }
 

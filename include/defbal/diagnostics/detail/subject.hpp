@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "defbal/core/problem.hpp"
+#include "defbal/diagnostics/detail/ignored_members.hpp"
 
 namespace defbal::detail {
 
@@ -36,7 +37,7 @@ class Subject {
 };
 
 /// A view of f as a Subject. What f does not offer does nothing.
-template <std::floating_point Scalar, std::destructible F>
+template <std::floating_point Scalar, class F>
 class SubjectOf final : public Subject<Scalar> {
  public:
   using In = const Vector<Scalar>&;

@@ -6,7 +6,6 @@
 
 #include "defbal/core/deadline.hpp"
 #include "defbal/core/detail/blockwise.hpp"
-#include "defbal/core/detail/ignored_members.hpp"
 #include "defbal/functions/detail/hessians.hpp"
 #include "defbal/functions/detail/sizes.hpp"
 #include "defbal/linear/detail/parts.hpp"
@@ -195,9 +194,6 @@ class BlockSum {
       detail::block_prox_diagonal<Scalar>(f, block.of(v), block.of(steps), block.of(out));
     });
   }
-
- protected:
-  BlockSum() { (warn_of_ignored_members<FunctionMembers, Functions, Scalar>(), ...); }
 
  private:
   Sum& sum() { return static_cast<Sum&>(*this); }

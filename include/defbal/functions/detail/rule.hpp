@@ -5,7 +5,6 @@
 
 #include "defbal/core/concepts.hpp"
 #include "defbal/core/deadline.hpp"
-#include "defbal/core/detail/ignored_members.hpp"
 
 namespace defbal::detail {
 
@@ -48,7 +47,7 @@ class Rule {
   }
 
  protected:
-  explicit Rule(F f) : f_(std::move(f)) { warn_of_ignored_members<FunctionMembers, F, Scalar>(); }
+  explicit Rule(F f) : f_(std::move(f)) {}
 
   F f_;
 };

@@ -7,7 +7,8 @@
 #include "defbal/core/concepts.hpp"
 #include "defbal/core/deadline.hpp"
 
-// Finds the members that have a name which the library looks for, and another signature.
+// Finds the members that have a name which the library looks for, and another signature. Only
+// check_operator reports them, since a valid program may mean something else by the name.
 namespace defbal::detail {
 
 template <class T>
@@ -83,7 +84,7 @@ struct MemberList {
   static constexpr bool any_ignored = (IsIgnored<Members, F, Scalar> || ...);
 
   /// Calls report(member) for each that F has with another signature.
-  template <std::destructible F, std::floating_point Scalar, std::copy_constructible Report>
+  template <class F, std::floating_point Scalar, std::copy_constructible Report>
   static void for_each_ignored(Report report) {
     const auto check = [&]<class Member>([[maybe_unused]] Member member) {
       if constexpr (IsIgnored<Member, F, Scalar>) report(member);
@@ -99,31 +100,5 @@ using FunctionMembers =
                member::set_deadline>;
 using MapMembers =
     MemberList<member::apply, member::apply_adjoint, member::matrix, member::solve_normal>;
-
-// Compilers keep quiet about a deprecation in a system header, but not about a call to this.
-#if __has_cpp_attribute(gnu::warning)
-template <class Member, class Class>
-[[gnu::warning("defbal: this member has the wrong signature"), gnu::noinline]] void ignored() {
-  asm("");  // Or the optimiser would drop the call, and the warning with it.
-}
-#else
-template <class Member, class Class>
-void ignored() {}
-#endif
-
-template <class Member, class Class>
-[[deprecated("defbal: this member has the wrong signature; check_operator gives the right one")]]
-void wrong_signature() {
-  ignored<Member, Class>();
-}
-
-/// A warning and not an error, since the program is valid, and may mean something else by the name.
-template <class Members, std::destructible F, std::floating_point Scalar>
-void warn_of_ignored_members() {
-  if constexpr (Members::template any_ignored<F, Scalar>) {
-    Members::template for_each_ignored<F, Scalar>(
-        []<class Member>(Member /*member*/) { wrong_signature<Member, F>(); });
-  }
-}
 
 }  // namespace defbal::detail
