@@ -58,7 +58,7 @@ class LeastSquares {
   /// The mean eigenvalue of A'A.
   Scalar curvature() {
     if (curvature_ >= 0) return curvature_;
-    if constexpr (detail::Stored<Map>) {
+    if constexpr (detail::Stored<Map> && !detail::ImplicitMap<Map>) {
       return curvature_ = columns_.diagonal().mean();
     } else {
       return curvature_ = detail::mean_eigenvalue<Scalar>(columns_);

@@ -2,6 +2,7 @@
 
 #include <utility>
 
+#include "defbal/core/detail/map_work.hpp"
 #include "defbal/functions/detail/arguments.hpp"
 #include "defbal/linear/detail/convexity.hpp"
 #include "defbal/linear/detail/quadratic_update.hpp"
@@ -28,8 +29,10 @@ class Quadratic {
     detail::require_positive("the size of P", static_cast<double>(P_.rows()));
     detail::require_finite_number("r of Quadratic", r);
     set_linear_term(q);
-    if constexpr (detail::Stored<Map>)
-      detail::require_convex("P", detail::plain_entries<Scalar>(P_));
+    if constexpr (detail::Stored<Map>) {
+      if (detail::forming_cost(P_).bytes <= most_checked_bytes)
+        detail::require_convex("P", detail::plain_entries<Scalar>(P_));
+    }
   }
 
   void set_linear_term(VectorIn<Scalar> q) {
@@ -76,6 +79,9 @@ class Quadratic {
   }
 
  private:
+  /// A larger Kronecker or Composition is trusted to be convex, as a matrix-free P is.
+  static constexpr double most_checked_bytes = 1e6;
+
   void solve(VectorIn<Scalar> guess, Scalar step, VectorOut<Scalar> out) {
     solution_ = guess;
     inverse_.solve(P_, 1 / step, work_, solution_);

@@ -2,6 +2,7 @@
 
 #include <utility>
 
+#include "defbal/core/detail/map_work.hpp"
 #include "defbal/linear/detail/entries.hpp"
 #include "defbal/linear/detail/parts.hpp"
 
@@ -15,6 +16,7 @@ template <std::move_constructible Map>
 class Adjoint {
  public:
   using Scalar = detail::MapScalar<Map>;
+  static constexpr bool is_implicit = detail::ImplicitMap<Map>;
 
   template <class Source>
     requires std::same_as<detail::MapOf<Source>, Map>
@@ -34,6 +36,8 @@ class Adjoint {
     detail::require_product_sizes(rows(), cols(), out.size(), y.size());
     map_.apply(y, out);
   }
+
+  detail::MapWork work() const { return detail::work_of(map_); }
 
   /// Built anew by each call.
   auto matrix() const

@@ -5,6 +5,7 @@
 
 #include "defbal/linear/detail/entries.hpp"
 #include "defbal/linear/detail/parts.hpp"
+#include "defbal/linear/detail/product_work.hpp"
 
 namespace defbal {
 
@@ -16,6 +17,7 @@ template <std::move_constructible Left, std::move_constructible Right>
 class Composition {
  public:
   using Scalar = detail::ScalarOfParts<Left, Right>;
+  static constexpr bool is_implicit = true;
 
   template <class LeftSource, class RightSource>
   Composition(LeftSource&& A, RightSource&& B)
@@ -42,16 +44,29 @@ class Composition {
     right_.apply_adjoint(VectorIn<Scalar>(between_), out);
   }
 
+  detail::MapWork work() const {
+    const detail::MapWork A = detail::work_of(left_);
+    const detail::MapWork B = detail::work_of(right_);
+    detail::MapWork own{.entries = detail::infinity<double>};
+    if constexpr (storage != detail::Storage::none) {
+      const double multiplications = detail::entry_counts(left_, between_.size(), false)
+                                         .dot(detail::entry_counts(right_, between_.size(), true));
+      own = detail::formed_product_work<Scalar>(storage, rows_, cols_, multiplications);
+    }
+    return {A.product + B.product, own.entries, A.forming + B.forming + own.forming};
+  }
+
   /// Built anew by each call: dense if a part is dense, and otherwise sparse.
   auto matrix() const
     requires detail::Stored<Left> && detail::Stored<Right>
   {
-    constexpr auto storage = (std::max)(detail::storage_of<Left>(), detail::storage_of<Right>());
     return detail::PlainEntries<Scalar, storage>(detail::plain_entries<Scalar>(left_) *
                                                  detail::plain_entries<Scalar>(right_));
   }
 
  private:
+  static constexpr detail::Storage storage = detail::joint_storage<Left, Right>;
+
   Left left_;
   Right right_;
   Index rows_, cols_;

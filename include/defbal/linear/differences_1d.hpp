@@ -2,6 +2,7 @@
 
 #include <Eigen/SparseCore>
 
+#include "defbal/core/detail/map_work.hpp"
 #include "defbal/linear/detail/product_sizes.hpp"
 
 namespace defbal {
@@ -31,6 +32,11 @@ class Differences1D {
     out[0] = -y[0];
     out.segment(1, n_ - 2) = y.head(n_ - 2) - y.tail(n_ - 2);
     out[n_ - 1] = y[n_ - 2];
+  }
+
+  detail::MapWork work() const {
+    const double entries = 2 * static_cast<double>(rows());
+    return {detail::product_operations(detail::Storage::dense, entries), entries};
   }
 
   /// Built anew by each call.

@@ -2,6 +2,7 @@
 
 #include <limits>
 
+#include "defbal/core/detail/map_work.hpp"
 #include "defbal/linear/detail/grid_system.hpp"
 #include "defbal/linear/detail/product_sizes.hpp"
 
@@ -63,6 +64,11 @@ class Differences2D {
         from_above = down;
       }
     }
+  }
+
+  detail::MapWork work() const {
+    return {detail::product_operations(detail::Storage::dense, 2 * static_cast<double>(rows())),
+            detail::infinity<double>};
   }
 
   /// out = (a I + c M'M)^-1 rhs. By cosine transforms, in about the same time for any size.

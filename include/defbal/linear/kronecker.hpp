@@ -5,19 +5,12 @@
 #include <utility>
 
 #include "defbal/core/detail/for_each_entry.hpp"
+#include "defbal/core/detail/map_work.hpp"
 #include "defbal/linear/detail/entries.hpp"
 #include "defbal/linear/detail/parts.hpp"
 
 namespace defbal {
 namespace detail {
-
-/// A map that holds its matrix, and so can multiply many vectors at once.
-template <class Map>
-inline constexpr bool holds_matrix = false;
-template <class Scalar, int Order>
-inline constexpr bool holds_matrix<DenseMap<Scalar, Order>> = true;
-template <class Plain>
-inline constexpr bool holds_matrix<SparseMap<Plain>> = true;
 
 /// Multiplies each column of a matrix by a map, or by its adjoint.
 template <std::floating_point Scalar, LinearMap<Scalar> Map>
@@ -27,6 +20,14 @@ struct ColumnProducts {
   Index cols = map.cols();
   Vector<Scalar> x = Vector<Scalar>(cols);
   Vector<Scalar> y = Vector<Scalar>(rows);
+
+  /// The operations for so many columns. Dense kernels take many at a fifth of one for each entry.
+  double operations(const MapWork& work, Index columns) const {
+    const auto count = static_cast<double>(columns);
+    if (IdentityMap<Map>) return 0;
+    if (!holds_matrix<Map> || storage_of<Map>() != Storage::dense) return count * work.product;
+    return (std::max)(work.product, 0.2 * count * work.entries);
+  }
 
   template <bool IsAdjoint, DenseMatrix In, DenseMatrix Out>
   void multiply(const In& in, Out out) {
@@ -56,12 +57,13 @@ struct ColumnProducts {
 ///
 ///     Kronecker row_sums{Eigen::RowVectorXd::Ones(cols), Identity{rows}};
 ///
-/// A method that factors asks for its entries. Where those are too many, wrap it in LinearOperator.
+/// Only a method that factors forms its entries, once it has counted them.
 template <std::move_constructible Left, std::move_constructible Right>
   requires detail::MapsOfOneScalar<Left, Right>
 class Kronecker {
  public:
   using Scalar = detail::ScalarOfParts<Left, Right>;
+  static constexpr bool is_implicit = true;
 
   template <class LeftSource, class RightSource>
   Kronecker(LeftSource&& A, RightSource&& B)
@@ -103,15 +105,27 @@ class Kronecker {
     }
   }
 
+  detail::MapWork work() const {
+    const detail::MapWork A = detail::work_of(left_.map);
+    const detail::MapWork B = detail::work_of(right_.map);
+    const double product = static_cast<double>(rows()) + right_.operations(B, left_.cols) +
+                           left_.operations(A, right_.rows);
+    if (!detail::Stored<Left> || !detail::Stored<Right>) return {product, detail::infinity<double>};
+    constexpr auto storage = (std::min)(detail::storage_of<Left>(), detail::storage_of<Right>());
+    const double entries = A.entries * B.entries;
+    return {product, entries,
+            A.forming + B.forming + detail::storing_cost<Scalar>(storage, entries)};
+  }
+
   /// Built anew by each call: dense if both parts are, and otherwise sparse.
   auto matrix() const
     requires detail::Stored<Left> && detail::Stored<Right>
   {
-    const auto A = detail::plain_entries<Scalar>(left_.map);
-    const auto B = detail::plain_entries<Scalar>(right_.map);
-    const double entries = stored_entries(A) * stored_entries(B);
+    const double entries = work().entries;
     detail::require(entries <= most_entries, "the number of entries of Kronecker",
                     "at most 2^28, unless it is wrapped in LinearOperator", entries);
+    const auto A = detail::plain_entries<Scalar>(left_.map);
+    const auto B = detail::plain_entries<Scalar>(right_.map);
     if constexpr (detail::DenseMatrix<decltype(A)> && detail::DenseMatrix<decltype(B)>) {
       detail::Matrix<Scalar> result = detail::Matrix<Scalar>::Zero(rows(), cols());
       detail::for_each_entry(A, [&](Index i, Index j, Scalar a) {
@@ -136,12 +150,6 @@ class Kronecker {
   static constexpr bool has_two_factors = !detail::IdentityMap<Left> && !detail::IdentityMap<Right>;
   /// Small parts can stand for more entries than memory holds, which deserves a clear error.
   static constexpr double most_entries = 1 << 28;
-
-  template <detail::EigenMatrix Entries>
-  static double stored_entries(const Entries& matrix) {
-    if constexpr (detail::SparseMatrix<Entries>) return static_cast<double>(matrix.nonZeros());
-    return static_cast<double>(matrix.size());
-  }
 
   template <bool IsAdjoint>
   void multiply_one_side(const In& from, Out& to) {

@@ -5,6 +5,7 @@
 #include <type_traits>
 #include <utility>
 
+#include "defbal/core/detail/map_work.hpp"
 #include "defbal/linear/detail/parts.hpp"
 
 namespace defbal {
@@ -32,7 +33,11 @@ class LinearOperator {
   explicit LinearOperator(Map map)
       : LinearOperator(
             map.rows(), map.cols(), [map](auto& x, auto& out) mutable { map.apply(x, out); },
-            [map](auto& y, auto& out) mutable { map.apply_adjoint(y, out); }) {}
+            [map](auto& y, auto& out) mutable { map.apply_adjoint(y, out); }) {
+    // To count a user's map would call the `matrix()` that is to be hidden.
+    if constexpr (detail::CountsWork<Map> || detail::holds_matrix<Map>)
+      work_.product = detail::work_of(map).product;
+  }
 
   template <detail::AnyMatrix Source>
     requires std::same_as<typename detail::MapOf<Source>::Scalar, Scalar>
@@ -52,9 +57,12 @@ class LinearOperator {
     adjoint_(y, out);
   }
 
+  detail::MapWork work() const { return work_; }
+
  private:
   Index rows_, cols_;
   Product apply_, adjoint_;
+  detail::MapWork work_ = detail::unknown_work(rows_, cols_);
 };
 
 template <class Apply, class ApplyAdjoint>

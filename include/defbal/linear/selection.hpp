@@ -5,6 +5,7 @@
 #include <iterator>
 #include <vector>
 
+#include "defbal/core/detail/map_work.hpp"
 #include "defbal/linear/detail/block_assembly.hpp"
 #include "defbal/linear/detail/product_sizes.hpp"
 
@@ -40,6 +41,11 @@ class Selection {
     detail::require_product_sizes(rows(), cols(), out.size(), y.size());
     out.setZero();
     for (Index k = 0; k < rows(); ++k) out[indices_[k]] += y[k];
+  }
+
+  detail::MapWork work() const {
+    const auto entries = static_cast<double>(rows());
+    return {detail::product_operations(detail::Storage::sparse, entries), entries};
   }
 
   /// Built anew by each call.

@@ -9,6 +9,7 @@
 #include <utility>
 
 #include "defbal/core/detail/for_each_entry.hpp"
+#include "defbal/core/detail/map_work.hpp"
 #include "defbal/core/detail/matrix_map.hpp"
 #include "defbal/core/identity.hpp"
 #include "defbal/linear/detail/block_assembly.hpp"
@@ -40,6 +41,7 @@ class Stack {
 
  public:
   using Scalar = detail::ScalarOfParts<Maps...>;
+  static constexpr bool is_implicit = (detail::ImplicitMap<Maps> || ...);
 
   template <class... Sources>
     requires(sizeof...(Sources) == sizeof...(Maps) &&
@@ -77,6 +79,18 @@ class Stack {
       part.apply_adjoint(block, k == 0 ? out : term);
       if (k > 0) out += term;
     });
+  }
+
+  /// It counts the entries that `for_each_entry` visits.
+  detail::MapWork work() const {
+    detail::MapWork sum;
+    detail::for_each_part(parts_, [&]<class Part>(const Part& part, std::size_t /*k*/) {
+      const detail::MapWork own = std::derived_from<Part, Identity>
+                                      ? detail::work_of(Identity(cols_))
+                                      : detail::work_of(part);
+      sum = {sum.product + own.product, sum.entries + own.entries, sum.forming + own.forming};
+    });
+    return sum;
   }
 
   /// Built anew by each call: dense if a part is dense, and otherwise sparse.

@@ -134,6 +134,14 @@ class DiagonalMap {
   Eigen::DiagonalMatrix<Scalar, Eigen::Dynamic> matrix_;
 };
 
+/// A map that holds its matrix, and so can multiply many vectors at once.
+template <class Map>
+inline constexpr bool holds_matrix = false;
+template <class Scalar, int Order>
+inline constexpr bool holds_matrix<DenseMap<Scalar, Order>> = true;
+template <class Plain>
+inline constexpr bool holds_matrix<SparseMap<Plain>> = true;
+
 template <class T>
 struct MapType {
   using type = T;

@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "defbal/linear/detail/entries.hpp"
+#include "defbal/linear/detail/product_work.hpp"
 
 namespace defbal::detail {
 
@@ -33,6 +34,7 @@ template <std::floating_point Real, LinearMap<Real> Map>
 class Gram {
  public:
   using Scalar = Real;
+  static constexpr bool is_implicit = ImplicitMap<Map>;
 
   Gram(Map map, bool of_rows) : map_(std::move(map)), of_rows_(of_rows) {}
 
@@ -51,6 +53,22 @@ class Gram {
     }
   }
   void apply_adjoint(VectorIn<Scalar> y, VectorOut<Scalar> out) const { apply(y, out); }
+
+  MapWork work() const {
+    const MapWork A = work_of(map_);
+    if constexpr (Stored<Map>) {
+      if (entries_) return {2 * A.product, work_of(*entries_).entries};
+      const Index depth = of_rows_ ? map_.cols() : map_.rows();
+      // Dense kernels compute one triangle.
+      const double share = storage_of<Map>() == Storage::dense ? 0.5 : 1;
+      const MapWork own =
+          formed_product_work<Scalar>(storage_of<Map>(), rows(), rows(),
+                                      share * entry_counts(map_, depth, !of_rows_).squaredNorm());
+      return {2 * A.product, own.entries, A.forming + own.forming};
+    } else {
+      return {2 * A.product, infinity<double>};
+    }
+  }
 
   /// Whether the entries are few enough to form.
   bool is_modest() const
