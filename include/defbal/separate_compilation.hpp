@@ -46,9 +46,10 @@ template class SecondOrderAlgebra<double>;
 template class SemidefiniteAlgebra<double>;
 template class FunctionTrial<double>;
 template struct DenseProduct<double>;
-template Matrix<double> formed_gram(const DenseMap<double, Eigen::ColMajor>::View&, bool);
+template Matrix<double> formed_gram(const DenseMap<double, Eigen::ColMajor>::View&, bool,
+                                    const Deadline&);
 template Eigen::SparseMatrix<double> formed_gram(
-    const SparseMap<Eigen::SparseMatrix<double>>::View&, bool);
+    const SparseMap<Eigen::SparseMatrix<double>>::View&, bool, const Deadline&);
 template void sort_entries(Eigen::SparseMatrix<double>&);
 template void copy_sorted(const Eigen::SparseMatrix<double>&, Eigen::SparseMatrix<double>&);
 

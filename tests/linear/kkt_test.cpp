@@ -62,9 +62,10 @@ TEST_CASE("a factorisation by blocks solves quasi-definite systems of any patter
     K(j, j) = std::copysign(1 + K.col(j).cwiseAbs().sum(), random.uniform(-1, 1));
   const Sparse upper = sparse(MatrixXd(K.triangularView<Eigen::Upper>()));
 
-  detail::BlockFactorizer<double> factorizer(upper, detail::FactorShape(upper, inf).blocks());
+  detail::BlockFactorizer<double> factorizer(upper, detail::FactorShape(upper, inf).blocks(),
+                                             Deadline());
   for (const double factor : {1.0, -2.0}) {
-    REQUIRE(factorizer.factor(factor * upper));
+    REQUIRE(factorizer.factor(factor * upper, Deadline()));
     CHECK(factorizer.pivots().cwiseProduct(factor * K.diagonal()).minCoeff() > 0);
     const VectorXd right = random.vector(size);
     VectorXd x = right;

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <utility>
 
+#include "defbal/core/detail/memory.hpp"
 #include "defbal/functions/detail/indicator.hpp"
 #include "defbal/functions/detail/norm.hpp"
 #include "defbal/functions/detail/sizes.hpp"
@@ -23,7 +24,7 @@ class AffineSet {
   using Scalar = Real;
 
   template <detail::EigenMatrix Rows, detail::DenseMatrix Values>
-  AffineSet(const Rows& a, const Values& b) : unit_rows_(a) {
+  AffineSet(const Rows& a, const Values& b) : unit_rows_(admitted(a)) {
     detail::require_positive("the number of rows of A of AffineSet", static_cast<double>(a.rows()));
     detail::require_positive("the number of columns of A of AffineSet",
                              static_cast<double>(a.cols()));
@@ -81,7 +82,19 @@ class AffineSet {
  private:
   using Wide = detail::Wide<Scalar>;
 
-  /// So that the rank does not depend on the units of the equations.
+  /// No solve has set a limit yet. So it refuses only an A whose dense copies cannot fit in memory.
+  template <detail::EigenMatrix Rows>
+  static const Rows& admitted(const Rows& a) {
+    const double bytes = static_cast<double>(a.rows()) * static_cast<double>(a.cols()) *
+                         (sizeof(Scalar) + 2 * sizeof(Wide));
+    constexpr double surely_available = 1e7;
+    detail::require(bytes <= surely_available || bytes <= detail::memory_of_process(),
+                    "the bytes that AffineSet needs",
+                    "within memory, or else make A the M and let g be Box{b, b}", bytes);
+    return a;
+  }
+
+  /// The rank must not depend on the units of the equations.
   void normalize_rows() {
     row_norms_.resize(unit_rows_.rows());
     for (Index i = 0; i < unit_rows_.rows(); ++i) {

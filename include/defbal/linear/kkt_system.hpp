@@ -7,6 +7,7 @@
 #include <utility>
 #include <vector>
 
+#include "defbal/core/detail/map_work.hpp"
 #include "defbal/linear/detail/conjugate_gradient.hpp"
 #include "defbal/linear/detail/dense_kkt.hpp"
 #include "defbal/linear/detail/equilibration.hpp"
@@ -43,12 +44,13 @@ class KktSystem {
   template <detail::EntrySource Rows>
   void set_rows(const Rows& matrix, const Vector<Scalar>& scales = {},
                 std::vector<Index> longest_folded = {}) {
+    admit_rows(matrix);
     if (longest_folded.empty()) longest_folded.push_back(longest_folded_);
     detail::RowSet<Sparse> old_folded;
     detail::RowSet<Entries> old_kept;
     old_folded.columns.swap(folded_.columns);
     old_kept.columns.swap(kept_.columns);
-    detail::split_rows(matrix, scales, longest_folded, folded_, kept_);
+    detail::split_rows(matrix, scales, longest_folded, folded_, kept_, deadline_);
     if constexpr (is_sparse) {
       is_analyzed_ &= detail::have_same_pattern(old_folded.columns, folded_.columns) &&
                       detail::have_same_pattern(old_kept.columns, kept_.columns);
@@ -84,8 +86,12 @@ class KktSystem {
     hessian_.resize(0, 0);
   }
 
-  /// Conjugate gradients end there.
-  void set_deadline(const Deadline& deadline) { iteration_.set_deadline(deadline); }
+  /// Conjugate gradients end there. The deadline of a solve may also refuse or interrupt
+  /// `set_rows`, `is_direct` and `factor` by an exception; repeat that call before going on.
+  void set_deadline(const Deadline& deadline) {
+    deadline_ = deadline;
+    iteration_.set_deadline(deadline);
+  }
 
   void set_weights(const Vector<Scalar>& weights) {
     weights_ = weights;
@@ -106,7 +112,7 @@ class KktSystem {
   bool is_direct();
 
   /// What `is_direct` has counted for a sparse system's factor; infinite if it is too large.
-  double operations() const { return operations_; }
+  double operations() const { return cost_.operations; }
 
   /// Whether H + diag(shift) + c M'WM is positive definite, as far as rounding lets one tell. A
   /// `reinforcement` of a few epsilon keeps the pivots clear of rounding; refinement undoes it.
@@ -132,7 +138,8 @@ class KktSystem {
 
   static constexpr bool is_sparse = detail::SparseMatrix<Entries>;
   static constexpr int most_refinements = 5;
-  static constexpr double reduction = 1e-6;  ///< Of the residual, by conjugate gradients.
+  static constexpr double reduction = 1e-6;     ///< Of the residual, by conjugate gradients.
+  static constexpr double ordering_bytes = 64;  ///< For each entry of the matrix.
 
   bool has_dense_hessian() const { return hessian_.size() == 0; }
 
@@ -144,13 +151,40 @@ class KktSystem {
     }
   }
 
-  void prepare() {
+  /// An implicit map is formed only if the least that a dense factor would take is admitted too.
+  template <class Rows>
+  void admit_rows(const Rows& matrix) const {
+    if constexpr (detail::CountsWork<Rows>) {
+      if (!detail::offers_of_map<Scalar>(matrix).implicit) return;
+      const detail::MapWork work = matrix.work();
+      const auto full_rows = static_cast<Index>(work.entries / static_cast<double>(matrix.cols()));
+      const detail::Cost least =
+          is_sparse ? detail::Cost{}
+                    : detail::dense_factor_cost<Scalar>(matrix.cols(), full_rows, true);
+      deadline_.admit("forming the matrix of M", work.forming + least);
+    }
+  }
+
+  void analyze() {
     if constexpr (is_sparse) {
-      if (!is_analyzed_) {
-        choose_way(sparse_);
-      } else if (way_ == Way::sparse && (has_new_hessian_ || has_new_rows_)) {
+      if (!is_analyzed_) choose_way(sparse_);
+    }
+  }
+
+  void admit_factor() const {
+    if (way_ == Way::sparse) deadline_.admit("a sparse factorisation", cost_);
+    if (way_ != Way::dense) return;
+    const auto has_weight = [&](Index i) { return weights_[i] > 0; };
+    const Index rows = std::count_if(kept_.numbers.begin(), kept_.numbers.end(), has_weight);
+    const bool diagonal = !has_dense_hessian() && detail::is_diagonal(hessian_);
+    deadline_.admit("a dense factorisation",
+                    detail::dense_factor_cost<Scalar>(kept_.columns.rows(), rows, diagonal));
+  }
+
+  void take_values() {
+    if constexpr (is_sparse) {
+      if (way_ == Way::sparse && (has_new_hessian_ || has_new_rows_))
         sparse_.set_values(hessian_, kept_.columns, coupling_);
-      }
       if (way_ == Way::dense && has_new_rows_) dense_rows_ = kept_.columns;
     }
     if (way_ == Way::dense && has_new_hessian_ && !has_dense_hessian()) {
@@ -169,6 +203,7 @@ class KktSystem {
   void choose_way(Factors& factors) {
     const Index entries =
         hessian_.nonZeros() + folded_.columns.nonZeros() + kept_.columns.nonZeros();
+    deadline_.admit("a sparse ordering", {.bytes = ordering_bytes * static_cast<double>(entries)});
     // Conjugate gradients cope with extreme weights only where those are on the diagonal.
     const bool is_coupled = coupling_.size() > 0;
     const bool folds_entries = detail::has_single_entries(folded_.columns);
@@ -182,15 +217,18 @@ class KktSystem {
                                       : detail::infinity<double>;
     const double budget =
         (std::min)(most, dense - detail::sparse_overhead * static_cast<double>(entries));
-    const double sparse = budget > 0 ? factors.analyze(hessian_, folded_.columns, kept_.columns,
-                                                       coupling_, budget, factorization_)
-                                     : detail::infinity<double>;
-    way_ = std::isfinite(sparse) ? Way::sparse : dense <= most ? Way::dense : Way::iterative;
-    operations_ = way_ == Way::dense ? dense : sparse;
-    is_analyzed_ = has_new_rows_ = has_new_hessian_ = true;
+    cost_ = budget > 0 ? factors.analyze(hessian_, folded_.columns, kept_.columns, coupling_,
+                                         budget, factorization_, deadline_)
+                       : detail::Cost{.operations = detail::infinity<double>};
+    way_ = std::isfinite(cost_.operations) ? Way::sparse
+           : dense <= most                 ? Way::dense
+                                           : Way::iterative;
+    if (way_ == Way::dense) cost_.operations = dense;
+    is_analyzed_ = true;
+    has_new_rows_ = has_new_hessian_ = way_ != Way::sparse;  // The analysis has taken the values.
   }
 
-  void solve_whole(Vector<Scalar>& x, Vector<Scalar>& kept_p) {
+  void solve_both_blocks(Vector<Scalar>& x, Vector<Scalar>& kept_p) {
     if constexpr (is_sparse) {
       if (way_ == Way::sparse) return sparse_.solve_in_place(x, kept_p);
     }
@@ -200,7 +238,7 @@ class KktSystem {
   void solve_top(Vector<Scalar>& x) {
     if (way_ == Way::dense && !dense_.is_wide()) return dense_.solve_top(x);
     part_.resize(0);
-    if (way_ != Way::iterative) return solve_whole(x, part_);
+    if (way_ != Way::iterative) return solve_both_blocks(x, part_);
     work_ = x;
     x.setZero();
     part_.resize(weights_.size());
@@ -275,7 +313,8 @@ class KktSystem {
   bool has_new_hessian_ = false;
   bool has_new_rows_ = false;
   bool has_new_weights_ = false;
-  double operations_ = 0;
+  detail::Cost cost_;
+  Deadline deadline_;
   Scalar c_ = 1;
   std::conditional_t<is_sparse, detail::SparseKkt<Scalar>, None> sparse_;
   detail::DenseKkt<Scalar> dense_;
@@ -325,21 +364,23 @@ auto KktSystem<Entries>::normal_diagonal(Scalar c) const -> Vector<Scalar> {
 
 template <detail::EigenMatrix Entries>
 bool KktSystem<Entries>::is_direct() {
-  prepare();
+  analyze();
   return way_ != Way::iterative;
 }
 
 template <detail::EigenMatrix Entries>
 bool KktSystem<Entries>::factor(Scalar c, const Vector<Scalar>& shift, Scalar reinforcement) {
-  prepare();
+  analyze();
+  admit_factor();
+  take_values();
   c_ = c;
   shift_ = work_ = shift;
   add_squares(folded_, c, work_);
   if (way_ == Way::dense)
-    return dense_.factor(dense_hessian_, dense_rows(), c, work_, reinforcement);
+    return dense_.factor(dense_hessian_, dense_rows(), c, work_, reinforcement, deadline_);
   if constexpr (is_sparse) {
     if (way_ == Way::sparse)
-      return sparse_.factor(folded_, kept_, weights_, c, work_, reinforcement);
+      return sparse_.factor(folded_, kept_, weights_, c, work_, reinforcement, deadline_);
   }
   iteration_.set_diagonal(normal_diagonal(c) + shift);
   return true;
@@ -357,7 +398,7 @@ void KktSystem<Entries>::solve_in_place(Vector<Scalar>& x, Vector<Scalar>& p) {
   } else {
     part_.setZero(kept_.size());
     if (p.size() > 0) kept_.gather(p, part_);
-    solve_whole(x, part_);
+    solve_both_blocks(x, part_);
     if (p.size() > 0) kept_.scatter(part_, p);
   }
   if (p.size() > 0) folded_.multiply(x, recover);
@@ -369,21 +410,21 @@ double KktSystem<Entries>::solve(const Vector<Scalar>& top, const Vector<Scalar>
   x = top;
   p = bottom;
   solve_in_place(x, p);
-  const double whole = size_of(top, bottom);
+  const double right_side = size_of(top, bottom);
   double left = residual(top, bottom, x, p);
-  for (int step = 0; step < most_refinements && left > accuracy * whole; ++step) {
+  for (int step = 0; step < most_refinements && left > accuracy * right_side; ++step) {
     better_x_.swap(top_error_);
     better_p_.swap(bottom_error_);
     solve_in_place(better_x_, better_p_);
     better_x_ += x;
     better_p_ += p;
     const double before = std::exchange(left, residual(top, bottom, better_x_, better_p_));
-    if (!(left < before)) return before / whole;
+    if (!(left < before)) return before / right_side;
     x.swap(better_x_);
     p.swap(better_p_);
     if (left > before / 2) break;
   }
-  return left == 0 ? 0 : left / whole;
+  return left == 0 ? 0 : left / right_side;
 }
 
 #ifdef DEFBAL_SEPARATE_COMPILATION

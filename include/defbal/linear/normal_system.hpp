@@ -20,8 +20,13 @@ template <std::floating_point Scalar, class Hessian, LinearMap<Scalar> Map,
           detail::Storage Kind = detail::joint_storage<Hessian, Map>>
 class NormalSystem {
  public:
-  /// Conjugate gradients end there.
-  void set_deadline(const Deadline& deadline) { iteration_.set_deadline(deadline); }
+  /// Conjugate gradients end there. The deadline of a solve may also refuse or interrupt
+  /// `set_weights` and `factor` by an exception; repeat that call before going on.
+  void set_deadline(const Deadline& deadline) {
+    deadline_ = deadline;
+    iteration_.set_deadline(deadline);
+    if constexpr (storage != Storage::none) system_.set_deadline(deadline);
+  }
 
   /// Says that M has new values.
   void forget() { weights_.resize(0); }
@@ -29,8 +34,11 @@ class NormalSystem {
   void set_weights(const Hessian& hessian, const Map& map, const Vector<Scalar>& weights) {
     if constexpr (storage != Storage::none) {
       if (weights_.size() == 0) {
+        // A Gram matrix reads the entries of its factor even if it is not formed itself.
+        if constexpr (requires { hessian.factor(); })
+          admit_entries("forming the matrix of A", hessian.factor());
         direct_ = is_modest(hessian, map);
-        if (direct_) system_.set_rows(map);
+        direct_ ? system_.set_rows(map) : admit_entries("forming the matrix of M", map);
       }
       if (direct_) system_.set_weights(weights);
     }
@@ -47,6 +55,8 @@ class NormalSystem {
       if (direct_) set_hessian(hessian);
       direct_ = direct_ && system_.is_direct();
       if (direct_) return factor_directly();
+      if constexpr (!requires { hessian.is_modest(); })
+        admit_entries("forming the Hessian", hessian);
       Vector<Scalar> diagonal = diagonal_of(hessian) + ridge_;
       detail::for_each_entry(map, [&](Index i, Index j, Scalar value) {
         diagonal[j] += c * weights_[i] * value * value;
@@ -135,7 +145,19 @@ class NormalSystem {
     return !fills || map.cols() <= (std::max)(detail::modest_size, 2 * map.rows());
   }
 
+  template <class Operand>
+  void admit_entries(const char* what, const Operand& operand) const {
+    if (detail::offers_of_map<Scalar>(operand).implicit)
+      deadline_.admit(what, detail::forming_cost(operand));
+  }
+
   void set_hessian(const Hessian& hessian) {
+    // A dense Hessian is neither formed nor copied unless its factor is admitted too.
+    detail::Cost cost = detail::forming_cost(hessian);
+    if (detail::offers_of_map<Scalar>(hessian).storage == Storage::dense)
+      cost = cost + detail::dense_factor_cost<Scalar>(ridge_.size(), 0, false);
+    deadline_.admit("factoring the Hessian", cost);
+    if constexpr (requires { hessian.form(deadline_); }) hessian.form(deadline_);
     if constexpr (detail::Erased<Hessian>) {
       detail::SparseOrDense<Scalar> entries = hessian.entries();
       if constexpr (storage == Storage::dense) {
@@ -212,6 +234,7 @@ class NormalSystem {
                      KktSystem<detail::PlainEntries<Scalar, storage>>>
       system_{longest_folded_row};
   Vector<Scalar> shift_;
+  Deadline deadline_;
   detail::ConjugateGradient<Scalar> iteration_;
   Vector<Scalar> rhs_, pull_, image_, term_, error_, multipliers_;
 };

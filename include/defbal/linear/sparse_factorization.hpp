@@ -3,6 +3,7 @@
 #include <Eigen/SparseCholesky>
 #include <memory>
 
+#include "defbal/core/deadline.hpp"
 #include "defbal/core/types.hpp"
 
 namespace defbal {
@@ -18,7 +19,8 @@ class Factorizer {
   Factorizer& operator=(const Factorizer&) = delete;
   virtual ~Factorizer() = default;
 
-  virtual bool factor(const Eigen::SparseMatrix<Scalar>& upper) = 0;
+  /// It may be called again after the deadline has interrupted it.
+  virtual bool factor(const Eigen::SparseMatrix<Scalar>& upper, const Deadline& deadline) = 0;
   virtual void solve_in_place(Vector<Scalar>& x) = 0;
   /// Empty if they are not known.
   virtual const Vector<Scalar>& pivots() const = 0;
@@ -29,7 +31,7 @@ class ForeignFactorizer final : public Factorizer<typename Solver::Scalar> {
  public:
   using Scalar = typename Solver::Scalar;
 
-  bool factor(const Eigen::SparseMatrix<Scalar>& upper) override {
+  bool factor(const Eigen::SparseMatrix<Scalar>& upper, const Deadline& /*deadline*/) override {
     const bool analyzed = whole_.size() > 0;
     whole_ = upper.template selfadjointView<Eigen::Upper>();
     if (!analyzed) solver_.analyzePattern(whole_);

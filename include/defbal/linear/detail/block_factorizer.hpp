@@ -1,11 +1,13 @@
 #pragma once
 
 #include <Eigen/Cholesky>
+#include <algorithm>
 #include <array>
 #include <numeric>
 #include <utility>
 #include <vector>
 
+#include "defbal/linear/detail/deadline_watch.hpp"
 #include "defbal/linear/detail/dense_product.hpp"
 #include "defbal/linear/detail/factor_shape.hpp"
 #include "defbal/linear/sparse_factorization.hpp"
@@ -19,17 +21,25 @@ class BlockFactorizer final : public Factorizer<Scalar> {
  public:
   using Sparse = Eigen::SparseMatrix<Scalar>;
 
-  BlockFactorizer(const Sparse& upper, const std::vector<BlockSize>& sizes)
+  BlockFactorizer(const Sparse& upper, const std::vector<BlockSize>& sizes,
+                  const Deadline& deadline)
       : position_(upper.cols()),
         targets_(upper.cols()),
         pivots_(upper.cols()),
         part_(upper.cols()) {
     allocate(sizes);
-    link(upper);
+    link(upper, DeadlineWatch(deadline));
   }
 
-  bool factor(const Sparse& upper) override {
-    entries_.setZero();
+  bool factor(const Sparse& upper, const Deadline& deadline) override {
+    DeadlineWatch watch(deadline);
+    // The first touch of a large factor's memory takes seconds.
+    constexpr Index chunk = 1 << 20;
+    for (Index first = 0; first < entries_.size(); first += chunk) {
+      const Index size = (std::min)(chunk, entries_.size() - first);
+      watch.count(size);
+      entries_.segment(first, size).setZero();
+    }
     for (Index k = 0; k < upper.nonZeros(); ++k) *places_[k] = upper.valuePtr()[k];
     auto update = updates_.begin();
     for (const Block& block : blocks_) {
@@ -37,7 +47,10 @@ class BlockFactorizer final : public Factorizer<Scalar> {
       if (block.updates > 0) {
         for (int i = 0; i < block.height; ++i) position_[block.rows[i]] = i;
       }
-      for (int k = 0; k < block.updates; ++k) subtract(*update++, block);
+      for (int k = 0; k < block.updates; ++k, ++update) {
+        watch.count(Index{update->width} * (update->source->height - update->top));
+        subtract(*update, block);
+      }
       if (block.width > 1) eliminate(block);
       for (int j = 0; j < block.width; ++j) {
         Scalar* const column = block.column(j);
@@ -99,8 +112,8 @@ class BlockFactorizer final : public Factorizer<Scalar> {
     }
   }
 
-  /// Row k of the factor reaches from the blocks of its entries up the tree to its own block.
-  void link(const Sparse& upper) {
+  /// Row k of the factor runs from the blocks of its entries up the tree to its own block.
+  void link(const Sparse& upper, DeadlineWatch watch) {
     std::vector<int> block_of;
     for (int b = 0; b < std::ssize(blocks_); ++b)
       block_of.resize(block_of.size() + blocks_[b].width, b);
@@ -119,6 +132,7 @@ class BlockFactorizer final : public Factorizer<Scalar> {
             updates_.push_back({&block, filled[b]});
             ++own.updates;
           }
+          watch.count(1);
           ++updates_[last_update[b]].width;
           block.rows[filled[b]++] = k;
           b = block_of[block.rows[block.width]];

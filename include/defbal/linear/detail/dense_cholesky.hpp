@@ -1,7 +1,9 @@
 #pragma once
 
 #include <Eigen/Cholesky>
+#include <algorithm>
 
+#include "defbal/core/deadline.hpp"
 #include "defbal/core/types.hpp"
 
 namespace defbal::detail {
@@ -17,7 +19,8 @@ class DenseCholesky {
   Matrix<Scalar>& matrix() { return lower_; }
 
   /// Whether the matrix is positive definite.
-  bool factor();
+  bool factor(const Deadline& deadline);
+  bool factor() { return factor(Deadline()); }
 
   /// Whether the last `factor` met positive pivots only, however small.
   bool is_complete() const { return is_complete_; }
@@ -26,17 +29,37 @@ class DenseCholesky {
   void solve_in_place(Vector<Scalar>& x) const;
 
  private:
+  static constexpr Index most_at_once = 1024;
+  static constexpr Index panel_width = 128;  ///< Eigen's own, for a larger matrix.
+
   bool is_complete_ = false;
   Matrix<Scalar> lower_;
   Vector<Scalar> least_pivots_;
 };
 
 template <std::floating_point Scalar>
-bool DenseCholesky<Scalar>::factor() {
+bool DenseCholesky<Scalar>::factor(const Deadline& deadline) {
+  using Part = Eigen::Ref<Matrix<Scalar>>;
   least_pivots_ = least_pivot<Scalar> * lower_.diagonal();
-  const Eigen::LLT<Eigen::Ref<Matrix<Scalar>>> in_place(lower_);
-  is_complete_ = in_place.info() == Eigen::Success;
-  return is_complete_ && (lower_.diagonal().array().square() > least_pivots_.array()).all();
+  is_complete_ = false;
+  // A large matrix goes by panels as in Eigen's LLT, so that the deadline can interrupt it.
+  const Index size = lower_.cols();
+  const Index step = size > most_at_once ? panel_width : size;
+  for (Index first = 0; first < size; first += step) {
+    const Index width = (std::min)(step, size - first);
+    const Index rest = size - first - width;
+    Part top = lower_.block(first, first, width, width);
+    const Eigen::LLT<Part> in_place(top);
+    if (in_place.info() != Eigen::Success) return false;
+    if (rest == 0) break;
+    deadline.interrupt_if_passed();
+    Part below = lower_.block(first + width, first, rest, width);
+    Part trailing = lower_.bottomRightCorner(rest, rest);
+    in_place.matrixU().template solveInPlace<Eigen::OnTheRight>(below);
+    trailing.template selfadjointView<Eigen::Lower>().rankUpdate(below, -1);
+  }
+  is_complete_ = true;
+  return (lower_.diagonal().array().square() > least_pivots_.array()).all();
 }
 
 template <std::floating_point Scalar>

@@ -1,9 +1,12 @@
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 #include <vector>
 
+#include "defbal/linear/detail/deadline_watch.hpp"
 #include "defbal/linear/detail/dense_cholesky.hpp"
+#include "defbal/linear/detail/rank_update.hpp"
 
 namespace defbal::detail {
 
@@ -24,15 +27,15 @@ class DenseKkt {
 
   /// One column of `hessian` stands for a diagonal.
   bool factor(const Matrix<Scalar>& hessian, const Matrix<Scalar>& rows, Scalar c,
-              const Vector<Scalar>& shift, Scalar reinforcement) {
+              const Vector<Scalar>& shift, Scalar reinforcement, const Deadline& deadline) {
     c_ = c;
     const Index size = rows.rows();
     const bool diagonal = hessian.cols() == 1;
     if (diagonal) inverse_top_ = (hessian.col(0) + shift).cwiseInverse();
     is_wide_ = diagonal && std::ssize(used_) < size;
-    if (is_wide_) return factor_wide(rows, reinforcement) && inverse_top_.allFinite();
+    if (is_wide_) return factor_wide(rows, reinforcement, deadline) && inverse_top_.allFinite();
 
-    if (gram_.size() == 0 && !used_.empty()) form_gram(rows);
+    if (gram_.size() == 0 && !used_.empty()) form_gram(rows, deadline);
     Matrix<Scalar>& top = cholesky_.matrix();
     if (diagonal) {
       top.setZero(size, size);
@@ -42,7 +45,7 @@ class DenseKkt {
     }
     if (!used_.empty()) top += c * gram_;
     top.diagonal() = (1 + reinforcement) * top.diagonal() + shift;
-    return cholesky_.factor();
+    return cholesky_.factor(deadline);
   }
 
   /// If not, p is eliminated, and only the top block is solved for.
@@ -65,9 +68,10 @@ class DenseKkt {
 
  private:
   /// In blocks that stay in the cache.
-  void form_gram(const Matrix<Scalar>& rows) {
+  void form_gram(const Matrix<Scalar>& rows, const Deadline& deadline) {
     constexpr Index widest_block = 256;
-    gram_.setZero(rows.rows(), rows.rows());
+    DeadlineWatch watch(deadline);
+    Matrix<Scalar> gram = Matrix<Scalar>::Zero(rows.rows(), rows.rows());
     for (Index first = 0; first < std::ssize(used_); first += widest_block) {
       block_.resize(rows.rows(),
                     (std::min)(widest_block, static_cast<Index>(used_.size()) - first));
@@ -75,21 +79,23 @@ class DenseKkt {
         const Index column = used_[first + k];
         block_.col(k) = std::sqrt(weights_[column]) * rows.col(column);
       }
-      gram_.template selfadjointView<Eigen::Lower>().rankUpdate(block_);
+      watch.count(gram.size());
+      rank_update(gram, block_, deadline);
     }
+    gram_.swap(gram);
   }
 
-  bool factor_wide(const Matrix<Scalar>& rows, Scalar reinforcement) {
+  bool factor_wide(const Matrix<Scalar>& rows, Scalar reinforcement, const Deadline& deadline) {
     const auto count = static_cast<Index>(used_.size());
     work_ = inverse_top_.cwiseSqrt();
     block_.resize(rows.rows(), count);
     for (Index k = 0; k < count; ++k) block_.col(k) = work_.cwiseProduct(rows.col(used_[k]));
     Matrix<Scalar>& bottom = cholesky_.matrix();
     bottom.setZero(count, count);
-    if (count > 0) bottom.template selfadjointView<Eigen::Lower>().rankUpdate(block_.transpose());
+    rank_update(bottom, block_.transpose(), deadline);
     for (Index k = 0; k < count; ++k)
       bottom(k, k) += reinforcement * bottom(k, k) + 1 / (c_ * weights_[used_[k]]);
-    return cholesky_.factor();
+    return cholesky_.factor(deadline);
   }
 
   Scalar c_ = 1;
@@ -108,6 +114,16 @@ inline double dense_cost(Index size, Index rows, bool diagonal_hessian) {
   const auto k = static_cast<double>(rows);
   const double side = diagonal_hessian ? (std::min)(n, k) : n;
   return (side * side * (side / 3 + (side < n ? n : k)) + solves * (n * k + side * side)) / speed;
+}
+
+/// With the memory of the factor, and of the copies that it is made from.
+template <std::floating_point Scalar>
+Cost dense_factor_cost(Index size, Index rows, bool diagonal_hessian) {
+  const auto n = static_cast<double>(size);
+  const auto k = static_cast<double>(rows);
+  const double squares = 1 + (rows > 0 ? 1 : 0) + (diagonal_hessian ? 0 : 1);
+  const double entries = n * k + (diagonal_hessian && k < n ? k * (n + k) : squares * n * n);
+  return {dense_cost(size, rows, diagonal_hessian), entries * sizeof(Scalar)};
 }
 
 }  // namespace defbal::detail

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "defbal/core/concepts.hpp"
+#include "defbal/linear/detail/deadline_watch.hpp"
 
 namespace defbal::detail {
 
@@ -19,8 +20,10 @@ class FactorShape {
  public:
   /// Walks up the tree from each entry of the upper triangle, and gives up beyond the cost `most`.
   template <SparseMatrix Sparse>
-  FactorShape(const Sparse& upper, double most) : parent_(upper.cols(), -1), count_(upper.cols()) {
+  FactorShape(const Sparse& upper, double most, const Deadline& deadline = Deadline())
+      : parent_(upper.cols(), -1), count_(upper.cols()) {
     std::vector<int> visited(parent_);
+    DeadlineWatch watch(deadline);
     for (int k = 0; k < upper.cols(); ++k) {
       visited[k] = k;
       std::int64_t row_operations = 0;
@@ -33,6 +36,7 @@ class FactorShape {
           ++row_entries;
         }
       }
+      watch.count(row_entries);
       operations_ += static_cast<double>(row_operations);
       entries_ += static_cast<double>(row_entries);
       if (cost() > most || entries_ > most_entries) {
@@ -45,6 +49,11 @@ class FactorShape {
   /// In the operations of a factorisation column by column; infinite if the count was given up.
   double cost() const { return (std::min)(operations_, cost_by_blocks()); }
   bool favours_blocks() const { return cost_by_blocks() < operations_; }
+
+  /// The memory of the factor. A simplicial one has four indices for each entry.
+  double bytes(double per_value) const {
+    return entries_ * (favours_blocks() ? padding * per_value : per_value + 4 * sizeof(int));
+  }
 
   /// The runs of columns with nearly the same pattern.
   std::vector<BlockSize> blocks() const {

@@ -5,27 +5,37 @@
 
 #include "defbal/linear/detail/entries.hpp"
 #include "defbal/linear/detail/product_work.hpp"
+#include "defbal/linear/detail/rank_update.hpp"
 
 namespace defbal::detail {
 
 /// A'A, or AA' if `of_rows`, in a plain matrix.
 template <EigenMatrix Entries, EigenMatrix Rows>
-Entries formed_gram(const Rows& A, bool of_rows) {
+Entries formed_gram(const Rows& A, bool of_rows, const Deadline& deadline) {
+  const Index size = of_rows ? A.rows() : A.cols();
   if constexpr (DenseMatrix<Rows>) {
-    const Index size = of_rows ? A.rows() : A.cols();
     Entries gram = Entries::Zero(size, size);
-    if (A.size() == 0) return gram;  // Eigen 3.4 would divide by zero.
-    if (of_rows) {
-      gram.template selfadjointView<Eigen::Lower>().rankUpdate(A);
-    } else {
-      gram.template selfadjointView<Eigen::Lower>().rankUpdate(A.transpose());
-    }
+    of_rows ? rank_update(gram, A, deadline) : rank_update(gram, A.transpose(), deadline);
     gram.template triangularView<Eigen::StrictlyUpper>() = gram.transpose();
     return gram;
   } else {
     const Entries plain = A;
     const Entries transposed = plain.transpose();
-    return of_rows ? plain * transposed : transposed * plain;
+    const Entries& left = of_rows ? plain : transposed;
+    const Entries& right = of_rows ? transposed : plain;
+    constexpr Index fewest_entries = 100'000;
+    if (!deadline.interrupts() || plain.nonZeros() < fewest_entries) return left * right;
+    // Slices of columns give the same bits, and the deadline may interrupt between them.
+    constexpr Index slices = 16;
+    Entries gram(size, size);
+    for (Index k = 0; k < slices; ++k) {
+      deadline.interrupt_if_passed();
+      const Index first = k * size / slices;
+      const Index width = (k + 1) * size / slices - first;
+      const Entries slice = left * Entries(right.middleCols(first, width));
+      gram.middleCols(first, width) = slice;
+    }
+    return gram;
   }
 }
 
@@ -86,13 +96,20 @@ class Gram {
                     : gram_diagonal(A, Vector<Scalar>::Ones(A.rows()));
   }
 
+  /// Computes the entries within the limits of a solve.
+  void form(const Deadline& deadline) const
+    requires Stored<Map>
+  {
+    if (entries_) return;
+    deadline.admit("a Gram matrix", work().forming);
+    const auto& A = entries_of<Scalar>(map_);
+    entries_ = std::make_shared<const Entries>(formed_gram<Entries>(A, of_rows_, deadline));
+  }
+
   const auto& matrix() const
     requires Stored<Map>
   {
-    if (!entries_) {
-      const auto& A = entries_of<Scalar>(map_);
-      entries_ = std::make_shared<const Entries>(formed_gram<Entries>(A, of_rows_));
-    }
+    if (!entries_) form(Deadline());
     return *entries_;
   }
 
@@ -107,9 +124,10 @@ class Gram {
 };
 
 #ifdef DEFBAL_SEPARATE_COMPILATION
-extern template Matrix<double> formed_gram(const DenseMap<double, Eigen::ColMajor>::View&, bool);
+extern template Matrix<double> formed_gram(const DenseMap<double, Eigen::ColMajor>::View&, bool,
+                                           const Deadline&);
 extern template Eigen::SparseMatrix<double> formed_gram(
-    const SparseMap<Eigen::SparseMatrix<double>>::View&, bool);
+    const SparseMap<Eigen::SparseMatrix<double>>::View&, bool, const Deadline&);
 #endif
 
 }  // namespace defbal::detail

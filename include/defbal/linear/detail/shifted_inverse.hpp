@@ -1,5 +1,7 @@
 #pragma once
 
+#include <utility>
+
 #include "defbal/linear/normal_system.hpp"
 
 namespace defbal::detail {
@@ -14,7 +16,7 @@ class ShiftedInverse {
   void solve(Hessian& hessian, Scalar c, const Vector<Scalar>& rhs, Vector<Scalar>& x) {
     Identity identity(rhs.size());
     if (c_ == 0) system_.set_weights(hessian, identity, Vector<Scalar>::Ones(rhs.size()));
-    if (c != c_) system_.factor(hessian, identity, c);
+    if (std::exchange(c_, 0) != c) system_.factor(hessian, identity, c);
     c_ = c;
     system_.solve(hessian, identity, rhs, 0, x);
   }

@@ -5,6 +5,7 @@
 #include <utility>
 #include <vector>
 
+#include "defbal/linear/detail/deadline_watch.hpp"
 #include "defbal/linear/sparse_factorization.hpp"
 
 namespace defbal::detail {
@@ -16,16 +17,20 @@ class SimplicialFactorizer final : public Factorizer<Scalar> {
  public:
   using Sparse = Eigen::SparseMatrix<Scalar>;
 
-  explicit SimplicialFactorizer(const Sparse& upper)
+  SimplicialFactorizer(const Sparse& upper, const Deadline& deadline)
       : pivots_(upper.cols()),
         inverse_pivots_(upper.cols()),
         row_(Vector<Scalar>::Zero(upper.cols())) {
-    find_rows(upper);
-    find_columns();
+    DeadlineWatch watch(deadline);
+    find_rows(upper, watch);
+    find_columns(watch);
   }
 
-  bool factor(const Sparse& upper) override {
+  bool factor(const Sparse& upper, const Deadline& deadline) override {
+    DeadlineWatch watch(deadline);
     for (int k = 0; k < upper.cols(); ++k) {
+      const Index length = row_starts_[k + 1] - row_starts_[k];
+      watch.count(length * length);  // Between rows, `row_` is zero.
       for (typename Sparse::InnerIterator above(upper, k); above; ++above)
         row_[above.index()] = above.value();
       Scalar pivot = std::exchange(row_[k], 0);
@@ -62,9 +67,9 @@ class SimplicialFactorizer final : public Factorizer<Scalar> {
     int place = 0;  ///< Among the values.
   };
 
-  /// Row k reaches from the entries of the matrix up the elimination tree. Each path goes before
-  /// those that it joins, so that a column comes after all that change its entry.
-  void find_rows(const Sparse& upper) {
+  /// Row k has the paths from the entries of the matrix up the elimination tree. Each path goes
+  /// before those that it joins, so that a column comes after all that change its entry.
+  void find_rows(const Sparse& upper, DeadlineWatch& watch) {
     std::vector<int> parent(upper.cols(), -1);
     std::vector<int> visited(parent);
     row_starts_.assign(1, 0);
@@ -80,11 +85,12 @@ class SimplicialFactorizer final : public Factorizer<Scalar> {
         std::reverse(by_rows_.begin() + path, by_rows_.end());
       }
       std::reverse(by_rows_.begin() + row_starts_.back(), by_rows_.end());
+      watch.count(std::ssize(by_rows_) - row_starts_.back());
       row_starts_.push_back(static_cast<int>(by_rows_.size()));
     }
   }
 
-  void find_columns() {
+  void find_columns(DeadlineWatch& watch) {
     column_starts_.assign(row_starts_.size(), 0);
     for (const Entry& entry : by_rows_) ++column_starts_[entry.column + 1];
     std::partial_sum(column_starts_.begin(), column_starts_.end(), column_starts_.begin());
@@ -93,6 +99,7 @@ class SimplicialFactorizer final : public Factorizer<Scalar> {
     columns_.resize(by_rows_.size());
     values_.resize(std::ssize(by_rows_));
     for (int k = 0; k < pivots_.size(); ++k) {
+      watch.count(row_starts_[k + 1] - row_starts_[k]);
       for (int at = row_starts_[k]; at < row_starts_[k + 1]; ++at) {
         by_rows_[at].place = next[by_rows_[at].column]++;
         rows_[by_rows_[at].place] = k;

@@ -17,16 +17,18 @@ class SparseKkt {
  public:
   using Sparse = Eigen::SparseMatrix<Scalar>;
 
-  /// Also takes the values. Returns the cost of a factorisation, or infinity if it exceeds `most`.
-  double analyze(const Sparse& hessian, const Sparse& folded, const Sparse& kept,
-                 const Sparse& coupling, double most, SparseFactorization<Scalar> kind) {
+  /// Also takes the values. Returns the cost of a factorisation; beyond `most` operations, they are
+  /// infinite.
+  Cost analyze(const Sparse& hessian, const Sparse& folded, const Sparse& kept,
+               const Sparse& coupling, double most, SparseFactorization<Scalar> kind,
+               const Deadline& deadline) {
     std::vector<Eigen::Triplet<Scalar>> pairs;
     for (Index k = 0; k < folded.cols(); ++k)
       visit_pairs(folded, k, [&](Index i, Index j, Scalar) { pairs.emplace_back(i, j, 0); });
     as_sparse_count(std::ssize(pairs));
     pairs_.resize(hessian.rows(), hessian.cols());
     if (!pairs.empty()) pairs_.setFromTriplets(pairs.begin(), pairs.end());
-    const double cost = ldl_.analyze(fixed_part(hessian, kept, coupling), most, kind);
+    const Cost cost = ldl_.analyze(fixed_part(hessian, kept, coupling), most, kind, deadline);
     positions_.clear();
     for (const auto& pair : pairs) positions_.push_back(ldl_.position(pair.row(), pair.col()));
     return cost;
@@ -39,7 +41,7 @@ class SparseKkt {
   /// `shift` has the diagonal of F W F' in it already. Returns whether the pivots are sound.
   bool factor(const RowSet<Sparse>& folded, const RowSet<Sparse>& kept,
               const Vector<Scalar>& weights, Scalar c, const Vector<Scalar>& shift,
-              Scalar reinforcement) {
+              Scalar reinforcement, const Deadline& deadline) {
     ldl_.restore();
     const int* position = positions_.data();
     for (Index k = 0; !positions_.empty() && k < folded.size(); ++k) {
@@ -52,7 +54,7 @@ class SparseKkt {
     diagonal_.head(top) = shift;
     for (Index k = 0; k < kept.size(); ++k)
       diagonal_[top + k] = -1 / (std::max)(c * weights[kept.numbers[k]], least_weight);
-    return ldl_.factor(diagonal_, top, reinforcement);
+    return ldl_.factor(diagonal_, top, reinforcement, deadline);
   }
 
   void solve_in_place(Vector<Scalar>& x, Vector<Scalar>& p) { ldl_.solve_in_place(x, p); }

@@ -1,14 +1,13 @@
 #pragma once
 
-#include <Eigen/OrderingMethods>
 #include <algorithm>
-#include <cstdint>
 #include <memory>
 #include <vector>
 
 #include "defbal/core/detail/for_each_entry.hpp"
 #include "defbal/linear/detail/block_factorizer.hpp"
 #include "defbal/linear/detail/dense_cholesky.hpp"
+#include "defbal/linear/detail/minimum_degree.hpp"
 #include "defbal/linear/detail/simplicial_factorizer.hpp"
 
 namespace defbal::detail {
@@ -20,18 +19,20 @@ class SparseLdl {
   using Sparse = Eigen::SparseMatrix<Scalar>;
 
   /// Orders a matrix, given by its upper triangle with all of the diagonal, and takes its values.
-  /// Returns the cost of a factorisation, or infinity once that exceeds `most`. Nothing of the
-  /// factor's size is allocated.
-  double analyze(const Sparse& upper, double most, SparseFactorization<Scalar> kind) {
+  /// Returns the cost of a factorisation, with infinite operations once they exceed `most`. Nothing
+  /// of the factor's size is allocated.
+  Cost analyze(const Sparse& upper, double most, SparseFactorization<Scalar> kind,
+               const Deadline& deadline) {
     kind_ = kind;
     factorizer_ = {};
-    find_order(upper);
+    order_.indices() = ordering_.order(upper, deadline);
     place_ = order_.inverse();
     permute(upper);
     work_.resize(upper.cols());
-    const FactorShape shape(upper_, most);
+    const FactorShape shape(upper_, most, deadline);
+    ordering_.forget();
     blocks_ = shape.favours_blocks() ? shape.blocks() : std::vector<BlockSize>();
-    return shape.cost();
+    return {shape.cost(), shape.bytes(sizeof(Scalar))};
   }
 
   /// From a compressed matrix of that pattern.
@@ -57,11 +58,12 @@ class SparseLdl {
 
   /// Adds `shift` to the diagonal, and factors. Returns whether the pivots are as they should be:
   /// the first `positives` positive beyond rounding, and the others negative.
-  bool factor(const Vector<Scalar>& shift, Index positives, Scalar reinforcement) {
+  bool factor(const Vector<Scalar>& shift, Index positives, Scalar reinforcement,
+              const Deadline& deadline) {
     const int* const order = order_.indices().data();
     for (Index j = 0; j < shift.size(); ++j) diagonal(j) += shift[order[j]];
     if (reinforcement > 0) reinforce(reinforcement);
-    factor_as_is();
+    factor_as_is(deadline);
     if (!is_complete_) return false;
     bool sound = true;
     // The diagonal stands in for pivots that are not known.
@@ -75,7 +77,7 @@ class SparseLdl {
 
   /// The right side and the solution are in two parts. It is NaN if the factorisation broke down.
   void solve_in_place(Vector<Scalar>& head, Vector<Scalar>& tail) {
-    if (!factorizer_.own) factor_as_is();
+    if (!factorizer_.own) factor_as_is(Deadline());
     const int* const head_place = place_.indices().data();
     const int* const tail_place = head_place + head.size();
     for (Index i = 0; i < head.size(); ++i) work_[head_place[i]] = head[i];
@@ -103,14 +105,6 @@ class SparseLdl {
     std::unique_ptr<Factorizer<Scalar>> own;
   };
 
-  /// In 64 bits, since Eigen's minimum degree hashes a row by the sum of its indices.
-  void find_order(const Sparse& upper) {
-    const Eigen::SparseMatrix<Scalar, Eigen::ColMajor, std::int64_t> wide = upper;
-    Eigen::PermutationMatrix<Eigen::Dynamic, Eigen::Dynamic, std::int64_t> order;
-    Eigen::AMDOrdering<std::int64_t>()(wide.template selfadjointView<Eigen::Upper>(), order);
-    order_.indices() = order.indices().template cast<int>();
-  }
-
   void permute(const Sparse& upper) {
     Sparse lower(upper.rows(), upper.cols());
     lower.template selfadjointView<Eigen::Lower>() =
@@ -136,18 +130,20 @@ class SparseLdl {
     }
   }
 
-  void factor_as_is() {
-    if (!factorizer_.own) factorizer_.own = make_factorizer();
-    is_complete_ = factorizer_.own->factor(upper_);
+  void factor_as_is(const Deadline& deadline) {
+    is_complete_ = false;  // It stays so after an interruption.
+    if (!factorizer_.own) factorizer_.own = make_factorizer(deadline);
+    is_complete_ = factorizer_.own->factor(upper_, deadline);
   }
 
-  std::unique_ptr<Factorizer<Scalar>> make_factorizer() const {
+  std::unique_ptr<Factorizer<Scalar>> make_factorizer(const Deadline& deadline) const {
     if (kind_.make) return kind_.make();
-    if (blocks_.empty()) return std::make_unique<SimplicialFactorizer<Scalar>>(upper_);
-    return std::make_unique<BlockFactorizer<Scalar>>(upper_, blocks_);
+    if (blocks_.empty()) return std::make_unique<SimplicialFactorizer<Scalar>>(upper_, deadline);
+    return std::make_unique<BlockFactorizer<Scalar>>(upper_, blocks_, deadline);
   }
 
   SparseFactorization<Scalar> kind_;
+  MinimumDegree<Scalar> ordering_;
   Eigen::PermutationMatrix<Eigen::Dynamic, Eigen::Dynamic, int> order_, place_;
   Sparse upper_;
   Eigen::Array<Scalar, Eigen::Dynamic, 1> values_;

@@ -8,6 +8,7 @@
 #include <utility>
 #include <vector>
 
+#include "defbal/core/deadline.hpp"
 #include "defbal/core/detail/checks.hpp"
 #include "defbal/core/detail/for_each_entry.hpp"
 #include "defbal/core/detail/sorted_entries.hpp"
@@ -88,7 +89,8 @@ struct RowSet {
 /// many entries, and the others. `longest` has one number for all rows, or one for each.
 template <EntrySource Source, SparseMatrix Sparse, EigenMatrix Entries>
 void split_rows(const Source& matrix, const Vector<typename Sparse::Scalar>& scales,
-                const std::vector<Index>& longest, RowSet<Sparse>& few, RowSet<Entries>& many) {
+                const std::vector<Index>& longest, RowSet<Sparse>& few, RowSet<Entries>& many,
+                const Deadline& deadline = Deadline()) {
   using Scalar = typename Sparse::Scalar;
   as_sparse_count(std::int64_t{matrix.rows()} + matrix.cols());
   std::vector<int> lengths(matrix.rows());
@@ -115,6 +117,9 @@ void split_rows(const Source& matrix, const Vector<typename Sparse::Scalar>& sca
   };
   lay_out(few);
   if constexpr (DenseMatrix<Entries>) {
+    const double size =
+        static_cast<double>(matrix.cols()) * static_cast<double>(many.numbers.size());
+    deadline.admit("a dense copy of M", {.bytes = size * sizeof(Scalar)});
     many.columns.setZero(matrix.cols(), static_cast<Index>(many.numbers.size()));
     for (Index k = 0; k < many.columns.cols(); ++k) next[many.numbers[k]] = k;
   } else {
