@@ -32,10 +32,10 @@ class ForeignFactorizer final : public Factorizer<typename Solver::Scalar> {
   using Scalar = typename Solver::Scalar;
 
   bool factor(const Eigen::SparseMatrix<Scalar>& upper, const Deadline& /*deadline*/) override {
-    const bool analyzed = whole_.size() > 0;
-    whole_ = upper.template selfadjointView<Eigen::Upper>();
-    if (!analyzed) solver_.analyzePattern(whole_);
-    solver_.factorize(whole_);
+    const bool analyzed = symmetric_.size() > 0;
+    symmetric_ = upper.template selfadjointView<Eigen::Upper>();
+    if (!analyzed) solver_.analyzePattern(symmetric_);
+    solver_.factorize(symmetric_);
     return solver_.info() == Eigen::Success;
   }
   void solve_in_place(Vector<Scalar>& x) override { x = Vector<Scalar>(solver_.solve(x)); }
@@ -43,7 +43,7 @@ class ForeignFactorizer final : public Factorizer<typename Solver::Scalar> {
 
  private:
   Solver solver_;
-  Eigen::SparseMatrix<Scalar> whole_;  // Since a solver may read either triangle.
+  Eigen::SparseMatrix<Scalar> symmetric_;  // Since a solver may read either triangle.
   Vector<Scalar> none_;
 };
 

@@ -155,11 +155,11 @@ class BlockFactorizer final : public Factorizer<Scalar> {
     if (source.width == 1) return subtract_narrow<1>(update, block);
     if (source.width == 2) return subtract_narrow<2>(update, block);
     if (source.width == 3) return subtract_narrow<3>(update, block);
-    const Panel whole = source.panel();
+    const Panel panel = source.panel();
     Panel scaled = shaped(scaled_, update.width, source.width);
     Panel product = shaped(product_, height, update.width);
-    scaled = whole.middleRows(update.top, update.width) * whole.diagonal().asDiagonal();
-    DenseProduct<Scalar>::with_transpose(whole.bottomRows(height), scaled, product);
+    scaled = panel.middleRows(update.top, update.width) * panel.diagonal().asDiagonal();
+    DenseProduct<Scalar>::with_transpose(panel.bottomRows(height), scaled, product);
     for (int j = 0; j < update.width; ++j)
       scatter(block, j, height, [from = &product(0, j)](int i) { return from[i]; });
   }
@@ -195,9 +195,9 @@ class BlockFactorizer final : public Factorizer<Scalar> {
 
   /// Leaves L D below the diagonal part.
   static void eliminate(const Block& block) {
-    Panel whole = block.panel();
-    Eigen::Ref<Matrix<Scalar>> top = whole.topRows(block.width);
-    Eigen::Ref<Matrix<Scalar>> below = whole.bottomRows(block.height - block.width);
+    Panel panel = block.panel();
+    Eigen::Ref<Matrix<Scalar>> top = panel.topRows(block.width);
+    Eigen::Ref<Matrix<Scalar>> below = panel.bottomRows(block.height - block.width);
     const Eigen::LDLT<Eigen::Ref<Matrix<Scalar>>> ldlt(top);
     for (int j = 0; j < block.width; ++j) {
       const int other = ldlt.transpositionsP()[j];
@@ -238,7 +238,7 @@ class BlockFactorizer final : public Factorizer<Scalar> {
 
   std::vector<Block> blocks_;
   std::vector<Update> updates_;  // In the order of the blocks that they update.
-  std::vector<Scalar*> places_;  // Of the entries of the matrix, among those of the factor.
+  std::vector<Scalar*> places_;  // Where each entry of the matrix goes in the factor.
   std::vector<int> rows_, position_, targets_;
   Vector<Scalar> entries_, pivots_, part_, scaled_, product_;
 };

@@ -106,9 +106,9 @@ class DenseKkt {
   DenseCholesky<Scalar> cholesky_;
 };
 
-/// Of a factorisation and its solves, in the operations of a sparse one.
+/// Counts a factorisation and its solves, in the operations of a sparse one.
 inline double dense_cost(Index size, Index rows, bool diagonal_hessian) {
-  constexpr double speed = 10;    // Of dense kernels, over sparse ones.
+  constexpr double speed = 10;    // Dense kernels are this much quicker than sparse ones.
   constexpr double solves = 100;  // For each entry; they are bound by memory.
   const auto n = static_cast<double>(size);
   const auto k = static_cast<double>(rows);
@@ -116,7 +116,7 @@ inline double dense_cost(Index size, Index rows, bool diagonal_hessian) {
   return (side * side * (side / 3 + (side < n ? n : k)) + solves * (n * k + side * side)) / speed;
 }
 
-/// With the memory of the factor, and of the copies that it is made from.
+/// Also counts the memory of the factor, and of the copies that it is made from.
 template <std::floating_point Scalar>
 Cost dense_factor_cost(Index size, Index rows, bool diagonal_hessian) {
   const auto n = static_cast<double>(size);

@@ -43,7 +43,7 @@ class Equilibration {
   /// In the unit. A column with less is as good as linear, and takes no scale from it.
   static constexpr double least_curvature = 1e-6;
 
-  /// Of the entries of diag(columns) A diag(scales).
+  /// Takes the largest entries of diag(columns) A diag(scales).
   template <EigenMatrix Entries>
   void raise_to_largest(const Entries& matrix, const Vector<Scalar>& scales) {
     by_column_.setZero(matrix.cols());

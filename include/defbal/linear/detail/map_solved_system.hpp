@@ -60,7 +60,7 @@ class MapSolvedSystem {
   bool is_exact_ = false;
   Scalar a_ = 0;
   Scalar c_ = 1;
-  Scalar least_share_ = 0;  // Of c, for an a that keeps the map's system well clear of singular.
+  Scalar least_share_ = 0;  // An a of this times c keeps the map's system well clear of singular.
   ConjugateGradient<Scalar> iteration_;
   Vector<Scalar> image_, term_;
 };

@@ -51,7 +51,7 @@ class QuadraticUpdate {
   void add_error(Vector<Scalar>& s) const { system_.add_error(s); }
 
  private:
-  /// Of the residual at the previous x, which itself falls as the solve converges.
+  /// A solve leaves this share of the residual at the previous x, which itself tends to zero.
   static constexpr double reduction = 0.05;
 
   template <class Hessian>

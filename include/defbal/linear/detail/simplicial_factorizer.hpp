@@ -27,10 +27,9 @@ class SimplicialFactorizer final : public Factorizer<Scalar> {
   }
 
   bool factor(const Sparse& upper, const Deadline& deadline) override {
-    DeadlineWatch watch(deadline);
+    constexpr int rows_between_checks = 1024;  // Counting each short row would slow it down.
     for (int k = 0; k < upper.cols(); ++k) {
-      const Index length = row_starts_[k + 1] - row_starts_[k];
-      watch.count(length * length);  // Between rows, `row_` is zero.
+      if ((k + 1) % rows_between_checks == 0) deadline.interrupt_if_passed();
       for (typename Sparse::InnerIterator above(upper, k); above; ++above)
         row_[above.index()] = above.value();
       Scalar pivot = std::exchange(row_[k], 0);

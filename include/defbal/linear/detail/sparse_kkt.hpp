@@ -95,7 +95,7 @@ class SparseKkt {
     return upper;
   }
 
-  /// Of different entries of column k.
+  /// Visits each pair of different entries of column k.
   template <std::invocable<Index, Index, Scalar> Visit>
   static void visit_pairs(const Sparse& folded, Index k, Visit visit) {
     for (Entry first(folded, k); first; ++first) {
@@ -106,7 +106,7 @@ class SparseKkt {
 
   SparseLdl<Scalar> ldl_;
   Sparse pairs_;                // The pattern of F F' above the diagonal.
-  std::vector<int> positions_;  // Of each pair that is visited.
+  std::vector<int> positions_;  // Where each pair that is visited is stored.
   Vector<Scalar> diagonal_;
 };
 

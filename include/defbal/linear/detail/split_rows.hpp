@@ -32,12 +32,12 @@ struct RowSet {
 
   Index size() const { return columns.cols(); }
 
-  void gather(const Vector<Scalar>& whole, Vector<Scalar>& part) const {
+  void gather(const Vector<Scalar>& all, Vector<Scalar>& part) const {
     part.resize(size());
-    for (Index k = 0; k < size(); ++k) part[k] = whole[numbers[k]];
+    for (Index k = 0; k < size(); ++k) part[k] = all[numbers[k]];
   }
-  void scatter(const Vector<Scalar>& part, Vector<Scalar>& whole) const {
-    for (Index k = 0; k < size(); ++k) whole[numbers[k]] = part[k];
+  void scatter(const Vector<Scalar>& part, Vector<Scalar>& all) const {
+    for (Index k = 0; k < size(); ++k) all[numbers[k]] = part[k];
   }
 
   /// From all rows, compressed in the same pattern. Returns whether any value is new.
@@ -154,7 +154,7 @@ bool has_single_entries(const Sparse& matrix) {
          end;
 }
 
-/// Of compressed matrices.
+/// Both matrices must be compressed.
 template <SparseMatrix Sparse>
 bool have_same_pattern(const Sparse& a, const Sparse& b) {
   return a.rows() == b.rows() && a.cols() == b.cols() &&
