@@ -6,20 +6,20 @@
 //
 // A compiler heeds `extern template` only for what is not inline. So each of these classes defines
 // the members that lead to its heavy work outside of its body.
+#include "defbal/cones/detail/second_order/barrier.hpp"
+#include "defbal/cones/detail/semidefinite/barrier.hpp"
 #include "defbal/core/detail/link_guard.hpp"
 #include "defbal/diagnostics/detail/function_trial.hpp"
 #include "defbal/functions/affine_set.hpp"
 #include "defbal/functions/detail/gram_svd.hpp"
-#include "defbal/functions/detail/second_order_algebra.hpp"
-#include "defbal/functions/detail/semidefinite_algebra.hpp"
-#include "defbal/functions/detail/symmetric_eigen.hpp"
-#include "defbal/inner/detail/interior/conic_process.hpp"
+#include "defbal/inner/detail/interior/conic_formulation.hpp"
 #include "defbal/linear/detail/block_assembly.hpp"
 #include "defbal/linear/detail/convexity.hpp"
 #include "defbal/linear/detail/dense_cholesky.hpp"
 #include "defbal/linear/detail/dense_product.hpp"
 #include "defbal/linear/detail/gram.hpp"
 #include "defbal/linear/detail/grid_system.hpp"
+#include "defbal/linear/detail/symmetric_eigen.hpp"
 #include "defbal/linear/kkt_system.hpp"
 
 namespace defbal {
@@ -37,13 +37,15 @@ template class SymmetricEigen<double>;
 template struct GramSvd<double>;
 template class BlockAssembly<double>;
 template class GridSystem<double>;
-template class PredictorCorrector<KktOf<Storage::dense>>;
-template class PredictorCorrector<KktOf<Storage::sparse>>;
 template class BlockKkt<double>;
-template class PredictorCorrector<BlockKkt<double>>;
-template class ConicForm<double>;
-template class SecondOrderAlgebra<double>;
-template class SemidefiniteAlgebra<double>;
+template class KktAdapter<KktSystem<Matrix<double>>>;
+template class KktAdapter<KktSystem<Eigen::SparseMatrix<double>>>;
+template class KktAdapter<BlockKkt<double>>;
+template class PredictorCorrector<double>;
+template class ConicFormBuilder<double>;
+template class ConicModel<double>;
+template class SecondOrderBarrier<double>;
+template class SemidefiniteBarrier<double>;
 template class FunctionTrial<double>;
 template struct DenseProduct<double>;
 template Matrix<double> formed_gram(const DenseMap<double, Eigen::ColMajor>::View&, bool,

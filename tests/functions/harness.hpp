@@ -6,8 +6,8 @@
 #include <limits>
 #include <string>
 
+#include "defbal/core/detail/norm.hpp"
 #include "defbal/diagnostics/check_operator.hpp"
-#include "defbal/functions/detail/norm.hpp"
 #include "support/allocations.hpp"
 #include "support/catch.hpp"
 #include "support/random.hpp"

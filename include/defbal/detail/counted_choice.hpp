@@ -18,7 +18,7 @@ concept HasGramHessian = ExplicitMap<MatrixA<P>>;
 /// Whether the factor of a sparse system with cones is small enough. A linear f leaves first-order
 /// methods little hope, so it may be larger.
 template <AnyProblem P>
-bool has_affordable_factor(Subproblem<P>& sub, const ConicForm<double>& form) {
+bool has_affordable_factor(Subproblem<P>& sub, const ConicForm& form) {
   const double most =
       form.f_is_linear ? bearable_operations : 10 * affordable_operations(form.rows.nonZeros());
   if (dense_cost(sub.problem.cols(), 0, false) <= most) return true;
@@ -26,9 +26,10 @@ bool has_affordable_factor(Subproblem<P>& sub, const ConicForm<double>& form) {
   const Vector<Scalar> x = Vector<Scalar>::Ones(sub.problem.cols());
   Vector<double> weights = Vector<double>::Ones(form.rows.cols());
   std::ranges::copy(form.acts, weights.begin());
-  BlockKkt<double> system(1, {});
+  KktAdapter<BlockKkt<double>> kkt({});
+  BlockKkt<double>& system = kkt.system;
   system.set_rows(form.rows, form.weights());
-  system.set_hessian(plain_entries<double, Scalar>(sub.problem.f().hessian(VectorIn<Scalar>(x))));
+  kkt.set_hessian(hessian_entries<double, Scalar>(sub.problem.f().hessian(VectorIn<Scalar>(x))));
   system.equilibrate(1, 1);
   system.set_weights(weights);
   return system.operations() <= most;
@@ -47,10 +48,23 @@ bool favours_interior_steps(const P& stated) {
   constexpr double most_steps = 100;
 
   Subproblem<Inner> sub(Form::lifted(stated));
-  const auto form = conic_form(sub.problem, SubproblemModel<Inner>(sub));
+  SubproblemModel<Inner> model;
+  model.restart(sub);
+  Formulation counted(model, {});
+  counted.curved.assign(sub.problem.cols(), true);
+  if (model.f_is_quadratic) {
+    using Scalars = Vector<typename P::Scalar>;
+    Scalars probe;
+    Scalars image;
+    probe_hessian(sub.problem, Scalars::Zero(sub.problem.cols()).eval(), probe, image);
+    for (Index j = 0; j < image.size(); ++j) counted.curved[j] = image[j] != 0;
+  }
+  list_cones(sub.problem, counted.listed);
+  renew_conic_form(sub, counted);
+  const ConicForm* const form = &counted.form;
   const auto n = static_cast<double>(sub.problem.cols());
   auto entries = static_cast<double>(form->rows.nonZeros());
-  double interior_step = form->extra_operations;
+  double interior_step = form->dense_operations;
   if constexpr (storage_of<HessianOf<Inner>>() == Storage::dense || HasGramHessian<Inner>) {
     entries += n * n;
     interior_step += n * n * n / 3;

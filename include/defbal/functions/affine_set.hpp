@@ -5,8 +5,8 @@
 #include <utility>
 
 #include "defbal/core/detail/memory.hpp"
+#include "defbal/core/detail/norm.hpp"
 #include "defbal/functions/detail/indicator.hpp"
-#include "defbal/functions/detail/norm.hpp"
 #include "defbal/functions/detail/sizes.hpp"
 #include "defbal/functions/detail/wide.hpp"
 

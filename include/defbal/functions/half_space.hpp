@@ -1,8 +1,8 @@
 #pragma once
 
+#include "defbal/core/detail/norm.hpp"
 #include "defbal/functions/detail/arguments.hpp"
 #include "defbal/functions/detail/indicator.hpp"
-#include "defbal/functions/detail/norm.hpp"
 
 namespace defbal {
 

@@ -1,8 +1,8 @@
 #pragma once
 
+#include "defbal/cones/detail/second_order/barrier.hpp"
 #include "defbal/functions/detail/indicator.hpp"
 #include "defbal/functions/detail/l2_projection.hpp"
-#include "defbal/functions/detail/second_order_algebra.hpp"
 #include "defbal/functions/detail/sizes.hpp"
 
 namespace defbal {
@@ -56,7 +56,7 @@ class L2Ball {
   template <std::floating_point Wide>
   void list_cones(Index start, Index size, detail::ConeList<Wide>& list) const {
     if (radius_ == 0) return;  // It has no interior, and its shape makes equations.
-    list.template add_cone<detail::SecondOrderAlgebra<Wide>>(size + 1, true);
+    list.template add_cone<detail::SecondOrderBarrier<Wide>>(size + 1, true);
     list.add_row({{.source = start, .factor = 0, .constant = static_cast<Wide>(radius_)}});
     list.copy_rows(start, size);
   }

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "defbal/functions/detail/norm.hpp"
+#include "defbal/core/detail/norm.hpp"
 #include "defbal/functions/detail/simplex_projection.hpp"
 #include "defbal/functions/detail/sizes.hpp"
 

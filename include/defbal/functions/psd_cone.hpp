@@ -2,8 +2,8 @@
 
 #include <limits>
 
+#include "defbal/cones/detail/semidefinite/barrier.hpp"
 #include "defbal/functions/detail/clip.hpp"
-#include "defbal/functions/detail/semidefinite_algebra.hpp"
 #include "defbal/functions/detail/spectral.hpp"
 #include "defbal/linear/detail/dense_cholesky.hpp"
 
@@ -40,7 +40,7 @@ class PsdCone : public detail::Spectral<PsdCone<Real>, Real> {
   Shape<Real> entry_shape(Index /*i*/, Real /*x*/) const { return {0, 0, 0, 0}; }
   template <std::floating_point Working>
   void list_cones(Index start, Index size, detail::ConeList<Working>& list) const {
-    list.template add_cone<detail::SemidefiniteAlgebra<Working>>(size, this->order());
+    list.template add_cone<detail::SemidefiniteBarrier<Working>>(size, this->order());
     list.copy_rows(start, size);
   }
 

@@ -60,7 +60,7 @@ class RotatedSecondOrderCone {
   void list_cones(Index start, Index size, detail::ConeList<Wide>& list) const {
     require_two_entries(size);
     constexpr Wide weight = std::numbers::sqrt2_v<Wide> / 2;
-    list.template add_cone<detail::SecondOrderAlgebra<Wide>>(size);
+    list.template add_cone<detail::SecondOrderBarrier<Wide>>(size);
     list.add_row({{start, weight}, {start + 1, weight}});
     list.add_row({{start, weight}, {start + 1, -weight}});
     list.copy_rows(start + 2, size - 2);

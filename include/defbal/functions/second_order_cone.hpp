@@ -1,8 +1,8 @@
 #pragma once
 
+#include "defbal/cones/detail/second_order/barrier.hpp"
+#include "defbal/core/detail/norm.hpp"
 #include "defbal/functions/detail/indicator.hpp"
-#include "defbal/functions/detail/norm.hpp"
-#include "defbal/functions/detail/second_order_algebra.hpp"
 #include "defbal/functions/detail/sizes.hpp"
 
 namespace defbal {
@@ -68,7 +68,7 @@ class SecondOrderCone {
   Shape<Scalar> entry_shape(Index /*i*/, Scalar /*x*/) const { return {0, 0, 0, 0}; }
   template <std::floating_point Wide>
   void list_cones(Index start, Index size, detail::ConeList<Wide>& list) const {
-    list.template add_cone<detail::SecondOrderAlgebra<Wide>>(size);
+    list.template add_cone<detail::SecondOrderBarrier<Wide>>(size);
     list.copy_rows(start, size);
   }
 

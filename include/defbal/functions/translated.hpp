@@ -2,9 +2,9 @@
 
 #include <utility>
 
+#include "defbal/core/detail/norm.hpp"
 #include "defbal/functions/detail/arguments.hpp"
 #include "defbal/functions/detail/indicator.hpp"
-#include "defbal/functions/detail/norm.hpp"
 #include "defbal/functions/detail/rule.hpp"
 #include "defbal/linear/detail/parts.hpp"
 

@@ -1,6 +1,5 @@
 #pragma once
 
-#include "defbal/inner/detail/interior/conic_process.hpp"
 #include "defbal/inner/detail/interior/process.hpp"
 
 namespace defbal {
@@ -39,11 +38,9 @@ struct InteriorPoint {
         detail::InteriorProblem<P>,
         "defbal: InteriorPoint needs g to have entry_shape(i, z) or be a ready cone, f to "
         "be such or have hessian(x), and M and the Hessian to have entries");
-    if constexpr (detail::Conic<detail::FunctionG<P>, typename P::Scalar>) {
-      return detail::ConicProcess<P>(factorization);
-    } else {
-      return detail::InteriorProcess<P>(factorization);
-    }
+    constexpr auto storage = detail::joint_storage<detail::HessianOf<P>, detail::MapM<P>>;
+    constexpr bool has_cones = detail::Conic<detail::FunctionG<P>, typename P::Scalar>;
+    return detail::interior_process<P, storage, has_cones>(factorization);
   }
 };
 

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "defbal/core/deadline.hpp"
+#include "defbal/core/detail/block.hpp"
 #include "defbal/core/detail/blockwise.hpp"
 #include "defbal/functions/detail/hessians.hpp"
 #include "defbal/functions/detail/sizes.hpp"
@@ -14,18 +15,6 @@ namespace defbal::detail {
 
 template <class F>
 concept HeedsDeadline = requires(F& f, const Deadline& deadline) { f.set_deadline(deadline); };
-
-/// The entries of x that one function of a sum takes.
-struct Block {
-  Index start;
-  Index size;
-
-  /// That part of a VectorIn or a VectorOut, as a view of the same kind.
-  template <DenseMatrix View>
-  View of(View& x) const {
-    return x.segment(start, size);
-  }
-};
 
 /// Checks the length of block k of a sum. `remedy` says how to state one.
 inline void require_block_size(const char* sum, std::size_t k, Index length, Index function_size,

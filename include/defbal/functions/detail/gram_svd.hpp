@@ -2,7 +2,7 @@
 
 #include <concepts>
 
-#include "defbal/functions/detail/symmetric_eigen.hpp"
+#include "defbal/linear/detail/symmetric_eigen.hpp"
 
 namespace defbal::detail {
 

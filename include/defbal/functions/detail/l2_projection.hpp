@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "defbal/functions/detail/norm.hpp"
+#include "defbal/core/detail/norm.hpp"
 
 // The projection onto a Euclidean ball about 0. What it leaves of v is the prox of the norm.
 namespace defbal::detail {

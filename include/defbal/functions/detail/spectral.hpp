@@ -5,9 +5,9 @@
 
 #include "defbal/functions/detail/arguments.hpp"
 #include "defbal/functions/detail/indicator.hpp"
-#include "defbal/functions/detail/symmetric_eigen.hpp"
 #include "defbal/functions/detail/wide.hpp"
 #include "defbal/linear/detail/dense_product.hpp"
+#include "defbal/linear/detail/symmetric_eigen.hpp"
 
 namespace defbal::detail {
 

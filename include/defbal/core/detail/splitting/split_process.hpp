@@ -22,7 +22,7 @@ class SplitProcess {
   SplitProcess(Subproblem<P>& sub, Stepper& stepper, const SolveSetting<Scalar>& setting)
       : sub_(sub),
         stepper_(stepper),
-        monitor_(sub, setting, traits),
+        monitor_(sub, setting, present_traits()),
         start_penalty_(setting.start.penalty) {
     if constexpr (requires(FeasibilityJudge judge) { stepper.minimize_violation(sub, judge); }) {
       monitor_.divergence.search.minimize_violation = [&](const FeasibilityJudge& judge) {
@@ -55,7 +55,8 @@ class SplitProcess {
     monitor_.test.measure(sub_.x, sub_.z, 0);
     if (monitor_.accepts({.penalty = start_penalty_.value_or(c)})) return true;
     sub_.z = start_z;
-    if constexpr (requires { requires Stepper::shows_estimates; }) {
+    if constexpr (AllowsComplementarityGap<P> && requires { stepper_.shows_estimates(sub_); }) {
+      if (!stepper_.shows_estimates(sub_)) return false;
       sub_.p_bar = sub_.p;
       verify_complementarity(sub_);
       monitor_.test.measure(sub_.x, sub_.z, 0);
@@ -99,6 +100,14 @@ class SplitProcess {
   }
 
  protected:
+  /// A stepper's endurance may depend on the problem.
+  InnerTraits present_traits() const {
+    InnerTraits present = traits;
+    if constexpr (requires { stepper_.endurance(sub_); })
+      present.endurance = stepper_.endurance(sub_);
+    return present;
+  }
+
   Subproblem<P>& sub_;
   Stepper& stepper_;
   Monitor<P> monitor_;

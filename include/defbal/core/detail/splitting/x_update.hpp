@@ -16,9 +16,6 @@ concept UpdatesByLinearSolve =
     !UpdatesByProx<P> && !UpdatesByArgmin<P> && NamesXUpdate<FunctionF<P>>;
 
 template <class P>
-concept QuadraticFunction = NamesXUpdate<FunctionF<P>>;
-
-template <class P>
 concept HasXUpdate = UpdatesByProx<P> || UpdatesByArgmin<P> || UpdatesByLinearSolve<P>;
 
 /// x = argmin f(x) + c/2 |Mx - v|^2, by a member of f.

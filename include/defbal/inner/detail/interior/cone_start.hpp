@@ -18,32 +18,34 @@ class ConeStart {
     for (const auto& cone : cones) cones_.push_back(cone.get());
   }
 
-  /// Gives each cone the weight of the unit, for a step from Mx. z and p must be zero in its rows.
-  void set_weights(const Vector<Scalar>& mx) {
-    first_mx_ = mx;
+  /// Gives each cone the weight of the unit. z and p must be zero in its rows.
+  void set_unit_scaling() {
     shift(1, 1);
-    for (const auto& cone : cones_) cone->linearize(at_);
+    // A multiple of the identity always has a scaling.
+    for (const auto& cone : cones_) static_cast<void>(cone->update_scaling(at_));
   }
 
-  /// Starts from the Mx and the p of that step. Returns the shifts, which other slacks should
-  /// share.
-  Shifts move_inside(const Vector<Scalar>& mx) {
-    for (const auto& cone : cones_)
-      std::ranges::copy(cone->rows().of(mx), cone->rows().of(at_.z).begin());
-    Scalar reach = (std::max)(distance_outside(at_.z, 1),
-                              (mx - first_mx_).cwiseProduct(scales_).cwiseAbs().maxCoeff());
-    if (reach == 0) reach = 1;
-    // As a huge bound, a cone whose boundary is far beyond that reach may stand for none.
+  /// Starts from the Mx and the p to which a step with that weight has led from `first_mx`. Returns
+  /// the shifts, which other slacks should share.
+  Shifts move_inside(const Vector<Scalar>& first_mx, const Vector<Scalar>& mx) {
+    for (const auto& cone : cones_) {
+      const auto [start, size] = cone->rows();
+      at_.z.segment(start, size) = mx.segment(start, size);
+    }
+    Scalar extent = (std::max)(distance_outside(at_.z, 1),
+                               (mx - first_mx).cwiseProduct(scales_).cwiseAbs().maxCoeff());
+    if (extent == 0) extent = 1;
+    // As a huge bound, a cone whose boundary is far beyond that extent may stand for none.
     const auto is_remote = [&](const Cone<Scalar>* cone) {
-      return -cone->distance_outside(at_.z) * scales_[cone->rows().start] > remoteness * reach;
+      return -cone->distance_outside(at_.z) * scales_[cone->rows().start] > remoteness * extent;
     };
     std::vector<Cone<Scalar>*> remote;
     std::ranges::copy_if(cones_, std::back_inserter(remote), is_remote);
     std::erase_if(cones_, is_remote);
 
-    const Shifts shifts = cones_.empty() ? Shifts{reach, reach} : even_out(enter());
+    const Shifts shifts = cones_.empty() ? Shifts{extent, extent} : even_out(enter());
     for (const auto& cone : remote) {
-      std::ranges::fill(cone->rows().of(at_.p), 0);
+      at_.p.segment(cone->rows().start, cone->rows().size).setZero();
       cone->add_identity(unit_ * shifts.slack * shifts.multiplier / cone->distance_outside(at_.z),
                          at_.p);
     }
@@ -51,17 +53,17 @@ class ConeStart {
   }
 
  private:
-  static constexpr Scalar least_room = 1e-4;  ///< For a start that lies on the boundary.
+  static constexpr Scalar least_room = 1e-4;  ///< It serves a start that lies on the boundary.
   static constexpr Scalar remoteness = 1e5;
 
   Shifts enter() {
     const Scalar z_distance = distance_outside(at_.z, 1);
     const Scalar y_distance = distance_outside(-at_.p, -1) / unit_;
-    Scalar reach = (std::max)(
+    Scalar extent = (std::max)(
         {z_distance, distance_outside(-at_.z, 1), y_distance, distance_outside(at_.p, -1) / unit_});
-    if (reach == 0) reach = 1;
-    const Shifts shifts{(std::max)(1.5 * z_distance, least_room * reach),
-                        (std::max)(1.5 * y_distance, least_room * reach)};
+    if (extent == 0) extent = 1;
+    const Shifts shifts{(std::max)(1.5 * z_distance, least_room * extent),
+                        (std::max)(1.5 * y_distance, least_room * extent)};
     shift(shifts.slack, shifts.multiplier);
     return shifts;
   }
@@ -91,7 +93,7 @@ class ConeStart {
     }
   }
 
-  /// The largest, of v times that power of the scales.
+  /// The largest distance from a cone of v times that power of the scales.
   Scalar distance_outside(const Vector<Scalar>& v, int power) const {
     Scalar largest = 0;
     for (const auto& cone : cones_) {
@@ -105,7 +107,6 @@ class ConeStart {
   const Vector<Scalar>& scales_;
   Scalar unit_;
   NewtonStep<Scalar>& at_;
-  Vector<Scalar> first_mx_;
 };
 
 }  // namespace defbal::detail

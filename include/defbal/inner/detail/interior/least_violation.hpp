@@ -1,9 +1,11 @@
 #pragma once
 
 #include <cmath>
+#include <utility>
+#include <vector>
 
 #include "defbal/core/detail/stopping/feasibility.hpp"
-#include "defbal/inner/detail/interior/predictor_corrector.hpp"
+#include "defbal/inner/detail/interior/formulation.hpp"
 
 namespace defbal::detail {
 
@@ -13,9 +15,13 @@ class ViolationModel final : public InteriorModel {
  public:
   using Scalar = typename P::Scalar;
 
-  explicit ViolationModel(ScaledProblem<P>& problem) : problem_(problem) {}
-
-  bool f_is_quadratic() const override { return true; }
+  explicit ViolationModel(ScaledProblem<P>& problem) : problem_(problem) {
+    read_shapes(problem, rows_, shapes);
+    for (Shape<double>& term : shapes) {
+      term = {term.lower, term.upper, std::isinf(term.below) ? 1.0 : 0.0,
+              std::isinf(term.above) ? 1.0 : 0.0};
+    }
+  }
 
   bool evaluate(const Doubles& x, Doubles& mx, Doubles& gradient) override {
     problem_.apply(columns_ = x.cast<Scalar>(), rows_);
@@ -29,59 +35,64 @@ class ViolationModel final : public InteriorModel {
     out = in_double(columns_);
   }
 
-  Shape<double> shape(Index i, double /*z*/) const override {
-    const Shape<Scalar> term = problem_.shape_of_g(i, 0);
-    return {static_cast<double>(term.lower), static_cast<double>(term.upper),
-            std::isinf(term.below) ? 1.0 : 0.0, std::isinf(term.above) ? 1.0 : 0.0};
+  void smooth_part(const Doubles& z, Doubles& slopes, Doubles& curvatures) override {
+    slopes.setZero(z.size());
+    curvatures.setZero(z.size());
   }
 
-  void smooth_part(const Doubles& /*z*/, Doubles& slopes, Doubles& curvatures) const override {
-    slopes.setZero();
-    curvatures.setZero();
-  }
-
-  /// Of a typical bound, or 0.
+  /// The size of a typical bound, or 0.
   double extent() const {
-    const Index m = problem_.rows();
+    const Index m = std::ssize(shapes);
     Vector<double> bounds(2 * m);
     for (Index i = 0; i < m; ++i) {
-      bounds[i] = std::abs(shape(i, 0).lower);
-      bounds[m + i] = std::abs(shape(i, 0).upper);
+      bounds[i] = std::abs(shapes[i].lower);
+      bounds[m + i] = std::abs(shapes[i].upper);
     }
     return typical_datum(bounds);
   }
 
  private:
   ScaledProblem<P>& problem_;
-  Vector<Scalar> rows_ = Vector<Scalar>(problem_.rows()),
-                 columns_ = Vector<Scalar>(problem_.cols());
+  Vector<Scalar> rows_, columns_ = Vector<Scalar>(problem_.cols());
 };
 
-/// Minimises that sum, which always has a minimum, and shows each point to the judge. Either the
-/// point becomes feasible, or its multiplier a certificate that none is. The system has the rows.
-template <std::destructible Kkt>
-void minimize_violation_of(InteriorModel& model, Index n, double extent,
-                           PredictorCorrector<Kkt>& interior, const Deadline& deadline,
-                           const FeasibilityJudge& judge) {
+/// Minimises that sum, which always has a minimum, and hands each point to the judge. Either the
+/// point becomes feasible, or its multiplier a certificate that none is. With cones, one more
+/// unknown is the distance from them.
+template <AnyProblem P>
+void minimize_violation(Subproblem<P>& sub, const FeasibilityJudge& judge, Formulate<P> formulate,
+                        SparseFactorization<double> factorization, std::vector<bool> curved) {
   constexpr int most_steps = 100;
-  interior.system.set_hessian(Eigen::SparseMatrix<double>(n, n));
-  interior.system.equilibrate(extent > 0 ? 1 / extent : 1);
-  interior.system.start(deadline);
-  interior.start(model, Vector<double>::Zero(n), interior.first_penalty * interior.system.unit());
-  for (int step = 0; step < most_steps && !interior.is_stuck() && !deadline.has_passed(); ++step) {
-    if (!interior.x().allFinite() || judge(interior.x(), interior.p_bar())) return;
-    interior.step(model, interior.wanted_penalty());
-    interior.update(1);
+  ViolationModel<P> stated(sub.problem);
+  Formulation relaxed(stated, factorization);
+  relaxed.curved = std::move(curved);
+  relaxed.is_relaxed = true;
+  formulate(sub, relaxed);
+
+  auto& method = relaxed.method;
+  auto& system = method.system;
+  const Index n = sub.problem.cols();
+  const Index unknowns = relaxed.has_cones() ? n + 1 : n;
+  const double extent = stated.extent();
+  system.kkt->set_hessian(Eigen::SparseMatrix<double>(unknowns, unknowns));
+  system.equilibrate(extent > 0 ? 1 / extent : 1);
+  system.start(sub.deadline);
+  method.start(relaxed.model(), Vector<double>::Zero(unknowns),
+               system.settings.first_penalty * system.unit());
+  Vector<double> p;
+  for (int step = 0; step < most_steps && !method.is_stuck() && !sub.deadline.has_passed();
+       ++step) {
+    relaxed.form.to_stated_rows(method.p_bar(), p);
+    if (!method.x().allFinite() || judge(method.x().head(n), p)) return;
+    method.step(relaxed.model(), method.wanted_penalty());
+    method.update(1);
   }
 }
 
+/// The same search for another method, where g has no cones.
 template <Storage Kind, AnyProblem P>
-void minimize_violation(Subproblem<P>& sub, const FeasibilityJudge& judge,
-                        SparseFactorization<double> factorization = {}) {
-  ViolationModel<P> model(sub.problem);
-  PredictorCorrector<KktOf<Kind>> interior(factorization);
-  interior.system.set_rows(sub.problem);
-  minimize_violation_of(model, sub.problem.cols(), model.extent(), interior, sub.deadline, judge);
+void minimize_violation(Subproblem<P>& sub, const FeasibilityJudge& judge) {
+  minimize_violation<P>(sub, judge, formulate_without_cones<P, Kind>, {}, {});
 }
 
 }  // namespace defbal::detail

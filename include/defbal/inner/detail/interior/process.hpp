@@ -1,96 +1,279 @@
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
+#include <memory>
 #include <optional>
 #include <utility>
 
-#include "defbal/inner/detail/interior/active_set.hpp"
+#include "defbal/core/detail/stopping/complementarity.hpp"
+#include "defbal/inner/detail/domain.hpp"
+#include "defbal/inner/detail/interior/conic_formulation.hpp"
 #include "defbal/inner/detail/interior/least_violation.hpp"
-#include "defbal/inner/detail/interior/process_base.hpp"
+#include "defbal/inner/detail/interior/polishing.hpp"
+#include "defbal/linear/detail/quadratic_update.hpp"
 
 namespace defbal::detail {
 
-template <AnyProblem P>
-inline constexpr Storage interior_storage =
-    (std::max)(storage_of<HessianOf<P>>(), storage_of<MapM<P>>());
+/// Owns work space whose parts refer to each other. A copy starts empty, and makes its own.
+template <class T>
+struct UnsharedPointer : std::unique_ptr<T> {
+  UnsharedPointer() = default;
+  UnsharedPointer(const UnsharedPointer& /*other*/) : std::unique_ptr<T>() {}
+  UnsharedPointer(UnsharedPointer&&) noexcept = default;
+  UnsharedPointer& operator=(UnsharedPointer other) noexcept {
+    this->swap(other);
+    return *this;
+  }
+};
 
-/// The process for a separable g. It shows the point on the active set that the iterates predict.
+/// Interior-point steps and polishing, as a subproblem process. A warm start is polished first.
+///
+/// Without cones, the point that is tested is the complementary one that the iterates predict, and
+/// polishing starts when that prediction repeats. With cones it is the interior point itself, as an
+/// estimate, and polishing starts when that passes. A degenerate problem may have no complementary
+/// point nearby, and then ends at the interior one.
 template <AnyProblem P>
-class InteriorProcess : public InteriorProcessBase<P, KktOf<interior_storage<P>>> {
+class InteriorProcess {
  public:
   using Scalar = typename P::Scalar;
-  using Base = InteriorProcessBase<P, KktOf<interior_storage<P>>>;
-  using Base::Base;
 
-  static constexpr InnerTraits traits = interior_traits(100);
+  /// Newton's steps on s are as good at any c.
+  static constexpr InnerTraits traits{
+      .max_rho = 1, .reset_after = 0, .patience = 10, .most_imbalance = infinity<double>};
+
+  /// See `interior_process`.
+  InteriorProcess(Formulate<P> formulate, SparseFactorization<double> factorization)
+      : formulate_(formulate), factorization_(factorization) {}
+
+  long endurance(const Subproblem<P>& sub) const { return settings_for(sub).endurance; }
+
+  /// Whether the stopping test may be given a point that is complementary only to within a gap.
+  bool shows_estimates(const Subproblem<P>& sub) const {
+    return AllowsComplementarityGap<P> && sub.problem.g_offers().cones &&
+           sub.problem.g_offers().value && sub.problem.f_offers().value;
+  }
+
+  double first_penalty(const Subproblem<P>& sub) const {
+    return settings_for(sub).first_penalty * sub.natural_penalty;
+  }
+
+  std::optional<double> advise(const Progress& /*at*/, const Subproblem<P>& /*sub*/) const {
+    return state_.is_started ? std::optional(method().wanted_penalty()) : std::nullopt;
+  }
 
   void begin(Subproblem<P>& sub) {
     if (!sub.is_first) return;
-    const bool is_warm = this->restart(sub);
-    state_ = {.active_steps = is_warm ? Base::warm_steps : 0};
-    renew_system(sub);
-    if (is_warm) active_set_.take_warm_start(sub, interior_.system);
+    const bool is_warm = !sub.x.isZero(0) || !sub.p.isZero(0);
+    state_ = {};
+    enter_domain(sub);
+    renew(sub);
+    if (!is_warm) return;
+    work_->polishing.start(sub, sub.p);
+    state_.polishing_steps = settings().warm_steps;
   }
 
   InnerError step(Subproblem<P>& sub) {
-    if (state_.active_steps > 0) {
-      --state_.active_steps;
-      this->set_hessian_at(sub, sub.x);
-      active_set_.step(sub, interior_.system);
-      return Base::no_update;
+    if (sub.complementarity.is_estimate) review_estimate(sub);
+    if (state_.polishing_steps > 0) return polish(sub);
+    if constexpr (AllowsComplementarityGap<P>) {
+      if (std::exchange(state_.estimate_has_passed, false)) {
+        report_interior_point(sub);
+        verify_complementarity(sub);
+        return no_update;
+      }
     }
-    SubproblemModel<P> model(sub);
-    this->take_interior_step(sub, model);
-    active_set_.take_interior_point(sub, interior_);
+    take_interior_step(sub);
+    if (work_->formulation.has_cones()) {
+      report_interior_point(sub);
+      if (!shows_estimates(sub)) work_->polishing.start(sub, sub.p_bar);
+    } else {
+      report_predicted_point(sub);
+    }
+    return method().error(sub.c);
+  }
 
-    // Rows that are the same twice running are worth a step on the active set.
-    const std::uint64_t rows = active_set_.signature();
-    const bool same = std::exchange(state_.last_rows, rows) == rows;
-    const bool steady =
-        !interior_.has_barrier() || (same && interior_.gap_ratio() < final_gap_ratio);
-    if (steady && std::exchange(state_.tried_rows, rows) != rows) state_.active_steps = 1;
-    return interior_.error(sub.c);
+  // An outer policy may ask for these after any step.
+  void update(Subproblem<P>& /*sub*/, double rho) {
+    if (state_.is_started) method().update(rho);
+  }
+  void reset_anchor(Subproblem<P>& /*sub*/) {
+    if (state_.is_started) method().reset_anchor();
   }
 
   void minimize_violation(Subproblem<P>& sub, const FeasibilityJudge& judge) const {
-    detail::minimize_violation<storage>(sub, judge, this->factorization_);
+    detail::minimize_violation<P>(sub, judge, formulate_, factorization_,
+                                  work_->formulation.curved);
   }
 
  private:
-  using Base::first_x_;
-  using Base::interior_;
+  /// What lasts from one solve to the next.
+  struct WorkSpace {
+    explicit WorkSpace(SparseFactorization<double> factorization)
+        : formulation(stated, factorization), polishing(formulation) {}
 
-  /// Of one solve.
+    SubproblemModel<P> stated;
+    Formulation formulation;
+    Polishing<P> polishing;
+    bool is_consistent = false;  ///< False if an exception has left a renewal half done.
+    Vector<Scalar> first_x, x, probe, hessian_image, last_hessian_image;
+    Vector<double> own_rows, stated_rows;
+  };
+
+  /// What lasts for one solve.
   struct State {
-    int active_steps = 0;
+    bool is_started = false;  ///< Whether the interior iterates are those of this solve.
+    int polishing_steps = 0;  ///< How many are left of the present attempt.
+    int setbacks = 0;
+    bool has_polished_estimate = false;
+    bool estimate_has_passed = false;  ///< If so, it ends the solve should polishing fail.
     std::optional<std::uint64_t> last_rows{}, tried_rows{};
   };
 
-  static constexpr Storage storage = interior_storage<P>;
-  static constexpr double final_gap_ratio = 0.2;  ///< A smaller one is a sign that the end is near.
+  static constexpr InnerError no_update{.U = 0, .S = 1, .A = 1};
+
+  /// The settings as far as they are known before g has listed its cones.
+  static const InteriorSettings& settings_for(const Subproblem<P>& sub) {
+    return sub.problem.g_offers().cones ? cone_settings : bound_settings;
+  }
+  PredictorCorrector<double>& method() const { return work_->formulation.method; }
+  const InteriorSettings& settings() const { return method().system.settings; }
 
   /// Takes in whatever has changed since the last solve.
-  void renew_system(Subproblem<P>& sub) {
+  void renew(Subproblem<P>& sub) {
     ScaledProblem<P>& problem = sub.problem;
-    InteriorSystem<KktOf<storage>>& system = interior_.system;
-    const bool new_map =
-        std::exchange(map_version_, problem.map_version()) != problem.map_version();
-    if (new_map) system.set_rows(problem);
-    auto&& hessian = problem.f().hessian(VectorIn<Scalar>(first_x_));
-    Vector<Scalar> fingerprint(sub.x.size());
-    multiply<Scalar>(hessian, Vector<Scalar>::LinSpaced(sub.x.size(), 1, 2).cwiseSqrt().eval(),
-                     fingerprint);
-    const bool new_terms = new_map || !QuadraticFunction<P> || fingerprint != fingerprint_;
-    fingerprint_.swap(fingerprint);
-    if (new_terms) system.set_hessian(plain_entries<double, Scalar>(hessian));
-    if (new_terms || sub.natural_penalty != system.unit()) system.equilibrate(sub.natural_penalty);
+    sub.deadline.admit("the work space of InteriorPoint",
+                       {.bytes = interior_work_space_bytes(problem.rows(), problem.cols())});
+    if (!work_ || !work_->is_consistent) work_.reset(new WorkSpace(factorization_));
+    WorkSpace& work = *work_;
+    work.is_consistent = false;
+    work.stated.restart(sub);
+    // A distant warm start would spoil the cold one that may follow it.
+    work.first_x.setZero(sub.x.size());
+    if (!work.stated.f_is_quadratic && !admits<Scalar>(problem.f(), work.first_x))
+      work.first_x = sub.x;
+
+    const bool has_new_hessian = examine_hessian(problem);
+    const bool has_new_terms = formulate_(sub, work.formulation) || has_new_hessian;
+    InteriorSystem<double>& system = method().system;
     system.start(sub.deadline);
+    if (has_new_terms) set_hessian(problem, work.first_x);
+    if (has_new_terms || sub.natural_penalty != system.unit())
+      system.equilibrate(sub.natural_penalty);
+    work.is_consistent = true;
   }
 
-  ActiveSet<P, storage> active_set_;
+  /// Finds the unknowns in which f is curved, and returns whether its Hessian may be a new one.
+  bool examine_hessian(ScaledProblem<P>& problem) {
+    WorkSpace& work = *work_;
+    std::vector<bool>& curved = work.formulation.curved;
+    curved.assign(problem.cols(), true);
+    if (!work.stated.f_is_quadratic) return true;
+    Vector<Scalar>& image = work.hessian_image;
+    image.swap(work.last_hessian_image);
+    probe_hessian(problem, work.first_x, work.probe, image);
+    for (Index j = 0; j < image.size(); ++j) curved[j] = image[j] != 0;
+    return image.size() != work.last_hessian_image.size() || image != work.last_hessian_image;
+  }
+
+  void set_hessian(ScaledProblem<P>& problem, const Vector<Scalar>& x) {
+    method().system.kkt->set_hessian(
+        hessian_entries<double, Scalar>(problem.f().hessian(VectorIn<Scalar>(x))));
+  }
+
+  void take_interior_step(Subproblem<P>& sub) {
+    WorkSpace& work = *work_;
+    InteriorSystem<double>& system = method().system;
+    // Polishing tells nothing of the unit, and the first penalty makes up for a change below it.
+    if (!state_.is_started) sub.natural_penalty = system.unit();
+    const double ratio = sub.natural_penalty / system.unit();
+    if ((std::max)(ratio, 1 / ratio) > settings().first_penalty)
+      system.equilibrate(sub.natural_penalty);
+
+    if (state_.is_started) {
+      if (!work.stated.f_is_quadratic)
+        set_hessian(sub.problem, work.x = method().x().template cast<Scalar>());
+      method().step(work.formulation.model(), sub.c);
+    } else {
+      if (!work.stated.f_is_quadratic) set_hessian(sub.problem, work.first_x);
+      method().start(work.formulation.model(), in_double(work.first_x), sub.c);
+      state_.is_started = true;
+    }
+  }
+
+  InnerError polish(Subproblem<P>& sub) {
+    if (!work_->stated.f_is_quadratic) set_hessian(sub.problem, sub.x);
+    --state_.polishing_steps;
+    if (!work_->polishing.step(sub) && ++state_.setbacks == settings().most_setbacks)
+      state_.polishing_steps = 0;
+    return no_update;
+  }
+
+  void schedule_polishing() {
+    state_.polishing_steps = settings().final_steps;
+    state_.setbacks = 0;
+  }
+
+  /// Polishes the first estimate that has passed the stopping test, or that cannot be improved.
+  void review_estimate(Subproblem<P>& sub) {
+    state_.estimate_has_passed = sub.complementarity.passes;
+    const bool is_final = sub.complementarity.passes || method().is_gap_rounding();
+    if (!is_final || std::exchange(state_.has_polished_estimate, true)) return;
+    work_->polishing.start(sub, sub.p_bar);
+    schedule_polishing();
+  }
+
+  void report_predicted_point(Subproblem<P>& sub) {
+    work_->polishing.start_at_predicted_rows(sub, method());
+    const std::uint64_t rows = work_->polishing.signature();
+    const bool repeats = std::exchange(state_.last_rows, rows) == rows;
+    const bool is_steady =
+        !method().has_barrier() || (repeats && method().gap_ratio() < settings().final_gap_ratio);
+    if (is_steady && std::exchange(state_.tried_rows, rows) != rows) schedule_polishing();
+  }
+
+  void report_interior_point(Subproblem<P>& sub) {
+    const PredictorCorrector<double>& interior = method();
+    const ConicForm& form = work_->formulation.form;
+    Vector<double>& own = work_->own_rows;
+    Vector<double>& stated = work_->stated_rows;
+    // A step leaves its x there, unless it was stuck or polishing has come since.
+    if (sub.x != interior.x().template cast<Scalar>()) {
+      sub.x = interior.x().template cast<Scalar>();
+      sub.problem.apply(sub.x, sub.mx);
+    }
+    own = interior.z() - form.offsets;
+    own.tail(own.size() - form.end_of_cones).setZero();
+    form.to_stated_rows(own, stated);
+    sub.z = stated.template cast<Scalar>();
+    form.to_stated_rows(interior.p_bar(), stated);
+    sub.p_bar = (stated + form.cone_slopes).template cast<Scalar>();
+    sub.s_x = interior.s().template cast<Scalar>();
+    sub.complementarity = {.gap = interior.gap(), .is_estimate = true};
+    for (Index i = form.cone_rows().start; i < form.end_of_cones; ++i) {
+      const double z = interior.z()[i];
+      const double p = interior.p_bar()[i];
+      sub.complementarity.in_cones -= p * z;
+      sub.complementarity.terms += std::abs(p) * (std::abs(z) + std::abs(form.offsets[i]));
+    }
+  }
+
+  Formulate<P> formulate_;
+  SparseFactorization<double> factorization_;
+  UnsharedPointer<WorkSpace> work_;
   State state_;
-  long map_version_ = -1;
-  Vector<Scalar> fingerprint_;
 };
+
+/// Makes the process, and compiles only the linear system of that storage, and only if `HasCones`
+/// the code for cones. A g that lists cones takes a sparse system whatever the storage.
+template <AnyProblem P, Storage Kind, bool HasCones>
+InteriorProcess<P> interior_process(SparseFactorization<double> factorization = {}) {
+  static_assert(Kind != Storage::none);
+  if constexpr (HasCones) {
+    return {formulate_with_cones<P, Kind>, factorization};
+  } else {
+    return {formulate_without_cones<P, Kind>, factorization};
+  }
+}
 
 }  // namespace defbal::detail

@@ -41,9 +41,11 @@ class BlockKkt {
     hessian_.swap(hessian);
     has_new_hessian_ = true;
   }
-  void set_hessian(const Matrix<Scalar>& hessian) { set_hessian(Sparse(hessian.sparseView())); }
 
-  void set_deadline(const Deadline& deadline) { kkt_.set_deadline(deadline); }
+  void set_deadline(const Deadline& deadline) {
+    reduced_.deadline = deadline;
+    kkt_.set_deadline(deadline);
+  }
 
   /// The rows of a block get one scale: that of the longest.
   void equilibrate(Scalar unit, Scalar gain) {
@@ -66,10 +68,6 @@ class BlockKkt {
   const Vector<Scalar>& column_scales() const { return scales_.columns; }
   const Vector<Scalar>& row_scales() const { return scales_.rows; }
 
-  void zero_blocks(Vector<Scalar>& v) const {
-    for (const BlockWeight<Scalar>* block : blocks_) std::ranges::fill(block->rows.of(v), 0);
-  }
-
   void set_weights(const Vector<Scalar>& weights) {
     weights_ = weights;
     for (Index i = 0; i < weights.size(); ++i) {
@@ -79,12 +77,12 @@ class BlockKkt {
     }
   }
 
-  /// Of a factorisation, counted without making one.
+  /// Counts the operations of a factorisation without making one.
   double operations();
 
-  void factor(Scalar c, const Vector<Scalar>& shift, Scalar reinforcement);
+  void factor(Scalar c, const Vector<Scalar>& shift, Scalar static_regularization);
 
-  /// As those of KktSystem, with the refinement in the reduced system.
+  /// These two act as those of KktSystem do, with the refinement in the reduced system.
   double solve(Vector<Scalar>& top, Vector<Scalar>& bottom, double accuracy, Vector<Scalar>& x,
                Vector<Scalar>& p) {
     reduce(top, bottom);
@@ -125,7 +123,7 @@ class BlockKkt {
   }
 
   void lay_out() {
-    reduced_ = {};
+    reduced_.deadline = std::exchange(reduced_, {}).deadline;
     reduced_.column_scales.assign(scales_.columns.begin(), scales_.columns.end());
     add_acting_rows(true);
     reduced_.coupling.sum.resize(reduced_.rows(), reduced_.rows());
@@ -200,7 +198,7 @@ double BlockKkt<Real>::operations() {
 }
 
 template <std::floating_point Real>
-void BlockKkt<Real>::factor(Scalar c, const Vector<Scalar>& shift, Scalar reinforcement) {
+void BlockKkt<Real>::factor(Scalar c, const Vector<Scalar>& shift, Scalar static_regularization) {
   if (!is_laid_out_) lay_out();
   for (Index k = 0; k < std::ssize(reduced_.sources); ++k)
     reduced_.weights[k] = c * weights_[reduced_.sources[k]];
@@ -214,7 +212,7 @@ void BlockKkt<Real>::factor(Scalar c, const Vector<Scalar>& shift, Scalar reinfo
   kkt_.set_coupling(reduced_.coupling.sum);
   kkt_.set_row_values(reduced_.starts, reduced_.values);
   kkt_.set_weights(reduced_.weights);
-  kkt_.factor(1, reduced_.shift, reinforcement);
+  kkt_.factor(1, reduced_.shift, static_regularization);
 }
 
 #ifdef DEFBAL_SEPARATE_COMPILATION

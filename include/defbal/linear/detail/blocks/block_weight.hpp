@@ -3,7 +3,8 @@
 #include <algorithm>
 #include <vector>
 
-#include "defbal/core/detail/cones/cone.hpp"
+#include "defbal/core/deadline.hpp"
+#include "defbal/core/detail/block.hpp"
 #include "defbal/linear/detail/blocks/clique_matrix.hpp"
 
 namespace defbal::detail {
@@ -22,6 +23,7 @@ struct ReducedSystem {
 
   Vector<Scalar> weights, shift;
   CliqueMatrix<Scalar> hessian, coupling;
+  Deadline deadline{};  ///< A weight that is slow to fill checks it.
 
   Index rows() const { return std::ssize(row_scales); }
   Index cols() const { return std::ssize(column_scales); }
@@ -40,9 +42,9 @@ struct ReducedSystem {
 /// The part of a system that is known before its weights are.
 template <std::floating_point Scalar>
 struct SystemPattern {
-  const Eigen::SparseMatrix<Scalar>& rows;  ///< Of M, as columns.
+  const Eigen::SparseMatrix<Scalar>& rows;  ///< The rows of M, as columns.
   const std::vector<bool>& acts;            ///< For each row in no block: whether it has weight.
-  std::vector<int> users;                   ///< Of each unknown: how many blocks, and H.
+  std::vector<int> users;                   ///< How many blocks, and H, have each unknown.
 };
 
 /// A weight that couples consecutive rows of M. It puts terms into a reduced system in their place.
@@ -51,12 +53,12 @@ class BlockWeight {
  public:
   using Sparse = Eigen::SparseMatrix<Scalar>;
 
-  RowRange rows;
-  std::vector<int> columns;  ///< That those rows have, ascending.
+  Block rows;
+  std::vector<int> columns;  ///< The unknowns that those rows have, ascending.
   /// Whether it eliminates those unknowns with its rows, so that the reduced system has neither.
   bool owns_columns = false;
 
-  explicit BlockWeight(RowRange range) : rows(range) {}
+  explicit BlockWeight(Block range) : rows(range) {}
   virtual ~BlockWeight() = default;
 
   /// Takes the rows of M, as the columns of a matrix that outlives this. `seen` is work space, with
@@ -74,13 +76,13 @@ class BlockWeight {
     std::ranges::sort(columns);
   }
 
-  /// Settles `owns_columns`. Returns the operations that the block adds to a factorisation beyond
-  /// those that its rows would with diagonal weights.
-  virtual double plan(const SystemPattern<Scalar>& /*pattern*/) { return 0; }
+  /// Settles `owns_columns`, before any large allocation. Returns the side of the dense matrix that
+  /// the block adds to the system, or 0.
+  virtual Index plan(const SystemPattern<Scalar>& /*pattern*/) { return 0; }
   virtual void lay_out(ReducedSystem<Scalar>& system, Scalar row_scale) = 0;
   virtual void fill(ReducedSystem<Scalar>& system) = 0;
 
-  /// Of a system, or of its solution.
+  /// The two parts of a right side, or of a solution.
   struct Sides {
     Vector<Scalar>& top;
     Vector<Scalar>& bottom;
@@ -89,12 +91,12 @@ class BlockWeight {
   /// The top of `reduced` becomes x.
   virtual void recover(const Sides& right, const Sides& reduced, Vector<Scalar>& p) = 0;
 
-  /// dz = M dx - violation, in these rows.
-  void complete(NewtonStep<Scalar>& step) const {
+  /// out = Mx - offsets, in these rows.
+  void multiply(const Vector<Scalar>& x, const Vector<Scalar>& offsets, Vector<Scalar>& out) const {
     for (Index i = rows.start; i < rows.start + rows.size; ++i) {
-      Scalar sum = -step.violation[i];
-      for (Entry entry(*matrix_, i); entry; ++entry) sum += entry.value() * step.dx[entry.index()];
-      step.dz[i] = sum;
+      Scalar sum = -offsets[i];
+      for (Entry entry(*matrix_, i); entry; ++entry) sum += entry.value() * x[entry.index()];
+      out[i] = sum;
     }
   }
 

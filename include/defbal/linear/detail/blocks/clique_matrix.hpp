@@ -15,7 +15,7 @@ class CliqueMatrix {
  public:
   using Sparse = Eigen::SparseMatrix<Scalar>;
 
-  /// With both triangles.
+  /// It has both triangles.
   Sparse sum;
 
   bool is_empty() const { return cliques_.empty(); }
@@ -52,7 +52,7 @@ class CliqueMatrix {
     for_each_entry(base, [&](Index i, Index j, Scalar value) { sum.coeffRef(i, j) = value; });
   }
 
-  /// To a column, at the indices of a clique that has it.
+  /// Adds a dense matrix at the indices of a clique.
   void add(const std::vector<int>& indices, const Matrix<Scalar>& values) {
     const int* const rows = sum.innerIndexPtr();
     for (Index l = 0; l < values.cols(); ++l) {

@@ -4,7 +4,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "defbal/functions/detail/norm.hpp"
+#include "defbal/core/detail/norm.hpp"
 
 namespace defbal::detail {
 

@@ -4,16 +4,16 @@
 #include <cmath>
 #include <vector>
 
+#include "defbal/cones/detail/orthant/slacks.hpp"
 #include "defbal/core/detail/magnitudes.hpp"
-#include "defbal/inner/detail/interior/slacks.hpp"
 
 namespace defbal::detail {
 
-/// The slacks and multipliers of the kinks and bounds of g. A side says sign (z - knot) + t = s,
-/// with s > 0 against its multiplier y. At a kink of height w there is also t > 0, against w - y.
-/// The side adds -sign y to the multiplier of its row.
+/// The kinks and bounds of g, as one orthant of slacks and multipliers. A side says sign (z - knot)
+/// + t = s, with s > 0 against its multiplier y. At a kink of height w there is also t > 0, against
+/// w - y. The side adds -sign y to the multiplier of its row.
 template <std::same_as<double> Scalar>
-class EntrywiseBarrier final : public BarrierBlock<Scalar> {
+class OrthantBarrier final : public Barrier<Scalar> {
  public:
   using Rows = Vector<Scalar>;
   using Step = NewtonStep<Scalar>;
@@ -35,7 +35,7 @@ class EntrywiseBarrier final : public BarrierBlock<Scalar> {
   Index degree() const override { return size() + kinks(); }
 
   /// Mehrotra's start about z and p, in the units z scale and p / (scale unit). The bounds are
-  /// shifted at least as far as the other blocks.
+  /// shifted at least as far as the cones.
   void start(const Rows& z, const Rows& p, const Rows& scales, double unit, Shifts least) {
     const auto first_bound = std::partition(sides_.begin(), sides_.end(),
                                             [](const Side& side) { return side.is_kink(); });
@@ -45,26 +45,26 @@ class EntrywiseBarrier final : public BarrierBlock<Scalar> {
     Numbers& y = s_.multiplier;
     Numbers scale(size());
     Rows sizes(size());
-    double reach = 0;
+    double extent = 0;
     for (Index k = 0; k < size(); ++k) {
       const Side& side = sides_[k];
       scale[k] = scales[side.row];
       s[k] = side.distance(z) * scale[k];
       y[k] = -side.sign * p[side.row] / (scale[k] * unit);
       sizes[k] = std::abs(z[side.row]) * scale[k];
-      reach = (std::max)({reach, -s[k], std::abs(y[k])});
+      extent = (std::max)({extent, -s[k], std::abs(y[k])});
     }
-    reach = (std::max)(reach, whole_of(sizes).typical_or_only());
-    if (reach == 0) reach = 1;
-    move_inside(s.tail(size() - kinks()), y.tail(size() - kinks()), reach, least);
+    extent = (std::max)(extent, whole_of(sizes).typical_or_only());
+    if (extent == 0) extent = 1;
+    move_inside(s.tail(size() - kinks()), y.tail(size() - kinks()), extent, least);
 
-    const auto is_near = s.head(kinks()) <= remoteness * reach;
+    const auto is_near = s.head(kinks()) <= remoteness * extent;
     const double mean_distance =
         is_near.select(s.head(kinks()).abs(), 0).sum() / static_cast<double>(is_near.count());
-    const double room = (std::max)(least_room * reach, mean_distance);
+    const double room = (std::max)(least_room * extent, mean_distance);
     for (Index k = 0; k < kinks(); ++k) {
       const double t = (std::max)(-s[k], 0.0) + room;
-      const double share = s[k] > remoteness * reach ? room / s[k] : 0.5;
+      const double share = s[k] > remoteness * extent ? room / s[k] : 0.5;
       s[k] += t;
       t_.slack[k] = t / scale[k];
       t_.multiplier[k] = (1 - share) * sides_[k].height;
@@ -79,9 +79,9 @@ class EntrywiseBarrier final : public BarrierBlock<Scalar> {
   }
 
   /// Eliminating a side leaves its row a curvature.
-  void linearize(Step& step) override {
-    weights_ = s_.linearize();
-    weights_.head(kinks()) += t_.linearize();
+  bool update_scaling(Step& step) override {
+    weights_ = s_.update_scaling();
+    weights_.head(kinks()) += t_.update_scaling();
     weights_ = weights_.inverse();
     errors_ = s_.slack;
     errors_.head(kinks()) -= t_.slack;
@@ -89,27 +89,32 @@ class EntrywiseBarrier final : public BarrierBlock<Scalar> {
       step.curvatures[sides_[k].row] += weights_[k];
       errors_[k] -= sides_[k].distance(step.z);
     }
+    return true;
   }
 
-  void aim(double goal, bool is_corrector, Step& step) override {
-    s_.aim_at(goal, is_corrector);
-    t_.aim_at(goal, is_corrector);
-    right_sides_ = errors_ + s_.aim;
-    right_sides_.head(kinks()) -= t_.aim;
+  void add_right_side(double sigma_mu, bool is_corrector, Step& step) override {
+    s_.set_right_side(sigma_mu, is_corrector);
+    t_.set_right_side(sigma_mu, is_corrector);
+    right_sides_ = errors_ + s_.right_side;
+    right_sides_.head(kinks()) -= t_.right_side;
     step.offsets.setZero();
     for (Index k = 0; k < size(); ++k)
       step.offsets[sides_[k].row] += sides_[k].sign * weights_[k] * right_sides_[k];
     step.bottom += step.offsets.cwiseProduct(step.inverse_curvatures);
   }
 
-  void follow(Step& step, StepLengths& lengths) override {
+  void recover_direction(Step& step) override {
     for (Index k = 0; k < size(); ++k) {
       const Side& side = sides_[k];
       s_.d_multiplier[k] = weights_[k] * (right_sides_[k] - side.sign * step.dz[side.row]);
     }
     t_.d_multiplier = -s_.d_multiplier.head(kinks());
-    s_.follow(lengths);
-    t_.follow(lengths);
+    s_.recover_d_slack();
+    t_.recover_d_slack();
+  }
+
+  StepLengths step_length(const Step& /*step*/, StepLengths longest) override {
+    return t_.step_length(s_.step_length(longest));
   }
 
   double gap_after(const Step& /*step*/, StepLengths lengths) const override {
@@ -145,7 +150,7 @@ class EntrywiseBarrier final : public BarrierBlock<Scalar> {
 
   static constexpr double clear_ratio = 1e6;
   static constexpr double remoteness = 1e5;
-  static constexpr double least_room = 1e-4;  ///< For a start that lies on all of its knots.
+  static constexpr double least_room = 1e-4;  ///< It serves a start that lies on all of its knots.
 
   Index size() const { return s_.slack.size(); }
   Index kinks() const { return t_.slack.size(); }
@@ -154,12 +159,12 @@ class EntrywiseBarrier final : public BarrierBlock<Scalar> {
     if (std::isfinite(knot) && height != 0) sides_.push_back({row, sign, knot, height});
   }
 
-  /// A bound far beyond all that the start has reached is unlikely to act, and may stand for none.
-  static void move_inside(Eigen::Ref<Numbers> s, Eigen::Ref<Numbers> y, double reach,
+  /// A bound far beyond all that the start has come to is unlikely to act, and may stand for none.
+  static void move_inside(Eigen::Ref<Numbers> s, Eigen::Ref<Numbers> y, double extent,
                           Shifts least) {
-    const double farthest = (std::max)(remoteness * reach, least.slack);
-    double s_shift = (std::max)(least_room * reach, least.slack);
-    double y_shift = (std::max)(least_room * reach, least.multiplier);
+    const double farthest = (std::max)(remoteness * extent, least.slack);
+    double s_shift = (std::max)(least_room * extent, least.slack);
+    double y_shift = (std::max)(least_room * extent, least.multiplier);
     for (Index k = 0; k < s.size(); ++k) {
       if (s[k] > farthest) continue;
       s_shift = (std::max)(s_shift, -1.5 * s[k]);
@@ -178,7 +183,7 @@ class EntrywiseBarrier final : public BarrierBlock<Scalar> {
     }
     for (Index k = 0; k < s.size(); ++k) {
       if (s[k] > farthest) {
-        y[k] = (count > 0 ? products / count : reach * reach) / s[k];
+        y[k] = (count > 0 ? products / count : extent * extent) / s[k];
       } else {
         s[k] += s_shift + products / 2 / y_sum;
         y[k] += y_shift + products / 2 / s_sum;

@@ -24,7 +24,7 @@ class SecondOrderWeight final : public BlockWeight<Scalar> {
   Vector<Scalar> w;
   Scalar eta = 1;
 
-  explicit SecondOrderWeight(RowRange range) : Base(range), w(range.size) {}
+  explicit SecondOrderWeight(Block range) : Base(range), w(range.size) {}
 
   /// out = factor W v, or factor W^-1 v for the sign -1. It may be v.
   void rotate(Scalar sign, Scalar factor, const Scalar* v, Scalar* out) const {

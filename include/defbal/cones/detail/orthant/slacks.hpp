@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "defbal/core/detail/cones/barrier_block.hpp"
+#include "defbal/cones/detail/barrier.hpp"
 
 namespace defbal::detail {
 
@@ -12,7 +12,7 @@ struct Slacks {
   using Numbers = Eigen::ArrayX<Scalar>;
 
   Numbers slack, multiplier, d_slack, d_multiplier;
-  Numbers aim;  ///< The d_slack that is wanted if the multiplier stays.
+  Numbers right_side;  ///< The d_slack that is wanted if the multiplier stays.
   Numbers inverse_multiplier;
 
   void resize(Index size) {
@@ -20,7 +20,7 @@ struct Slacks {
   }
 
   /// Returns by how much each slack falls as its multiplier rises.
-  auto linearize() {
+  auto update_scaling() {
     inverse_multiplier = multiplier.inverse();
     return slack * inverse_multiplier;
   }
@@ -29,17 +29,18 @@ struct Slacks {
     return (slack + lengths.primal * d_slack) * (multiplier + lengths.dual * d_multiplier);
   }
 
-  void aim_at(double goal, bool is_corrector) {
-    aim = -slack;
-    if (is_corrector) aim += (goal - d_slack * d_multiplier) * inverse_multiplier;
+  void set_right_side(double sigma_mu, bool is_corrector) {
+    right_side = -slack;
+    if (is_corrector) right_side += (sigma_mu - d_slack * d_multiplier) * inverse_multiplier;
   }
 
-  /// Sets d_slack, and cuts the lengths to where a slack or multiplier is zero.
-  void follow(StepLengths& lengths) {
-    if (slack.size() == 0) return;
-    d_slack = aim - slack * (d_multiplier * inverse_multiplier);
-    lengths = {1 / (std::max)(1 / lengths.primal, -(d_slack / slack).minCoeff()),
-               1 / (std::max)(1 / lengths.dual, -(d_multiplier * inverse_multiplier).minCoeff())};
+  void recover_d_slack() { d_slack = right_side - slack * (d_multiplier * inverse_multiplier); }
+
+  /// Cuts the lengths to where a slack or a multiplier is zero.
+  StepLengths step_length(StepLengths longest) const {
+    if (slack.size() == 0) return longest;
+    return {1 / (std::max)(1 / longest.primal, -(d_slack / slack).minCoeff()),
+            1 / (std::max)(1 / longest.dual, -(d_multiplier * inverse_multiplier).minCoeff())};
   }
 
   /// Whether a slack falls faster than its multiplier does: Tapia's indicator, which needs no unit.

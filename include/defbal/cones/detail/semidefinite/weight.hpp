@@ -4,8 +4,8 @@
 #include <utility>
 #include <vector>
 
+#include "defbal/cones/detail/semidefinite/symmetric_kronecker.hpp"
 #include "defbal/linear/detail/blocks/block_weight.hpp"
-#include "defbal/linear/detail/blocks/symmetric_kronecker.hpp"
 
 namespace defbal::detail {
 
@@ -26,26 +26,27 @@ class KroneckerWeight final : public BlockWeight<Scalar> {
 
   SymmetricKronecker<Scalar> product;
 
-  KroneckerWeight(RowRange range, Index n) : Base(range), product(n), n_(n), work_(n, n) {}
+  KroneckerWeight(Block range, Index n) : Base(range), product(n), n_(n) {}
 
   Index mirror(Index k) const { return k / n_ + k % n_ * n_; }
 
-  double plan(const SystemPattern<Scalar>& pattern) override {
-    auto side = static_cast<double>(columns.size());
+  Index plan(const SystemPattern<Scalar>& pattern) override {
+    Index side = std::ssize(columns);
     const auto is_unshared = [&](int j) { return pattern.users[j] == 1; };
     if (std::ranges::all_of(columns, is_unshared) && find_unknowns()) {
-      double others = 0;
+      Index others = 0;
       for (Index i = 0; i < std::ssize(pattern.acts); ++i)
         others += pattern.acts[i] && has_own_column(i) ? 1 : 0;
       owns_columns = others < side;
       side = (std::min)(side, others);
     }
-    return side * side * side / 3;
+    return side;
   }
 
   void lay_out(ReducedSystem<Scalar>& system, Scalar /*row_scale*/) override {
     std::vector<Eigen::Triplet<Scalar>> entries;
     clique_.clear();
+    work_.resize(n_, n_);
     if (owns_columns) {
       list_other_rows(system.sources, entries);
     } else {
@@ -62,7 +63,7 @@ class KroneckerWeight final : public BlockWeight<Scalar> {
   }
 
   void fill(ReducedSystem<Scalar>& system) override {
-    (owns_columns ? system.coupling : system.hessian).add(clique_, product.gram());
+    (owns_columns ? system.coupling : system.hessian).add(clique_, product.gram(system.deadline));
   }
 
   /// Adds M'V to x, for a V in the place of these rows.
@@ -125,7 +126,7 @@ class KroneckerWeight final : public BlockWeight<Scalar> {
   bool is_tied(Index k) const {
     return mirror(k) != k && this->row(mirror(k)).index() == this->row(k).index();
   }
-  /// Of the pseudo-inverse of these rows.
+  /// Entry k of the pseudo-inverse of these rows.
   Scalar inverse_entry(Index k) const { return (is_tied(k) ? 0.5 : 1) / this->row(k).value(); }
 
   /// The V with M'V = x in the own columns.
@@ -133,7 +134,7 @@ class KroneckerWeight final : public BlockWeight<Scalar> {
     for (Index k = 0; k < rows.size; ++k) V[k] = inverse_entry(k) * x[this->row(k).index()];
   }
 
-  /// Likewise for each row that has own columns.
+  /// Lists that V for each row that has own columns.
   void list_other_rows(const std::vector<Index>& sources,
                        std::vector<Eigen::Triplet<Scalar>>& entries) {
     for (int i = 0; i < std::ssize(sources); ++i) {

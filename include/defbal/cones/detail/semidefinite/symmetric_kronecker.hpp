@@ -6,6 +6,7 @@
 #include <utility>
 #include <vector>
 
+#include "defbal/core/deadline.hpp"
 #include "defbal/linear/detail/dense_product.hpp"
 
 namespace defbal::detail {
@@ -20,7 +21,7 @@ void symmetrize(Square&& V) {
 /// out = A V', quickly if V is mostly zeros.
 template <std::floating_point Scalar>
 void multiply_by_transpose(const Matrix<Scalar>& A, const Matrix<Scalar>& V, Matrix<Scalar>& out) {
-  constexpr Index speed = 8;  // Of a dense product.
+  constexpr Index speed = 8;  // A dense product is so many times as fast.
   if (speed * (V.array() != 0).count() > V.size())
     return DenseProduct<Scalar>::with_transpose(A, V, out);
   out.setZero();
@@ -39,9 +40,9 @@ class SymmetricKronecker {
 
   Matrix<Scalar> left, right;
 
-  explicit SymmetricKronecker(Index n) : left(n, n), right(n, n), half_(n, n), full_(n, n) {}
+  explicit SymmetricKronecker(Index n) : n_(n) {}
 
-  /// To the symmetric part of V.
+  /// Replaces V by K times its symmetric part.
   void apply(Matrix<Scalar>& V) {
     symmetrize(V);
     multiply_by_transpose(right, V, half_);
@@ -49,9 +50,10 @@ class SymmetricKronecker {
     symmetrize(V);
   }
 
-  /// Takes the symmetric parts F_j of the columns, the fullest first.
+  /// Takes the symmetric parts F_j of the columns, the fullest first. It also allocates the work
+  /// space.
   void set_matrices(const Sparse& columns) {
-    const Index n = left.rows();
+    for (Matrix<Scalar>* square : {&lefts_, &half_, &full_}) square->resize(n_, n_);
     order_.resize(columns.cols());
     std::iota(order_.begin(), order_.end(), 0);
     const int* const starts = columns.outerIndexPtr();
@@ -63,8 +65,8 @@ class SymmetricKronecker {
       for (typename Sparse::InnerIterator entry(columns, j); entry; ++entry)
         full_(entry.index()) = entry.value();
       for (typename Sparse::InnerIterator entry(columns, j); entry; ++entry) {
-        const auto row = static_cast<int>(entry.index() % n);
-        const auto column = static_cast<int>(entry.index() / n);
+        const auto row = static_cast<int>(entry.index() % n_);
+        const auto column = static_cast<int>(entry.index() / n_);
         const Scalar sum =
             std::exchange(full_(row, column), 0) + std::exchange(full_(column, row), 0);
         if (sum != 0) entries_.push_back({row, column, sum / 2});
@@ -76,13 +78,15 @@ class SymmetricKronecker {
   /// The inner products of each F_i with each K F_j. A product left F_j right has the rank of the
   /// rows of F_j. It is formed in full, or only where the later F_i have entries, whichever takes
   /// less work: Fujisawa, Kojima and Nakata (1997).
-  const Matrix<Scalar>& gram() {
+  const Matrix<Scalar>& gram(const Deadline& deadline) {
     const Index count = std::ssize(order_);
     gram_.resize(count, count);
     for (Index j = 0; j < count; ++j) {
+      if (j % columns_between_checks == columns_between_checks - 1) deadline.interrupt_if_passed();
       const Index rank = factor(j);
       const Index later = starts_[count] - starts_[j];
       if (rank * later * dense_speed > full_.size() * (rank + dense_overhead) + call_overhead) {
+        deadline.interrupt_if_passed();
         DenseProduct<Scalar>::with_transpose(lefts_.leftCols(rank), half_.leftCols(rank), full_);
         fill_column(j, [&](int a, int b) { return full_(a, b) + full_(b, a); });
       } else {
@@ -105,15 +109,15 @@ class SymmetricKronecker {
     Scalar value = 0;
   };
 
-  // In the multiplications of a dense product.
+  static constexpr Index columns_between_checks = 64;  // The deadline is checked so often.
+  // These are counted in the multiplications of a dense product.
   static constexpr Index dense_speed = 20;
   static constexpr Index dense_overhead = 4;
   static constexpr Index call_overhead = 2000;
 
   /// Makes left F_j right the product of the first columns of lefts_ and half_, and counts those.
   Index factor(Index j) {
-    lefts_.resize(left.rows(), left.rows());
-    places_.assign(left.rows(), -1);
+    places_.assign(n_, -1);
     Index rank = 0;
     const auto add = [&](int a, int b, Scalar value) {
       if (places_[a] < 0) {
@@ -141,6 +145,7 @@ class SymmetricKronecker {
     }
   }
 
+  Index n_;
   std::vector<int> order_;
   std::vector<Index> starts_, places_;
   std::vector<Entry> entries_;

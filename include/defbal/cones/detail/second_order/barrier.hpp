@@ -3,7 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "defbal/linear/detail/blocks/second_order_weight.hpp"
+#include "defbal/cones/detail/cone_list.hpp"
+#include "defbal/cones/detail/second_order/weight.hpp"
 
 namespace defbal::detail {
 
@@ -11,14 +12,14 @@ namespace defbal::detail {
 /// u_0 - |u_1| and u_0 + |u_1|. Nesterov and Todd's scaling takes the slack and the multiplier to
 /// one point, lambda. Most cones are tiny, so these are plain loops.
 template <std::floating_point Scalar>
-class SecondOrderAlgebra final : public Cone<Scalar> {
+class SecondOrderBarrier final : public Cone<Scalar> {
  public:
   /// A constant first row has no entry of p outside the method.
-  explicit SecondOrderAlgebra(RowRange range, bool has_constant_height = false)
+  explicit SecondOrderBarrier(Block range, bool has_constant_height)
       : weight_(range), has_constant_height_(has_constant_height), scaled_(range.size, 3) {}
 
   BlockWeight<Scalar>& weight() override { return weight_; }
-  const RowRange& rows() const override { return weight_.rows; }
+  const Block& rows() const override { return weight_.rows; }
   Index degree() const override { return 1; }
 
   void add_identity(Scalar multiple, Vector<Scalar>& v) const override { *part(v) += multiple; }
@@ -43,7 +44,7 @@ class SecondOrderAlgebra final : public Cone<Scalar> {
     set(1, 1, z);
   }
 
-  void linearize(NewtonStep<Scalar>& step) override {
+  bool update_scaling(NewtonStep<Scalar>& step) override {
     Scalar* const z = part(step.z);
     Scalar* const p = part(step.p);
     const Scalar z_root = root_of_determinant(1, z);
@@ -63,31 +64,35 @@ class SecondOrderAlgebra final : public Cone<Scalar> {
       weight_.w[k] = (z[k] * z_unit - p[k] * y_unit) / (2 * gamma);
       lambda()[k] = ((gamma + y_0) * z[k] * z_unit + (gamma + z_0) * p[k] * y_unit) / divisor;
     }
+    return std::isfinite(weight_.eta);
   }
 
-  /// The scaled directions are to add up to (goal - their last product) / lambda - lambda.
-  void aim(Scalar goal, bool is_corrector, NewtonStep<Scalar>& step) override {
+  /// The scaled directions are to add up to (sigma mu - their last product) / lambda - lambda.
+  void add_right_side(Scalar sigma_mu, bool is_corrector, NewtonStep<Scalar>& step) override {
     Scalar* const bottom = part(step.bottom);
     const Scalar* const z = part(step.z);
     for (Index k = 0; k < size(); ++k) bottom[k] -= z[k];
     if (!is_corrector) return;
 
-    Scalar* const aim = d_slack();
+    Scalar* const r = d_slack();
     const Scalar* const dy = d_multiplier();
-    const Scalar first = goal - aim[0] * dy[0] - tail_product(aim, dy);
-    for (Index k = 1; k < size(); ++k) aim[k] = -aim[0] * dy[k] - dy[0] * aim[k];
-    aim[0] = lambda()[0] * first - tail_product(lambda(), aim);
-    for (Index k = 1; k < size(); ++k) aim[k] = (aim[k] - aim[0] * lambda()[k]) / lambda()[0];
-    weight_.rotate(1, weight_.eta / root_, aim, aim);
-    for (Index k = 0; k < size(); ++k) bottom[k] += aim[k];
+    const Scalar first = sigma_mu - r[0] * dy[0] - tail_product(r, dy);
+    for (Index k = 1; k < size(); ++k) r[k] = -r[0] * dy[k] - dy[0] * r[k];
+    r[0] = lambda()[0] * first - tail_product(lambda(), r);
+    for (Index k = 1; k < size(); ++k) r[k] = (r[k] - r[0] * lambda()[k]) / lambda()[0];
+    weight_.rotate(1, weight_.eta / root_, r, r);
+    for (Index k = 0; k < size(); ++k) bottom[k] += r[k];
   }
 
-  void follow(NewtonStep<Scalar>& step, StepLengths& lengths) override {
-    weight_.complete(step);
+  void recover_direction(NewtonStep<Scalar>& step) override {
+    weight_.multiply(step.dx, step.violation, step.dz);
     weight_.rotate(-1, 1 / weight_.eta, part(step.dz), d_slack());
     weight_.rotate(1, -weight_.eta, part(step.dp), d_multiplier());
-    cut(d_slack(), lengths.primal);
-    cut(d_multiplier(), lengths.dual);
+  }
+
+  StepLengths step_length(const NewtonStep<Scalar>& /*step*/, StepLengths longest) override {
+    return {step_to_boundary(d_slack(), longest.primal),
+            step_to_boundary(d_multiplier(), longest.dual)};
   }
 
  private:
@@ -95,7 +100,7 @@ class SecondOrderAlgebra final : public Cone<Scalar> {
   Scalar* part(Vector<Scalar>& v) const { return v.data() + weight_.rows.start; }
   const Scalar* part(const Vector<Scalar>& v) const { return v.data() + weight_.rows.start; }
 
-  Scalar* lambda() { return &scaled_(0, 0); }  // Over the root of its determinant.
+  Scalar* lambda() { return &scaled_(0, 0); }  // It is divided by root_.
   Scalar* d_slack() { return &scaled_(0, 1); }
   Scalar* d_multiplier() { return &scaled_(0, 2); }
 
@@ -106,7 +111,7 @@ class SecondOrderAlgebra final : public Cone<Scalar> {
   }
   Scalar length(const Scalar* u) const { return std::sqrt(tail_product(u, u)); }
 
-  /// Of sign u, which is put back inside if rounding has taken it to the boundary.
+  /// It takes sign u, which it puts back inside if rounding has taken it to the boundary.
   Scalar root_of_determinant(Scalar sign, Scalar* u) const {
     const Scalar radius = length(u);
     const Scalar height = (std::max)(sign * u[0], (1 + 4 * epsilon<Scalar>)*radius);
@@ -114,24 +119,24 @@ class SecondOrderAlgebra final : public Cone<Scalar> {
     return std::sqrt((height - radius) * (height + radius));
   }
 
-  /// By the least eigenvalue of the direction, as seen from lambda.
-  void cut(const Scalar* d, double& step_length) {
+  /// The least eigenvalue of the direction, as seen from lambda, limits the step.
+  double step_to_boundary(const Scalar* d, double longest) {
     const Scalar height = lambda()[0] * d[0] - tail_product(lambda(), d);
     const Scalar along = (height + d[0]) / (1 + lambda()[0]);
     Scalar squares = 0;
     for (Index k = 1; k < size(); ++k) squares += std::pow(d[k] - along * lambda()[k], 2);
     const Scalar fall = std::sqrt(squares) - height;
-    if (fall * step_length > root_) step_length = root_ / fall;
+    return fall * longest > root_ ? root_ / fall : longest;
   }
 
   SecondOrderWeight<Scalar> weight_;
   bool has_constant_height_;
-  Scalar root_ = 1;  // Of the determinant of lambda.
+  Scalar root_ = 1;  // The root of the determinant of lambda.
   Matrix<Scalar> scaled_;
 };
 
 #ifdef DEFBAL_SEPARATE_COMPILATION
-extern template class SecondOrderAlgebra<double>;
+extern template class SecondOrderBarrier<double>;
 #endif
 
 }  // namespace defbal::detail
