@@ -29,7 +29,7 @@ decltype(auto) entries_of(const T& operand) {
   }
 }
 
-template <std::floating_point Scalar, std::destructible T>
+template <std::floating_point Scalar, class T>
 void multiply(T& operand, VectorIn<Scalar> x, VectorOut<Scalar> out) {
   if constexpr (LinearMap<T, Scalar>) {
     operand.apply(x, out);

@@ -11,12 +11,12 @@ namespace defbal::detail {
 
 /// Systems in H + c M'M, by the map's own solve with a I + c M'M. That is all where H = a I, and
 /// otherwise it preconditions conjugate gradients.
-template <std::floating_point Scalar, std::destructible Hessian, HasNormalSolve<Scalar> Map>
+template <std::floating_point Scalar, class Hessian, HasNormalSolve<Scalar> Map>
 class MapSolvedSystem {
  public:
   void set_deadline(const Deadline& deadline) { iteration_.set_deadline(deadline); }
 
-  template <std::destructible SameHessian>
+  template <class SameHessian>
   void measure(SameHessian& hessian, Map& map) {
     Vector<Scalar> probe(map.cols());
     Vector<Scalar> product(map.cols());
@@ -33,7 +33,7 @@ class MapSolvedSystem {
 
   void factor(const Hessian& /*hessian*/, const Map& /*map*/, Scalar c) { c_ = c; }
 
-  template <std::destructible SameHessian>
+  template <class SameHessian>
   void solve(SameHessian& hessian, Map& map, const Vector<Scalar>& rhs, double reduction,
              Vector<Scalar>& x) {
     const Scalar a = is_exact_ ? a_ : (std::max)(a_, least_share_ > 0 ? least_share_ * c_ : c_);

@@ -24,8 +24,8 @@ struct UpdateSystem<Scalar, Hessian, Map> {
 };
 
 /// x = argmin f(x) + c/2 |Mx - v|^2 for a quadratic f, as (H + c M'M) x = c M'v - gradient(0).
-template <AnyProblem P,
-          class System = typename UpdateSystem<typename P::Scalar, HessianOf<P>, MapM<P>>::type>
+/// Naming this class must not instantiate P, since NamesXUpdate tries an invalid one.
+template <class P>
 class QuadraticUpdate {
  public:
   using Scalar = typename P::Scalar;
@@ -86,7 +86,7 @@ class QuadraticUpdate {
     c_ = 0;
   }
 
-  System system_;
+  typename UpdateSystem<Scalar, HessianOf<P>, MapM<P>>::type system_;
   Scalar c_ = 0;
   long map_version_ = -1;
   bool started_ = false;

@@ -7,7 +7,7 @@
 namespace defbal::detail {
 
 /// Solves (H + cI) x = rhs to working precision, and keeps the factor until c changes.
-template <std::floating_point Scalar, std::destructible Hessian>
+template <std::floating_point Scalar, class Hessian>
 class ShiftedInverse {
  public:
   void set_deadline(const Deadline& deadline) { system_.set_deadline(deadline); }
