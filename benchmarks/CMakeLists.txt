@@ -1,6 +1,6 @@
 # benchmarks/run builds what a benchmark needs, and runs it.
 
-foreach(name qp_times fit_times cone_times control_times scale_cost neighbours grid_cost
+foreach(name qp_times fit_times cone_times control_times scale_cost neighbours grid_cost regret
     limits)
   defbal_add_program(${name} ${name}.cpp)
 endforeach()

@@ -9,6 +9,7 @@
 #include "defbal/cones/detail/second_order/barrier.hpp"
 #include "defbal/cones/detail/semidefinite/barrier.hpp"
 #include "defbal/core/detail/link_guard.hpp"
+#include "defbal/detail/plan/planned_solver.hpp"
 #include "defbal/diagnostics/detail/function_trial.hpp"
 #include "defbal/functions/affine_set.hpp"
 #include "defbal/functions/detail/gram_svd.hpp"
@@ -52,6 +53,11 @@ template Matrix<double> formed_gram(const DenseMap<double, Eigen::ColMajor>::Vie
                                     const Deadline&);
 template Eigen::SparseMatrix<double> formed_gram(
     const SparseMap<Eigen::SparseMatrix<double>>::View&, bool, const Deadline&);
+template class MapAdaptor<double, DenseColumns<double>>;
+template class MapAdaptor<double, SparseColumns<double>>;
+template class Planner<double>;
+template std::unique_ptr<Plan<double>> make_plan_among<double, all_variants>(
+    Method, Storage, const Wording<double>&);
 template void sort_entries(Eigen::SparseMatrix<double>&);
 template void copy_sorted(const Eigen::SparseMatrix<double>&, Eigen::SparseMatrix<double>&);
 

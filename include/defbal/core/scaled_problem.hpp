@@ -41,10 +41,7 @@ class ScaledProblem {
   }
 
   void set_map(M map) {
-    detail::require_size("the number of rows of the new M", map.rows(), "that of the old", rows());
-    detail::require_size("the number of columns of the new M", map.cols(), "that of the old",
-                         cols());
-    original_.map = std::move(map);
+    detail::replace_map(original_.map, std::move(map));
     measure_map();
     ++map_version_;
   }

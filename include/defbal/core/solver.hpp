@@ -21,6 +21,15 @@ namespace detail {
 template <class Method>
 concept OneLoopMethod = std::same_as<typename Method::Outer, EveryStep>;
 
+/// Stands for the inner policy of the solver that `make_solver` returns.
+struct Planned {};
+
+template <std::floating_point Scalar, class G>
+void set_term_starts([[maybe_unused]] Result<Scalar>& result, [[maybe_unused]] const G& g) {
+  if constexpr (requires { g.block_starts(); })
+    result.term_starts.assign(g.block_starts().begin(), g.block_starts().end());
+}
+
 }  // namespace detail
 
 /// A problem with a method. It keeps its work space and factorisations between solves, and its own
@@ -31,7 +40,8 @@ concept OneLoopMethod = std::same_as<typename Method::Outer, EveryStep>;
 ///     auto result = solver.solve({.tolerance = 1e-8});
 template <detail::AnyProblem P, OuterPolicy Outer, std::move_constructible Inner,
           PenaltyRule Penalty>
-  requires InnerPolicy<Inner, typename detail::FormOf<P, Inner>::Inner>
+  requires std::same_as<Inner, detail::Planned> ||
+           InnerPolicy<Inner, typename detail::FormOf<P, Inner>::Inner>
 class Solver {
  public:
   using Scalar = typename P::Scalar;
@@ -68,9 +78,7 @@ class Solver {
         {form.lifted(options), form.lifted(start), limits, detail::AdaptivePenalty<Penalty>},
         budget.remaining(0));
     form.lower(result);
-    if constexpr (requires { g().block_starts(); }) {
-      result.term_starts.assign(g().block_starts().begin(), g().block_starts().end());
-    }
+    detail::set_term_starts(result, g());
     result.method = detail::method_name<Outer, Inner>();
     result.seconds = budget.seconds();
     return result;

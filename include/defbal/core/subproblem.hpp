@@ -76,6 +76,8 @@ class Subproblem {
   Vector<double> sums;
 
   explicit Subproblem(P stated) : problem(std::move(stated)) {}
+  Subproblem(P stated, typename detail::XUpdateType<P>::type x_update)
+      : problem(std::move(stated)), x_update_(std::move(x_update)) {}
 
   /// Takes the first point of a solve.
   void start(const WarmStart<Scalar>& from) {

@@ -8,7 +8,8 @@
 namespace defbal {
 
 /// A callback that prints a line for the first inner iteration and for each multiple of `every`.
-/// It also takes the records of `Result::log`. The stream must outlive it.
+/// It tells when `solve` changes its method. It also takes the records of `Result::log`. The stream
+/// must outlive it.
 ///
 ///     solve(problem, {.callback = ProgressTable{std::cout}});
 class ProgressTable {
@@ -21,7 +22,8 @@ class ProgressTable {
     const bool first = at.inner_iterations == 1;
     if (first)
       *stream_ << "   inner    outer  primal res    dual res     penalty    accuracy  lagging\n";
-    if (first || at.inner_iterations % every_ == 0) {
+    if (at.new_method) *stream_ << "changing to " << at.new_method << '\n';
+    if (first || at.new_method || at.inner_iterations % every_ == 0) {
       // Formatted apart, so that the stream's own settings stay as they are.
       char line[128];
       std::snprintf(line, sizeof line, "%8ld %8ld %11.2e %11.2e %11.2e %11.2e  %s\n",

@@ -3,6 +3,9 @@
 #include <utility>
 
 #include "defbal/functions/detail/arguments.hpp"
+#include "defbal/functions/detail/composite.hpp"
+#include "defbal/functions/detail/last_argument.hpp"
+#include "defbal/functions/detail/squared_distance.hpp"
 #include "defbal/linear/detail/convexity.hpp"
 #include "defbal/linear/detail/gram.hpp"
 #include "defbal/linear/detail/quadratic_update.hpp"
@@ -35,6 +38,7 @@ class LeastSquares {
     detail::require_size("the size of b", b.size(), "the number of rows of A", A().rows());
     detail::require_finite("b", b);
     b_ = b;
+    last_.forget();
     correlations_.resize(size());
     A().apply_adjoint(VectorIn<Scalar>(b_), VectorOut<Scalar>(correlations_));
     residual_.resize(b.size());
@@ -43,13 +47,18 @@ class LeastSquares {
   /// For a prox by conjugate gradients.
   void set_deadline(const Deadline& deadline) { inverse_.set_deadline(deadline); }
 
-  Scalar value(VectorIn<Scalar> x) { return residual(x).squaredNorm() / 2; }
+  Scalar value(VectorIn<Scalar> x) {
+    residual(x);
+    last_.remember(x);
+    return residual_.squaredNorm() / 2;
+  }
 
   void gradient(VectorIn<Scalar> x, VectorOut<Scalar> out) {
+    const bool has_residual = last_.was(x);
     if (x.size() == size() && x.isZero(0)) {
       out = -correlations_;
     } else {
-      A().apply_adjoint(VectorIn<Scalar>(residual(x)), out);
+      A().apply_adjoint(VectorIn<Scalar>(has_residual ? residual_ : residual(x)), out);
     }
   }
 
@@ -79,6 +88,8 @@ class LeastSquares {
   }
 
  private:
+  friend struct detail::Composite<LeastSquares>;
+
   static Map sized(Map map, Index rows) {
     if constexpr (std::same_as<Map, Identity>) {
       if (map.rows() == any_size) return Identity(rows);
@@ -91,6 +102,7 @@ class LeastSquares {
 
   const Vector<Scalar>& residual(VectorIn<Scalar> x, Scalar b_share = 1) {
     detail::require_argument_size(x.size(), size());
+    last_.forget();
     A().apply(x, VectorOut<Scalar>(residual_));
     residual_ -= b_share * b_;
     return residual_;
@@ -124,10 +136,17 @@ class LeastSquares {
   Vector<Scalar> correlations_;  // A'b
   Scalar curvature_ = -1;
   detail::ShiftedInverse<Scalar, detail::Gram<Scalar, Map>> inverse_;
+  detail::LastArgument<Scalar> last_;
   Vector<Scalar> residual_, rhs_, solution_;
 };
 
 template <class Source, detail::DenseMatrix B>
 LeastSquares(Source&&, B) -> LeastSquares<detail::RealScalar<B>, detail::MapOf<Source>>;
+
+template <class Real, class Map>
+struct detail::Composite<LeastSquares<Real, Map>> {
+  static auto function(LeastSquares<Real, Map>& f) { return SquaredDistance<Real>(f.b_); }
+  static Map& map(LeastSquares<Real, Map>& f) { return f.A(); }
+};
 
 }  // namespace defbal

@@ -30,6 +30,12 @@ class NuclearNorm {
   }
   Index size() const { return size_; }
 
+  /// The decomposition takes about as long as this many operations of a sparse factorisation.
+  double prox_operations() const {
+    const auto side = static_cast<double>((std::min)(rows_, cols_));
+    return side * (3 * side * side + static_cast<double>(size()) / 3);
+  }
+
   Scalar value(VectorIn<Scalar> x) {
     detail::require_argument_size(x.size(), size());
     return decompose(x, 0) ? static_cast<Scalar>(weight_ * svd_.sigma.sum()) : not_a_number;

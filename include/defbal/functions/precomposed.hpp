@@ -2,6 +2,7 @@
 
 #include <utility>
 
+#include "defbal/functions/detail/composite.hpp"
 #include "defbal/functions/detail/sizes.hpp"
 #include "defbal/linear/detail/parts.hpp"
 
@@ -50,6 +51,8 @@ class Precomposed {
   }
 
  private:
+  friend struct detail::Composite<Precomposed>;
+
   void check_sizes() const {
     detail::require_size("the size of f of Precomposed", detail::size_of(f_),
                          "the number of rows of A", image_.size());
@@ -74,5 +77,11 @@ class Precomposed {
 
 template <class F, class Source>
 Precomposed(F, Source&&) -> Precomposed<F, detail::MapOf<Source>>;
+
+template <class F, class Map>
+struct detail::Composite<Precomposed<F, Map>> {
+  static F& function(Precomposed<F, Map>& f) { return f.f_; }
+  static Map& map(Precomposed<F, Map>& f) { return f.map_; }
+};
 
 }  // namespace defbal

@@ -4,6 +4,7 @@
 
 #include "defbal/core/detail/map_work.hpp"
 #include "defbal/functions/detail/arguments.hpp"
+#include "defbal/functions/detail/last_argument.hpp"
 #include "defbal/linear/detail/convexity.hpp"
 #include "defbal/linear/detail/quadratic_update.hpp"
 #include "defbal/linear/detail/shifted_inverse.hpp"
@@ -39,6 +40,7 @@ class Quadratic {
     detail::require_size("the size of q", q.size(), "that of P", size());
     detail::require_finite("q", q);
     q_ = q;
+    product_.resize(size());
     work_.resize(size());
   }
   Index size() const { return P_.rows(); }
@@ -46,13 +48,20 @@ class Quadratic {
   void set_deadline(const Deadline& deadline) { inverse_.set_deadline(deadline); }
 
   Scalar value(VectorIn<Scalar> x) {
-    gradient(x, work_);
-    return x.dot(work_ + q_) / 2 + r_;
+    detail::require_argument_size(x.size(), size());
+    last_.forget();
+    P_.apply(x, VectorOut<Scalar>(product_));
+    last_.remember(x);
+    return x.dot(product_ / 2 + q_) + r_;
   }
 
   void gradient(VectorIn<Scalar> x, VectorOut<Scalar> out) {
     detail::require_argument_size(x.size(), size());
-    P_.apply(x, out);
+    if (last_.was(x)) {
+      out = product_;
+    } else {
+      P_.apply(x, out);
+    }
     out += q_;
   }
 
@@ -92,7 +101,8 @@ class Quadratic {
   Vector<Scalar> q_;
   Scalar r_;
   detail::ShiftedInverse<Scalar, Map> inverse_;
-  Vector<Scalar> work_, solution_;
+  detail::LastArgument<Scalar> last_;
+  Vector<Scalar> product_, work_, solution_;
 };
 
 template <class Source, detail::DenseMatrix Q, class... Constant>

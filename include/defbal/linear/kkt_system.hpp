@@ -173,6 +173,11 @@ class KktSystem {
 
   void admit_factor() const {
     if (way_ == Way::sparse) deadline_.admit("a sparse factorisation", cost_);
+    if (way_ == Way::iterative) {
+      const auto entries = static_cast<double>(hessian_.nonZeros() + folded_.columns.nonZeros() +
+                                               kept_.columns.nonZeros());
+      deadline_.admit("an iterative solve", detail::iteration_cost(2 * entries));
+    }
     if (way_ != Way::dense) return;
     const auto has_weight = [&](Index i) { return weights_[i] > 0; };
     const Index rows = std::count_if(kept_.numbers.begin(), kept_.numbers.end(), has_weight);

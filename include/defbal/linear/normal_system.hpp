@@ -55,6 +55,7 @@ class NormalSystem {
       if (direct_) set_hessian(hessian);
       direct_ = direct_ && system_.is_direct();
       if (direct_) return factor_directly();
+      deadline_.admit("an iterative solve", detail::iteration_cost(detail::work_of(map).product));
       if constexpr (!requires { hessian.is_modest(); })
         admit_entries("forming the Hessian", hessian);
       Vector<Scalar> diagonal = diagonal_of(hessian) + ridge_;

@@ -28,6 +28,10 @@ concept GivesDenseMatrix = requires(const M& m) {
   { m.matrix() } -> DenseMatrix;
 };
 
+/// Lets `solve` read a Stack part by part.
+template <class T>
+struct PartsOf;
+
 }  // namespace detail
 
 /// Maps on top of one another: x -> (M_1 x, ..., M_k x). A part is an Eigen matrix, Identity or any
@@ -138,6 +142,8 @@ class Stack {
   }
 
  private:
+  friend struct detail::PartsOf<Stack>;
+
   Index height(std::size_t k) const { return tops_[k + 1] - tops_[k]; }
 
   template <detail::ExplicitMap Part>

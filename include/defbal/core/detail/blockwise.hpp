@@ -41,7 +41,8 @@ void block_prox_diagonal(F& f, VectorIn<Scalar> v, VectorIn<Scalar> steps, Vecto
   }
 }
 
-template <std::floating_point Scalar, HasProxDerivative<Scalar> F>
+template <std::floating_point Scalar, class F>
+  requires Separable<F, Scalar> || HasProxDerivative<F, Scalar>
 void block_prox_derivative(F& f, VectorIn<Scalar> v, VectorIn<Scalar> steps,
                            VectorIn<Scalar> direction, VectorOut<Scalar> out) {
   if constexpr (Separable<F, Scalar>) {

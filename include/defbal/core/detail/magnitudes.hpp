@@ -80,11 +80,7 @@ inline double typical_datum(Vector<double> sizes) {
 template <bool Adjoint, std::floating_point Scalar, EntrySource Source>
 void add_absolute_product(const Source& source, VectorIn<Scalar> v, VectorOut<Scalar> out) {
   if constexpr (Erased<Source>) {
-    source.for_each_part([&](Index top, const auto& part) {
-      add_absolute_product<Adjoint, Scalar>(
-          part, v.segment(Adjoint ? top : 0, Adjoint ? part.rows() : part.cols()),
-          out.segment(Adjoint ? 0 : top, Adjoint ? part.cols() : part.rows()));
-    });
+    source.add_absolute_product(Adjoint, v, out);
   } else if constexpr (std::same_as<Source, DenseMap<Scalar, Eigen::ColMajor>>) {
     for (Index j = 0; j < source.cols(); ++j) {
       if constexpr (Adjoint) {

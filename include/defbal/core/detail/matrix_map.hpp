@@ -179,4 +179,13 @@ MapOf<Source> as_map(const char* name, Source&& source) {
   return map;
 }
 
+template <std::move_constructible M>
+void replace_map(M& map, M replacement) {
+  require_size("the number of rows of the new M", replacement.rows(), "that of the old",
+               map.rows());
+  require_size("the number of columns of the new M", replacement.cols(), "that of the old",
+               map.cols());
+  map = std::move(replacement);
+}
+
 }  // namespace defbal::detail

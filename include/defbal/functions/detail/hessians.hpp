@@ -58,7 +58,7 @@ template <std::floating_point Scalar, std::copy_constructible Hessian>
 auto scaled_hessian(Scalar factor, const Hessian& hessian) {
   if constexpr (DiagonalMatrix<Hessian> || EigenMatrix<Hessian>) {
     return owned(factor * hessian);
-  } else if constexpr (ExplicitMap<Hessian>) {
+  } else if constexpr (ExplicitMap<Hessian> && !ImplicitMap<Hessian>) {
     return scaled_hessian(factor, hessian.matrix());
   } else {
     BlockDiagonalMap<Scalar> map(hessian.rows(), factor);
@@ -76,7 +76,7 @@ auto block_diagonal(Index size, Fill fill) {
       result.diagonal().segment(start, block.rows()) = block.diagonal();
     });
     return result;
-  } else if constexpr ((HasEntries<Kinds> && ...)) {
+  } else if constexpr (((HasEntries<Kinds> && !ImplicitMap<Kinds>) && ...)) {
     BlockAssembly<Scalar> assembly;
     fill([&](Index start, const auto& block) { assembly.add(start, start, block); });
     return assembly.matrix(size, size);

@@ -21,6 +21,9 @@ class Spectral {
 
   Index size() const { return size_; }
 
+  /// An eigendecomposition takes about as long as this many operations of a sparse factorisation.
+  double prox_operations() const { return 3 * std::pow(static_cast<double>(n_), 3); }
+
   Scalar value(VectorIn<Scalar> x) {
     require_argument_size(x.size(), size());
     if (!decompose(x)) return not_a_number;

@@ -16,6 +16,10 @@ class ColumnGram {
   void attach(const Gram<Scalar, Map>& gram, const Deadline& deadline = Deadline()) {
     deadline_ = deadline;
     gram_ = &gram;
+    deadline.admit("forming the matrix of A", forming_cost(gram.factor()));
+    if constexpr (dense) {
+      if (gram.cols() <= gram.factor().rows()) gram.form(deadline);
+    }
     diagonal_ = gram.diagonal();
     product_.resize(gram.cols());
   }
@@ -76,6 +80,9 @@ class ColumnGram {
   template <DenseMatrix Columns>
   void solve_dense(const Columns& A, const ActiveSystem<Scalar>& system, Vector<Scalar>& e) {
     const auto count = static_cast<Index>(system.columns.size());
+    const Index rows = A.cols() <= A.rows() ? 0 : (std::max)(count, A.rows());
+    deadline_.admit("a dense factorisation",
+                    dense_factor_cost<Scalar>((std::min)(count, A.rows()), rows, false));
     e = system.rhs;
     if (A.cols() <= A.rows()) {
       normal_ = gram_->matrix()(system.columns, system.columns);
@@ -116,7 +123,7 @@ class ColumnGram {
     for (int k = 0; k < 20; ++k, shift *= 10) {
       cholesky_.matrix() = normal_;
       cholesky_.matrix().diagonal() += shift;
-      if (cholesky_.factor()) return;
+      if (cholesky_.factor(deadline_)) return;
     }
   }
 

@@ -28,6 +28,8 @@ class DualNewtonProcess {
 
   static constexpr InnerTraits traits = Process::traits;
 
+  explicit DualNewtonProcess(Columns columns = {}) : columns_(std::move(columns)) {}
+
   double first_penalty(const Subproblem<P>& /*sub*/) const { return cautious_penalty; }
   std::optional<double> advise(const Progress& at, const Subproblem<P>& /*sub*/) const {
     const std::optional<double> c = newton_advice(at, penalty_fall);

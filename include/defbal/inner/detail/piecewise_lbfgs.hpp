@@ -8,6 +8,7 @@
 
 #include "defbal/core/policies.hpp"
 #include "defbal/core/subproblem.hpp"
+#include "defbal/inner/detail/domain.hpp"
 #include "defbal/inner/detail/inverse_hessian.hpp"
 #include "defbal/inner/detail/pieces.hpp"
 
@@ -43,9 +44,7 @@ class PiecewiseLbfgs {
     has_values_ = sub.problem.f_offers().value && sub.problem.g_offers().value;
     if (!starts_at(sub, sub.x) && !starts_at(sub, Vector<Scalar>::Ones(n)) &&
         !starts_between_bounds(sub)) {
-      reject(
-          "f is not finite at the start, nor at all ones: give a warm start with an x in its "
-          "domain");
+      throw OutsideDomain();
     }
     target_ = here_.x;
     publish(sub);

@@ -6,6 +6,10 @@
 
 namespace defbal::detail {
 
+/// What a solve is taken to cost where a factor is too large: some hundreds of steps, each with two
+/// products of this cost.
+inline Cost iteration_cost(double product) { return {.operations = 1000 * product}; }
+
 /// Solves Kx = rhs for a positive semidefinite K, known by `product(v, out)`.
 template <std::floating_point Scalar>
 class ConjugateGradient {

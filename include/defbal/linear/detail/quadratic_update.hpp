@@ -25,7 +25,8 @@ struct UpdateSystem<Scalar, Hessian, Map> {
 
 /// x = argmin f(x) + c/2 |Mx - v|^2 for a quadratic f, as (H + c M'M) x = c M'v - gradient(0).
 /// Naming this class must not instantiate P, since NamesXUpdate tries an invalid one.
-template <class P>
+/// Without a `System`, it takes the one that suits the types.
+template <class P, class System = void>
 class QuadraticUpdate {
  public:
   using Scalar = typename P::Scalar;
@@ -86,7 +87,8 @@ class QuadraticUpdate {
     c_ = 0;
   }
 
-  typename UpdateSystem<Scalar, HessianOf<P>, MapM<P>>::type system_;
+  using Suited = typename UpdateSystem<Scalar, HessianOf<P>, MapM<P>>::type;
+  std::conditional_t<std::is_void_v<System>, Suited, System> system_;
   Scalar c_ = 0;
   long map_version_ = -1;
   bool started_ = false;

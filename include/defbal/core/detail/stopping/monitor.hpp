@@ -20,8 +20,8 @@ struct SolveSetting {
   /// The error criterion adds |s|^2 to squared lengths, so it depends on the objective's units.
   /// This applies it to the objective divided by c instead, for penalties of any size.
   bool unit_free = false;
-  /// If the problem is another wording of the user's, a point must also pass this test.
-  std::function<bool(const Iterate<Scalar>&)> confirms{};
+  /// If the problem is another wording of the user's, this is the test that a point must pass.
+  std::function<Accuracy(const Iterate<Scalar>&)> stated_accuracy{};
 };
 
 /// Decides when a solve of f + g(M.) ends, and keeps its best point.
@@ -51,12 +51,13 @@ class Monitor {
   bool accepts(const Progress& at) {
     static_cast<Progress&>(record_) = at;
     const double goal = options_.stopping_test ? 0 : options_.tolerance;
-    const double estimate = test.accuracy().value();
+    const double estimate = calibration_ * test.accuracy().value();
     const bool renews = at.inner_iterations >= renewal_growth * renewed_at_ ||
                         estimate <= (std::max)(goal, renewed_accuracy_ / renewal_gain);
     if (renews) test.renew();
     assess();
     if (renews) {
+      if (is_near_the_end()) assess_as_stated();
       renewed_at_ = at.inner_iterations;
       renewed_accuracy_ = record_.accuracy;
       // New sizes are neither progress nor its loss.
@@ -67,7 +68,7 @@ class Monitor {
     if (at.inner_iterations > 0 && setting_.limits.has_cut_a_function()) return false;
     if (options_.stopping_test) return options_.stopping_test(iterate());
     sub_.complementarity.passes = record_.accuracy <= goal;
-    return sub_.complementarity.passes && !sub_.complementarity.is_estimate && is_confirmed();
+    return sub_.complementarity.passes && !sub_.complementarity.is_estimate;
   }
 
   std::optional<Status> check(const Progress& at) {
@@ -85,7 +86,7 @@ class Monitor {
       last_progress_ = at.inner_iterations;
     }
     const bool is_noise =
-        record_.accuracy <= noise_margin * test.noise(test.now.shifting_c).value();
+        record_.accuracy <= calibration_ * noise_margin * test.noise(test.now.shifting_c).value();
     if (at.inner_iterations - last_progress_ > (is_noise ? traits_.patience : traits_.endurance))
       return divergence.examine_thoroughly().value_or(Status::stalled);
     return divergence.examine(test.now, at.inner_iterations);
@@ -109,14 +110,14 @@ class Monitor {
       test.measure(sub_.x, sub_.z, best_c_);
       test.renew();
       assess();
+      assess_as_stated();
     }
     static_cast<Summary&>(result_) = summary;
     // The estimates may have been too strict.
     const bool gave_up =
         summary.status == Status::stalled || summary.status == Status::iteration_limit ||
         (summary.status == Status::time_limit && !setting_.limits.has_cut_a_function());
-    if (gave_up && !options_.stopping_test && record_.accuracy <= options_.tolerance &&
-        is_confirmed())
+    if (gave_up && !options_.stopping_test && record_.accuracy <= options_.tolerance)
       result_.status = Status::converged;
     keep();
     sub_.problem.unscale(result_.z);
@@ -131,7 +132,21 @@ class Monitor {
   static constexpr long renewal_growth = 3;
   static constexpr double renewal_gain = 300;
 
-  bool is_confirmed() { return !setting_.confirms || setting_.confirms(iterate()); }
+  bool is_near_the_end() const {
+    return (std::min)(record_.accuracy, record_.accuracy / calibration_) <=
+           std::sqrt(options_.tolerance);
+  }
+
+  /// The test of the user's own wording costs several products. So it is applied only now and then,
+  /// and its ratio to the test of this wording gives the estimates in between.
+  void assess_as_stated() {
+    if (!setting_.stated_accuracy) return;
+    const double own = test.accuracy().value();
+    const Accuracy stated = setting_.stated_accuracy(iterate());
+    record_.accuracy = (std::max)(stated.value(), test.noise(test.now.shifting_c).value());
+    record_.lagging = stated.lagging();
+    if (std::isnormal(record_.accuracy / own)) calibration_ = record_.accuracy / own;
+  }
 
   /// As the test and the result need it. Callbacks still see the step's own p and s.
   void make_p_a_subgradient() {
@@ -147,7 +162,7 @@ class Monitor {
   /// Fills the record, and tells the policies which residual lags.
   void assess() {
     const Accuracy accuracy = test.accuracy();
-    record_.accuracy = accuracy.value();
+    record_.accuracy = calibration_ * accuracy.value();
     record_.lagging = accuracy.lagging();
     record_.primal_residual = test.now.primal;
     record_.dual_residual = test.now.dual;
@@ -194,6 +209,7 @@ class Monitor {
   double renewed_accuracy_ = 0;
   long last_progress_ = 0;
   double progress_mark_ = infinity<double>;
+  double calibration_ = 1;
   double best_c_ = 0;
   Complementarity best_complementarity_;
   Record record_;

@@ -171,7 +171,7 @@ class StoppingTest {
       if (now.gap > 0) gap_size_ *= now.gap / error;
     }
     // What a prox gives is in the domain, but for rounding.
-    if (std::isnan(f + g) || (HasGradient<FunctionF<P>, Scalar> && std::isinf(f)))
+    if (std::isnan(f + g) || (problem_.f_offers().gradient && std::isinf(f)))
       now.gap = infinity<double>;
   }
 

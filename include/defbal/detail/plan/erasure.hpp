@@ -1,0 +1,174 @@
+#pragma once
+
+#include <array>
+#include <memory>
+#include <tuple>
+#include <type_traits>
+#include <utility>
+
+#include "defbal/detail/plan/choice.hpp"
+#include "defbal/detail/plan/terms.hpp"
+#include "defbal/functions/separable_sum.hpp"
+#include "defbal/linear/stack.hpp"
+
+// From a typed Problem to its Terms. This and the adaptors are all that `solve` compiles anew for
+// each type of problem.
+namespace defbal::detail {
+
+/// The blocks of g, or the parts of M: a tuple of references, and where the rows of each start.
+template <class T>
+struct PartsOf {
+  static auto of(T& whole) { return std::tie(whole); }
+  static std::array<Index, 2> starts(const T& /*whole*/, Index rows) { return {0, rows}; }
+};
+
+template <class... Functions>
+struct PartsOf<SeparableSum<Functions...>> {
+  using Sum = SeparableSum<Functions...>;
+  static auto of(Sum& sum) {
+    return [&]<std::size_t... K>(std::index_sequence<K...>) {
+      return std::tie(sum.template function<K>()...);
+    }(std::index_sequence_for<Functions...>{});
+  }
+  static auto starts(const Sum& sum, Index /*rows*/) { return sum.block_starts(); }
+};
+
+template <class... Maps>
+struct PartsOf<Stack<Maps...>> {
+  static auto of(Stack<Maps...>& stack) {
+    return std::apply([](auto&... parts) { return std::tie(parts...); }, stack.parts_);
+  }
+  static auto starts(const Stack<Maps...>& stack, Index /*rows*/) { return stack.tops_; }
+};
+
+/// Least squares in the identity, or a function without shapes, gains nothing from being opened.
+template <class F, class Scalar>
+concept Openable = CompositeFunction<F> && HasShape<OuterFunction<F>, Scalar> &&
+                   Stored<InnerMap<F>> && !DiagonalOperand<InnerMap<F>>;
+
+template <std::floating_point Scalar, class F>
+constexpr TermOffers term_offers(const StackOffers& map) {
+  TermOffers term{erased_offers<Scalar, F>(), map, hessian_offers<Scalar, F>()};
+  if constexpr (Openable<F, Scalar>) {
+    term.opens = map.is_identity();
+    term.inner_function = erased_offers<Scalar, OuterFunction<F>>();
+    term.inner_map = StackOffers::of(erased_map_offers<Scalar, InnerMap<F>>());
+  }
+  return term;
+}
+
+template <AnyProblem P, Needs Always = Needs{},
+          class Blocks = decltype(PartsOf<FunctionG<P>>::of(std::declval<P&>().g)),
+          class Parts = decltype(PartsOf<MapM<P>>::of(std::declval<P&>().map))>
+class Erasure;
+
+/// Each block of g is a term with its part of M, if their rows agree. Otherwise g and M are one.
+/// The terms have the members that their candidates need, and those of `Always`.
+template <AnyProblem P, Needs Always, class... Blocks, class... Parts>
+class Erasure<P, Always, std::tuple<Blocks&...>, std::tuple<Parts&...>> {
+  using Scalar = typename P::Scalar;
+  static constexpr std::size_t blocks = sizeof...(Blocks);
+  static constexpr bool may_split = blocks > 1 && blocks == sizeof...(Parts);
+
+  template <class M>
+  static constexpr StackOffers part_offers = StackOffers::of(erased_map_offers<Scalar, M>());
+  static constexpr TermOffers f_offers = term_offers<Scalar, FunctionF<P>>(offers_of_identity);
+
+  static constexpr std::array<TermOffers, 2> joined = [] {
+    StackOffers map;
+    ((map += part_offers<Parts>), ...);
+    if constexpr (blocks == 1) return std::array{f_offers, term_offers<Scalar, Blocks...>(map)};
+    FunctionOffers g = offers_of_zero;
+    ((g = offers_of_sum(g, erased_offers<Scalar, Blocks>())), ...);
+    return std::array{f_offers, TermOffers{g, map, {}}};
+  }();
+
+  static constexpr auto split = [] {
+    if constexpr (may_split) {
+      return std::array{f_offers, term_offers<Scalar, Blocks>(part_offers<Parts>)...};
+    } else {
+      return joined;
+    }
+  }();
+
+ public:
+  static constexpr std::uint64_t variants = variants_for(joined) | variants_for(split);
+
+  /// Where the blocks of g and the parts of M start. Terms hold only while these stay the same.
+  using Layout = std::pair<std::array<Index, blocks + 1>, std::array<Index, sizeof...(Parts) + 1>>;
+
+  static Layout layout(P& problem) {
+    const Index rows = problem.map.rows();
+    return {PartsOf<FunctionG<P>>::starts(problem.g, rows),
+            PartsOf<MapM<P>>::starts(problem.map, rows)};
+  }
+
+  static ErasedTerms<Scalar> terms_of(P& problem) { return Erasure(problem).terms_; }
+
+ private:
+  explicit Erasure(P& problem) : cols_(problem.map.cols()) {
+    const Layout starts = layout(problem);
+    if constexpr (may_split) splits_ = starts.first == starts.second;
+    const TermList offers = splits_ ? TermList(split) : TermList(joined);
+    terms_.offers.assign(offers.begin(), offers.end());
+    terms_.stated.resize(offers.size());
+    terms_.opened.resize(offers.size());
+    terms_.equilibrate = problem.equilibrate;
+
+    add_function<0>(problem.f, cols_);
+    terms_.stated[0].map = ErasedMap<Scalar>(cols_);
+    const auto functions = PartsOf<FunctionG<P>>::of(problem.g);
+    [&]<std::size_t... K>(std::index_sequence<K...>) {
+      (add_function<K + 1>(std::get<K>(functions), starts.first[K + 1] - starts.first[K]), ...);
+    }(std::index_sequence_for<Blocks...>{});
+    auto maps = PartsOf<MapM<P>>::of(problem.map);
+    for_each_part(maps, [&](auto& map, std::size_t k) {
+      terms_.stated[splits_ ? k + 1 : 1].map.append(
+          erased_map(map, starts.second[k + 1] - starts.second[k]));
+    });
+  }
+
+  template <std::size_t K>
+  static constexpr Needs needs(bool inside) {
+    constexpr std::size_t in_joined = K == 0 ? 0 : 1;
+    return Always | needs_of(joined, in_joined, inside) |
+           needs_of(split, may_split ? K : in_joined, inside);
+  }
+
+  /// Function 0 is f, and the others are the blocks of g.
+  template <std::size_t K, class F>
+  void add_function(F& f, Index size) {
+    const std::size_t k = splits_ || K == 0 ? K : 1;
+    terms_.stated[k].function.append(erased_function<F&, needs<K>(false)>(f, size));
+    if constexpr (Openable<F, Scalar>) {
+      if (!terms_.offers[k].opens) return;
+      auto& inner = Composite<F>::map(f);
+      using Outer = decltype(Composite<F>::function(f));
+      terms_.opened[k] = {
+          erased_function<Outer, needs<K>(true)>(Composite<F>::function(f), inner.rows()),
+          erased_map(inner, inner.rows())};
+    }
+  }
+
+  template <class Held, Needs Used>
+  ErasedSum<Scalar> erased_function(Held f, Index size) {
+    terms_.functions.emplace_back(new FunctionAdaptor<Scalar, Held, Used>(f));
+    return {*terms_.functions.back(), erased_offers<Scalar, std::remove_reference_t<Held>>(), size};
+  }
+
+  template <LinearMap<Scalar> M>
+  ErasedMap<Scalar> erased_map([[maybe_unused]] M& map, [[maybe_unused]] Index rows) {
+    if constexpr (IdentityMap<M>) {
+      return ErasedMap<Scalar>(cols_);
+    } else {
+      terms_.maps.emplace_back(new MapAdaptor<Scalar, M>(map));
+      return {terms_.maps.back().get(), part_offers<M>, rows, cols_};
+    }
+  }
+
+  ErasedTerms<Scalar> terms_;
+  Index cols_;
+  bool splits_ = false;
+};
+
+}  // namespace defbal::detail
