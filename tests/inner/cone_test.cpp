@@ -1,3 +1,4 @@
+#include <Eigen/SparseCholesky>
 #include <numbers>
 
 #include "defbal/functions/logistic.hpp"
@@ -120,6 +121,21 @@ struct OrthantWithoutValue {
   }
   void prox(In v, double /*step*/, Out out) const { out = v.cwiseMax(0); }
   Shape<> entry_shape(Index /*i*/, double /*z*/) const { return {0, inf}; }
+};
+
+/// A factorisation that counts its analyses, and can be made to throw.
+struct WatchedLdlt : Eigen::SimplicialLDLT<Sparse> {
+  static inline int analyses = 0;
+  static inline int factors_until_failure = -1;
+
+  void analyzePattern(const Sparse& matrix) {
+    ++analyses;
+    SimplicialLDLT::analyzePattern(matrix);
+  }
+  void factorize(const Sparse& matrix) {
+    if (factors_until_failure-- == 0) throw std::invalid_argument("no factor");
+    SimplicialLDLT::factorize(matrix);
+  }
 };
 
 struct UpdateEvery {
@@ -334,6 +350,36 @@ TEST_CASE("a solver of cones follows new data, and its copy does not") {
   }
 }
 
+TEST_CASE("a solver of cones keeps its analysis, also after an exception") {
+  const ConicQp first = with_every_set(1, 0);
+  Solver solver{conic_qp(first), AdaptiveRelaxation{},
+                InteriorPoint{SparseFactorization<>::by<WatchedLdlt>()}};
+  const Result<> before = solver.solve();
+  WatchedLdlt::analyses = 0;
+  WatchedLdlt::factors_until_failure = GENERATE(0, 3);
+  CHECK(rejection([&] { solver.solve(); }) == "no factor");
+  CHECK(distance(solver.solve().x, before.x) == 0);
+
+  const ConicQp second = with_every_set(2, 0);
+  solver.set_map(sparse(second.M));
+  solver.f().set_linear_term(second.q);
+  solver.g().set_shift(second.shift);
+  check_optimal(second, solver.solve());
+  CHECK(WatchedLdlt::analyses == 0);
+}
+
+TEST_CASE("a solver notices a new shift that is not symmetric") {
+  Random random(3);
+  const std::vector<Part> parts{{Set::semidefinite, 16}};
+  const ConicQp program = planted(parts, random_rows(parts, 3, random), 0, random);
+  auto solver = interior_solver(conic_qp(program));
+  check_optimal(program, solver.solve());
+  solver.g().set_shift(VectorXd(program.shift + 0.1 * VectorXd::Unit(16, 1)));
+  CHECK(solver.solve().status == Status::infeasible);
+  solver.g().set_shift(program.shift);
+  check_optimal(program, solver.solve());
+}
+
 TEST_CASE("cones are solved under a user's outer policy and a fixed penalty") {
   const ConicQp program = with_every_set(1, GENERATE(0, 3));
   const UpdateEvery outer{GENERATE(0, 1, 5)};
@@ -367,6 +413,12 @@ TEST_CASE("solve counts the work of interior-point steps on cones") {
   const VectorXd C = cut_costs_of_cycle(30);
   CHECK(solve(with_unit_diagonal(C, 1), {.max_iterations = 1}).method == "anderson");
   CHECK(solve(with_unit_diagonal(C, 0), {.max_iterations = 1}).method == "alm-ar-interior");
+}
+
+TEST_CASE("InteriorPoint refuses cones that are over the memory limit, and solves within it") {
+  auto solver = interior_solver(with_unit_diagonal(cut_costs_of_cycle(12), 1));
+  CHECK(mentions(rejection([&] { solver.solve({.memory_limit = 1e6}); }), "on the cones"));
+  CHECK(solver.solve({.memory_limit = 1e7}).status == Status::converged);
 }
 
 TEST_CASE("InteriorPoint refuses a cone that is too much work") {

@@ -156,13 +156,12 @@ class Polishing {
   /// Sets the weights of the Newton system. Returns false if a cone has none at this point.
   bool linearize(Subproblem<P>& sub, double residual) {
     if (has_cones()) differentiate_prox(sub);
-    const double most = 1 / (system_.settings.least_polishing_curvature * unit_);
     at_.inverse_curvatures.setZero(at_.bottom.size());
     const Index separable_rows = has_cones() ? std::ssize(form_.sources) : at_.bottom.size();
     for (Index k = 0; k < separable_rows; ++k) {
       const Index i = has_cones() ? form_.sources[k] : k;
       const double slope = derivatives_[i];
-      at_.inverse_curvatures[k] = (std::min<double>)(steps_[i] * slope / (1 - slope), most);
+      at_.inverse_curvatures[k] = steps_[i] * slope / (1 - slope);
     }
     return !has_cones() || scale_cones(sub, residual);
   }

@@ -65,8 +65,7 @@ struct InteriorSettings {
   double polishing_penalty = 1e10;
   double polishing_regularization = 1e-9;
   int polishing_rounds = 3;
-  int most_polishing_factorizations = 10;
-  double least_polishing_curvature = 0;  ///< A row that is not active has at least this weight.
+  int most_polishing_factorizations = 3;  ///< A step that may fail is not worth more.
   /// The prox takes the unit |p| / |z|, within this factor of the system's. Where z or p tends to
   /// zero, their ratio would hide which of them does.
   double farthest_unit = 1e3;
@@ -88,7 +87,8 @@ inline constexpr InteriorSettings cone_settings{
     .least_centering_power = 2,
     .least_step_fraction = 0.9,
     .step_fraction_follows_gap = false,
-    // Where a cone has no interior point, z grows without bound beside p.
+    // Where a cone has no interior point, z grows without bound beside p, and the solves are
+    // harder.
     .stalls_on_overflow = true,
     .endurance = 30,
     .least_regularization = 1e-8,
@@ -96,9 +96,6 @@ inline constexpr InteriorSettings cone_settings{
     .refinement_tolerance = 1e-7,
     // Polishing converges only quadratically on cones, and on a degenerate problem not at all.
     .final_steps = 4,
-    .most_setbacks = 2,
-    .polishing_regularization = 1e-10,
-    .most_polishing_factorizations = 3,
-    .least_polishing_curvature = 1e-100};
+    .most_setbacks = 2};
 
 }  // namespace defbal::detail
