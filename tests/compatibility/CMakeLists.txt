@@ -5,9 +5,11 @@ endif()
 
 add_executable(test_released_names released_names.cpp)
 add_executable(test_released_additions released_additions.cpp)
+add_executable(test_released_cones released_cones.cpp)
 # Only .ci/run builds this one, as it is slow to compile and needs libstdc++.
 add_executable(test_unusual_settings EXCLUDE_FROM_ALL unusual_settings.cpp)
-foreach(program test_released_names test_released_additions test_unusual_settings)
+foreach(program test_released_names test_released_additions test_released_cones
+                test_unusual_settings)
   target_link_libraries(${program} PRIVATE defbal::defbal defbal_warnings)
   target_compile_options(${program} PRIVATE -O0 -UNDEBUG)
 endforeach()
@@ -21,6 +23,7 @@ if(TARGET defbal::mpi AND MPIEXEC_EXECUTABLE)
 endif()
 add_test(NAME released_names COMMAND ${launcher} $<TARGET_FILE:test_released_names>)
 add_test(NAME released_additions COMMAND test_released_additions)
+add_test(NAME released_cones COMMAND test_released_cones)
 
 if(TARGET lasso)
   foreach(script released_flags released_added_flags)

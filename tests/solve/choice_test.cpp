@@ -15,9 +15,6 @@ void check_choice(const P& problem, const std::string& name, const VectorXd& x) 
   const Result<> result = solve(problem);
   CHECK(result.method == name);
   converges_to(x)(result);
-  for (const Method<P>& method : methods_for(problem)) {
-    if (method.name == name) CHECK(distance(method.solve(problem).x, result.x) == 0);
-  }
 }
 
 /// min nu |x|_1 subject to Mx = Mx*, where f has nothing but a prox.
@@ -25,11 +22,13 @@ auto basis_pursuit(const MatrixXd& M, const VectorXd& b) {
   return Problem{L1Norm{1.0}, Box{b, b}, MatrixXd(M)};
 }
 
-/// The method for f + g(M.) with a dense M, without compiling a solver.
+/// The method that is sure to end for f + g(M.) with a dense M, without compiling a solver.
 template <std::move_constructible F, std::move_constructible G>
-std::string choice() {
-  using P = decltype(Problem{std::declval<F>(), std::declval<G>(), MatrixXd()});
-  return decltype(detail::chosen_method<P>())::name;
+detail::Method choice() {
+  constexpr auto dense = detail::StackOffers::of({.storage = detail::Storage::dense});
+  const std::array terms{detail::term_offers<double, F>(detail::offers_of_identity),
+                         detail::term_offers<double, G>(dense)};
+  return detail::candidates_for(terms).sure;
 }
 
 /// A user's function with every member that Newton's method can use.
@@ -41,7 +40,7 @@ struct OwnFewGroups : GroupL2Norm<> {
 
 }  // namespace
 
-TEST_CASE("solve takes a second-order method where its systems can be factored") {
+TEST_CASE("solve takes a second-order method for a small problem whose systems can be factored") {
   const Lasso lasso = random_lasso(2, 6, 10);
   check_choice(ready_made(lasso), "alm-ar-newton", lasso.x);
   Random random(4);
@@ -52,15 +51,16 @@ TEST_CASE("solve takes a second-order method where its systems can be factored")
 
 TEST_CASE("solve prefers Newton's method only where its factor leaves out a low rank") {
   using Ridge = SquaredL2Norm<>;
-  CHECK(choice<Ridge, Hinge<>>() == "interior");
-  CHECK(choice<Ridge, OwnFewGroups>() == "newton");
-  CHECK(choice<Ridge, SeparableSum<Box<>, Translated<L2Norm<>>>>() == "newton");
-  CHECK(choice<L2Norm<>, Box<>>() == "newton");
+  CHECK(choice<Ridge, Hinge<>>() == detail::Method::interior);
+  CHECK(choice<Ridge, OwnFewGroups>() == detail::Method::newton);
+  CHECK(choice<Ridge, SeparableSum<Box<>, Translated<L2Norm<>>>>() == detail::Method::newton);
+  CHECK(choice<L2Norm<>, Box<>>() == detail::Method::newton);
 
-  CHECK(choice<Ridge, OwnGroups>() == "anderson");
-  CHECK(choice<Ridge, SeparableSum<Box<>, Translated<OwnGroups>>>() == "anderson");
-  CHECK(choice<Ridge, Blocks<L2Norm<>, Box<>>>() == "anderson");
-  CHECK(choice<OwnGroups, Box<>>() == "anderson");
+  CHECK(choice<Ridge, OwnGroups>() == detail::Method::factor_splitting);
+  CHECK(choice<Ridge, SeparableSum<Box<>, Translated<OwnGroups>>>() ==
+        detail::Method::factor_splitting);
+  CHECK(choice<Ridge, Blocks<L2Norm<>, Box<>>>() == detail::Method::factor_splitting);
+  CHECK(choice<OwnGroups, Box<>>() == detail::Method::factor_splitting);
 }
 
 TEST_CASE("solve takes Anderson for proxes and for matrix-free maps") {

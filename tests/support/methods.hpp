@@ -104,11 +104,19 @@ std::vector<Method<P>> smooth_methods() {
   return methods;
 }
 
-/// `solve` is among them: it runs one of them bit for bit, as its tests show.
+/// What `make_solver` returns. It chooses its own penalty.
+template <detail::AnyProblem P>
+Method<P> planned_method() {
+  return {"solve", [](const P& problem, AutomaticPenalty) -> std::unique_ptr<AnySolver<P>> {
+            return std::make_unique<HeldSolver<P, decltype(make_solver(problem))>>(problem);
+          }};
+}
+
 template <detail::AnyProblem P>
 std::vector<Method<P>> all_methods() {
   std::vector<Method<P>> methods = first_order_methods<P>();
   for (const Method<P>& method : smooth_methods<P>()) methods.push_back(method);
+  methods.push_back(planned_method<P>());
   return methods;
 }
 

@@ -32,7 +32,7 @@ class NuclearNorm {
 
   /// The decomposition takes about as long as this many operations of a sparse factorisation.
   double prox_operations() const {
-    const auto side = static_cast<double>((std::min)(rows_, cols_));
+    const auto side = static_cast<double>((std::min)(rows_, size_ / rows_));
     return side * (3 * side * side + static_cast<double>(size()) / 3);
   }
 
