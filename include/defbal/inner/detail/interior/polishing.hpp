@@ -109,21 +109,18 @@ class Polishing {
   void project(Subproblem<P>& sub) {
     shifted_ = (z_ + p_.cwiseProduct(in_double(steps_))).template cast<Scalar>();
     sub.problem.block_prox_g(shifted_, steps_, sub.z);
-    // The sum keeps the digits of a p that is small beside z.
+    if (!has_cones()) differentiate_prox(sub);
+    signature_ = 0;
     for (Index i = 0; i < p_.size(); ++i) {
-      const double sum = p_[i] + (z_[i] - sub.z[i]) / steps_[i];
-      sub.p_bar[i] = shifted_[i] == sub.z[i] ? 0 : static_cast<Scalar>(sum);
+      const bool is_active = has_cones() ? shifted_[i] != sub.z[i] : derivatives_[i] == 0;
+      // The first keeps the digits of a p that is small beside z, and the second its exact zeros.
+      sub.p_bar[i] = is_active ? static_cast<Scalar>(p_[i] + (z_[i] - sub.z[i]) / steps_[i])
+                               : (shifted_[i] - sub.z[i]) / steps_[i];
+      if (is_active) signature_ = (signature_ + i + 1) * 0x9E3779B97F4A7C15;
     }
     sub.problem.apply_adjoint(sub.p_bar, sub.s_x);
     sub.s_x += gradient_.template cast<Scalar>();
     sub.complementarity = {};
-    if (has_cones()) return;
-
-    differentiate_prox(sub);
-    signature_ = 0;
-    for (Index i = 0; i < derivatives_.size(); ++i) {
-      if (derivatives_[i] == 0) signature_ = (signature_ + i + 1) * 0x9E3779B97F4A7C15;
-    }
   }
 
   /// Sets the derivative of the last prox in each row that is in no cone. A g that is not separable
