@@ -91,7 +91,7 @@ class Polishing {
   void set_prox_steps() {
     unit_ = system_.unit();
     if (!has_cones()) {
-      steps_ = (system_.inverse_row_weights() * (1 / unit_)).template cast<Scalar>();
+      steps_ = system_.inverse_row_weights() * (1 / unit_);
       return;
     }
     form_.to_own_rows(z_, at_.z);
@@ -101,21 +101,23 @@ class Polishing {
     if (std::isnormal(ratio)) unit_ = std::clamp(ratio, unit_ / farthest, unit_ * farthest);
     steps_.resize(z_.size());
     for_each_entry(form_.transform, [&](Index k, Index i, double /*factor*/) {
-      if (k < form_.end_of_cones) steps_[i] = static_cast<Scalar>(prox_step(k));
+      if (k < form_.end_of_cones) steps_[i] = prox_step(k);
     });
   }
 
   /// Sets the subproblem's z, p_bar and s from the estimates z_ and p_.
   void project(Subproblem<P>& sub) {
-    shifted_ = (z_ + p_.cwiseProduct(in_double(steps_))).template cast<Scalar>();
-    sub.problem.block_prox_g(shifted_, steps_, sub.z);
+    rounded_steps_ = steps_.template cast<Scalar>();
+    shifted_ = (z_ + p_.cwiseProduct(in_double(rounded_steps_))).template cast<Scalar>();
+    sub.problem.block_prox_g(shifted_, rounded_steps_, sub.z);
     if (!has_cones()) differentiate_prox(sub);
     signature_ = 0;
     for (Index i = 0; i < p_.size(); ++i) {
       const bool is_active = has_cones() ? shifted_[i] != sub.z[i] : derivatives_[i] == 0;
+      const double c = 1 / steps_[i];
       // The first keeps the digits of a p that is small beside z, and the second its exact zeros.
-      sub.p_bar[i] = is_active ? static_cast<Scalar>(p_[i] + (z_[i] - sub.z[i]) / steps_[i])
-                               : (shifted_[i] - sub.z[i]) / steps_[i];
+      sub.p_bar[i] = static_cast<Scalar>(is_active ? p_[i] + c * (z_[i] - sub.z[i])
+                                                   : c * (shifted_[i] - sub.z[i]));
       if (is_active) signature_ = (signature_ + i + 1) * 0x9E3779B97F4A7C15;
     }
     sub.problem.apply_adjoint(sub.p_bar, sub.s_x);
@@ -129,7 +131,7 @@ class Polishing {
     derivatives_.resize(shifted_.size());
     if constexpr (Separable<FunctionG<P>, Scalar> || Erased<FunctionG<P>>) {
       if (sub.problem.g_offers().separable)
-        return sub.problem.block_prox_g_diagonal(shifted_, steps_, derivatives_);
+        return sub.problem.block_prox_g_diagonal(shifted_, rounded_steps_, derivatives_);
     }
     model_.smooth_part(rows_ = in_double(sub.z), slopes_, at_.curvatures);
     for (Index i = 0; i < rows_.size(); ++i) {
@@ -207,8 +209,8 @@ class Polishing {
   double unit_ = 1;  // |p| / |z| in the equilibrated system.
   std::uint64_t signature_ = 0;
   NewtonStep<double> at_;  // In the rows of the system; the others are in those of z.
-  Doubles x_, trial_x_, gradient_, z_, p_, slopes_, rows_;
-  Vector<Scalar> steps_, shifted_, derivatives_;
+  Doubles x_, trial_x_, gradient_, z_, p_, slopes_, rows_, steps_;
+  Vector<Scalar> rounded_steps_, shifted_, derivatives_;
 };
 
 }  // namespace defbal::detail
