@@ -71,7 +71,7 @@ inline bool admits(plan::Method method, plan::TermList terms) {
   }
 }
 
-inline defbal::Result<> solve_by(plan::ErasedTerms<double> terms, plan::Variant variant,
+inline defbal::Result<> solve_by(plan::ErasedTerms<double>& terms, plan::Variant variant,
                                  bool is_wide, const defbal::Options<>& options) try {
   const plan::Budget budget({options.max_iterations, options.time_limit});
   plan::Course<double> course(options, budget);
@@ -79,7 +79,7 @@ inline defbal::Result<> solve_by(plan::ErasedTerms<double> terms, plan::Variant 
   const auto method =
       plan::plan_maker<double, plan::all_variants>(variant.method, variant.storage, wording);
   std::optional<plan::StatedPoint<double>> point;
-  if (!wording.is_as_stated()) point.emplace(terms).begin_solve(options);
+  if (!wording.is_as_stated()) point.emplace(terms);
   course.run(*method, wording, point ? &*point : nullptr, {}, {});
   return course.finish();
 } catch (const std::invalid_argument&) {
@@ -101,7 +101,7 @@ class RegretTable {
   template <plan::AnyProblem P>
   void add(const std::string& name, const P& problem, double tolerance = 1e-6) {
     if (!wants(name)) return;
-    constexpr plan::Needs all_members{true, true, true, true};
+    constexpr plan::Needs all_members{true, true, true, true, true};
     std::optional<P> copy;
     race(
         name, {.tolerance = tolerance, .time_limit = longest},
@@ -123,10 +123,10 @@ class RegretTable {
 
   void race(const std::string& name, defbal::Options<> options,
             const std::function<defbal::Result<>(const defbal::Options<>&)>& solve,
-            const std::function<plan::ErasedTerms<double>()>& fresh_terms) {
+            const std::function<std::unique_ptr<plan::ErasedTerms<double>>()>& fresh_terms) {
     const Timed planned = timed("", longest, [&] { return solve(options); });
     Timed best = planned;
-    const std::vector<plan::TermOffers> offers = fresh_terms().offers;
+    const std::vector<plan::TermOffers> offers = fresh_terms()->offers;
     const auto lead = plan::term_with_hessian(offers, false);
     for (std::uint64_t left = plan::all_variants; left != 0; left &= left - 1) {
       const plan::Variant variant = plan::first_variant(left);
@@ -137,8 +137,8 @@ class RegretTable {
             (usual & plan::variant_bit(variant.method, variant.storage)) == 0)
           continue;
         options.time_limit = std::min(longest, (lists_rivals_ ? 4 : 1.2) * best.seconds);
-        const Timed own = timed("", best.seconds,
-                                [&] { return solve_by(fresh_terms(), variant, is_wide, options); });
+        const Timed own = timed(
+            "", best.seconds, [&] { return solve_by(*fresh_terms(), variant, is_wide, options); });
         if (lists_rivals_) {
           std::printf("| | | | | %s%s | %ld | %.3g | |\n", own.name.c_str(),
                       is_wide ? ", opened" : "", own.steps, 1e3 * own.seconds);

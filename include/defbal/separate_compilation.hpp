@@ -55,6 +55,8 @@ template Eigen::SparseMatrix<double> formed_gram(
     const SparseMap<Eigen::SparseMatrix<double>>::View&, bool, const Deadline&);
 template class MapAdaptor<double, DenseColumns<double>>;
 template class MapAdaptor<double, SparseColumns<double>>;
+template class FunctionModel<double>;
+template class ErasedTerms<double>;
 template class Planner<double>;
 template std::unique_ptr<Plan<double>> make_plan_among<double, all_variants>(
     Method, Storage, const Wording<double>&);

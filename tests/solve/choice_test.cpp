@@ -28,7 +28,7 @@ detail::Method choice() {
   constexpr auto dense = detail::StackOffers::of({.storage = detail::Storage::dense});
   const std::array terms{detail::term_offers<double, F>(detail::offers_of_identity),
                          detail::term_offers<double, G>(dense)};
-  return detail::candidates_for(terms).sure;
+  return detail::candidates_for(terms).surest();
 }
 
 /// A user's function with every member that Newton's method can use.

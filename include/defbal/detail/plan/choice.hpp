@@ -1,7 +1,9 @@
 #pragma once
 
+#include <array>
 #include <bit>
 #include <cstdint>
+#include <initializer_list>
 
 #include "defbal/detail/plan/function_adaptor.hpp"
 #include "defbal/detail/plan/roles.hpp"
@@ -9,10 +11,24 @@
 // The methods that what the terms offer admits. Sizes choose between them: see counted_work.hpp.
 namespace defbal::detail {
 
-/// A method that is sure to end, and one with cheaper steps that may end sooner.
-struct Candidates {
-  Method sure = Method::none;
-  Method cheap = Method::none;
+/// Some methods, from the one with the cheapest steps to the one that is surest to end.
+class Candidates {
+ public:
+  /// It leaves out Method::none, and a method that repeats the one before it.
+  constexpr Candidates(std::initializer_list<Method> methods) {
+    for (const Method method : methods) {
+      if (method != Method::none && (count_ == 0 || method != surest()))
+        methods_[count_++] = method;
+    }
+  }
+
+  constexpr const Method* begin() const { return methods_.data(); }
+  constexpr const Method* end() const { return begin() + count_; }
+  constexpr Method surest() const { return methods_[count_ - 1]; }
+
+ private:
+  std::array<Method, 3> methods_{};
+  std::size_t count_ = 0;
 };
 
 constexpr Method gradient_method(TermList terms) {
@@ -67,7 +83,7 @@ constexpr Candidates candidates_for(TermList terms) {
     const FunctionOffers& f = terms[0].function;
     const bool needs_no_factor = splitting == Method::transform_splitting ||
                                  (is_pair(terms) && f.separable && f.hessian) || f.argmin;
-    return needs_no_factor ? Candidates{plain} : Candidates{Method::conic_interior, plain};
+    return needs_no_factor ? Candidates{plain} : Candidates{plain, Method::conic_interior};
   }
 
   const Method gradient = gradient_method(terms);
@@ -75,14 +91,27 @@ constexpr Candidates candidates_for(TermList terms) {
     if (gradient == Method::piecewise_lbfgs && is_pair(terms)) return {gradient};
     // A term that moves into f may take the start out of its domain.
     const bool moves_terms = wording_offers(Method::lbfgs, terms).has_smooth_terms;
-    return {Method::stated_lbfgs, moves_terms ? gradient : Method::none};
+    return {moves_terms ? gradient : Method::none, Method::stated_lbfgs};
   }
+  // Newton's method on the dual is slow on a degenerate problem, as one with no residual is.
+  const bool has_barrier = wording.is_stored() && wording.g.shapes;
+  if (plain == Method::dual_newton)
+    return {gradient, plain, has_barrier ? Method::interior : Method::none};
+
   const bool prox_takes_factor = terms[0].function.quadratic && !terms[0].hessian.diagonal;
-  const bool is_cheap_already = plain == Method::proximal_splitting ||
-                                plain == Method::transform_splitting ||
-                                (plain == Method::smooth_splitting && !prox_takes_factor);
-  if (is_cheap_already) return {plain};
-  return {plain, splitting == Method::transform_splitting ? splitting : gradient};
+  const bool splits_cheaply = splitting == Method::proximal_splitting ||
+                              splitting == Method::transform_splitting ||
+                              (splitting == Method::smooth_splitting && !prox_takes_factor);
+  if (splits_cheaply) return {splitting, plain};
+  if (plain != Method::interior) return {gradient, splitting, plain};
+
+  // A dense factor soon pays for itself, and a sparse one costs as much as its interior steps. Each
+  // method takes seconds to compile, so only the likelier one is kept.
+  const bool splits_by_dense_factor =
+      splitting == Method::factor_splitting && wording.map.implicit == 0 &&
+      (wording.map.dense > 0 || wording.hessian.storage == Storage::dense);
+  if (!splits_by_dense_factor) return {gradient, plain};
+  return {gradient == Method::piecewise_lbfgs ? gradient : Method::none, splitting, plain};
 }
 
 /// A method with the storage of its linear systems. A set of these has a bit for each.
@@ -121,22 +150,17 @@ constexpr std::uint64_t variants_for(Method method, TermList terms, bool is_wide
 
 /// All that a problem may run, so that a program need compile no others.
 constexpr std::uint64_t variants_for(TermList terms) {
-  const auto [sure, cheap] = candidates_for(terms);
   std::uint64_t variants = 0;
-  for (const Method method : {sure, cheap}) {
-    if (method != Method::none)
-      variants |= variants_for(method, terms, false) | variants_for(method, terms, true);
-  }
+  for (const Method method : candidates_for(terms))
+    variants |= variants_for(method, terms, false) | variants_for(method, terms, true);
   return variants;
 }
 
 /// What those may ask of the function of term k, or of the one inside it.
 constexpr Needs needs_of(TermList terms, std::size_t k, bool inside = false) {
-  const auto [sure, cheap] = candidates_for(terms);
   Needs needs;
-  for (const Method method : {sure, cheap}) {
+  for (const Method method : candidates_for(terms)) {
     for (const bool is_wide : {false, true}) {
-      if (method == Method::none) continue;
       const Role role = role_of(method, terms, k, is_wide);
       if (role == (inside ? Role::opened : Role::rows)) {
         needs = needs | Needs{.prox = true,
@@ -146,7 +170,8 @@ constexpr Needs needs_of(TermList terms, std::size_t k, bool inside = false) {
         const bool updates_x =
             method == Method::smooth_splitting || method == Method::proximal_splitting;
         needs = needs | Needs{.hessian = takes_newton_steps(method) || solves_for_quadratic(method),
-                              .prox = updates_x};
+                              .prox = updates_x,
+                              .curvature = true};
       }
     }
   }

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "defbal/detail/plan/choice.hpp"
 #include "defbal/detail/plan/wording.hpp"
@@ -18,6 +19,16 @@ struct CountedWork {
   double step = 0;  ///< One step, without any factorisation.
   double steps = 0;
 
+  /// Takes in the symbolic count of a sparse factor. Each solve reads all of that factor twice.
+  void learn_factor(const Cost& counted) {
+    constexpr double operations_per_byte = 0.3;
+    factor = (std::max)(factor, counted.operations);
+    step = (std::max)(step, operations_per_byte * counted.bytes);
+  }
+
+  /// A step with its factorisation, if each has one.
+  double whole_step() const { return step + (factors < steps ? 0 : factor); }
+
   double total() const { return setup + factors * factor + steps * step; }
 };
 
@@ -32,16 +43,25 @@ struct TypicalRun {
   double vector_operations = 0;  ///< For each entry of x and z.
 };
 
-/// ADMM takes dozens of steps where g is on x itself, and hundreds to find the active ones among
-/// rows with kinks. It takes thousands without any curvature, and on many cones.
+template <std::floating_point Scalar>
+bool has_dense_data(const ErasedTerms<Scalar>& terms) {
+  return std::any_of(terms.offers.begin(), terms.offers.end(), [](const TermOffers& term) {
+    return term.map.dense + term.inner_map.dense > 0 || term.hessian.storage == Storage::dense;
+  });
+}
+
+/// ADMM takes dozens of steps where g is smooth or on x itself. It takes hundreds to find the
+/// active ones among rows with kinks, and more along the chains of a sparse matrix than in a dense
+/// one. It takes thousands without any curvature, and on many cones.
 template <std::floating_point Scalar>
 double typical_splitting_steps(const Wording<Scalar>& wording, bool is_curved) {
-  const bool has_kinks = wording.g().offers().shapes;
+  const FunctionOffers& g = wording.g().offers();
   const auto cones = static_cast<double>(wording.g().work().cones + wording.f().work().cones);
-  if (has_kinks && !is_curved) return 5000;
+  if (g.shapes && !is_curved) return 5000;
+  if (g.gradient || wording.map().offers().identity) return 50;
   if (cones > 0) return 30 * (std::min)(cones, 100.0);
-  if (wording.map().offers().identity) return 50;
-  return has_kinks ? 500 : 100;
+  if (!g.shapes) return 150;
+  return has_dense_data(wording.terms()) ? 150 : 1000;
 }
 
 constexpr TypicalRun typical_run(Method method, double splitting_steps) {
@@ -56,7 +76,7 @@ constexpr TypicalRun typical_run(Method method, double splitting_steps) {
     case Method::dual_newton:
       return {.steps = 15, .factors = 15, .vector_operations = 60};
     case Method::newton:
-      return {.steps = 40, .factors = 40, .gradients = 3, .proxes = 10, .vector_operations = 150};
+      return {.steps = 30, .factors = 30, .gradients = 3, .proxes = 10, .vector_operations = 150};
     case Method::interior:
     case Method::conic_interior:
       return {.steps = 15, .factors = 15, .gradients = 1, .proxes = 1, .vector_operations = 300};
@@ -75,16 +95,19 @@ struct SystemWork {
 /// Dense kernels do so many operations in the time of one sparse operation.
 inline constexpr double dense_speed = 10;
 
-/// A system that has at least so many entries in its factor.
-inline SystemWork sparse_system_work(double entries) {
-  return {.setup = 150 * entries, .factor = 30 * entries, .solve = 4 * entries};
+/// The factor has at least the entries of a sparse matrix. Eliminating its rows, or else its
+/// columns, takes the products of the entries in each.
+inline SystemWork sparse_system_work(double entries, Index rows, Index cols) {
+  const double pairs = entries * entries / static_cast<double>((std::max)(rows, cols));
+  return {.setup = 150 * entries, .factor = 30 * entries + pairs, .solve = 4 * entries};
 }
 
 /// A system in the smaller of A'A and AA'.
 template <std::floating_point Scalar>
 SystemWork gram_system_work(const ErasedMap<Scalar>& A) {
   const MapWork work = A.work();
-  if (A.offers().storage != Storage::dense) return sparse_system_work(work.entries);
+  if (A.offers().storage != Storage::dense)
+    return sparse_system_work(work.entries, A.rows(), A.cols());
   const auto side = static_cast<double>((std::min)(A.rows(), A.cols()));
   return {.setup = side * work.entries / dense_speed,
           .factor = side * side * side / 3 / dense_speed,
@@ -93,15 +116,18 @@ SystemWork gram_system_work(const ErasedMap<Scalar>& A) {
 
 /// A system in H + M'WM.
 template <std::floating_point Scalar>
-SystemWork normal_system_work(const Wording<Scalar>& wording, Storage storage) {
+SystemWork normal_system_work(const Wording<Scalar>& wording, Storage storage, Method method) {
   const ErasedMap<Scalar>& map = wording.map();
   const double entries = map.work().entries + wording.f().work().hessian_entries;
-  if (storage == Storage::sparse) return sparse_system_work(entries);
+  if (storage == Storage::sparse) return sparse_system_work(entries, map.rows(), map.cols());
   const bool is_diagonal = wording.f().hessian_offers().diagonal;
   const auto side =
       static_cast<double>(is_diagonal ? (std::min)(map.cols(), map.long_rows()) : map.cols());
   SystemWork work{.factor = dense_cost(map.cols(), map.long_rows(), is_diagonal),
                   .solve = side * side};
+  // An x-update keeps its product of the rows, as its weights stay the same.
+  if (method == Method::factor_splitting)
+    work.setup = std::exchange(work.factor, side * side * side / 3 / dense_speed);
   for (std::size_t k = 0; k < wording.terms().count(); ++k) {
     if (wording.role(k) == Role::leading && wording.terms().offers[k].opens)
       work.setup += gram_system_work(wording.terms().opened[k].map).setup;
@@ -117,11 +143,11 @@ SystemWork system_work(Method method, Storage storage, const Wording<Scalar>& wo
     // Only a share of the columns is active, and only a tall A has its whole Gram matrix formed.
     const ErasedMap<Scalar>& A = terms.innermost(wording.has_rows(0) ? 1 : 0).map;
     const SystemWork whole = gram_system_work(A);
-    if (storage == Storage::sparse)
-      return {.factor = (whole.setup + whole.factor) / 6, .solve = 2 * whole.solve};
-    return {A.cols() > A.rows() ? 0 : whole.setup, whole.factor / 3, whole.solve};
+    if (storage == Storage::sparse) return {.factor = whole.factor, .solve = 2 * whole.solve};
+    if (A.cols() > A.rows()) return {.factor = whole.setup / 3, .solve = whole.solve};
+    return {whole.setup, whole.factor / 3, whole.solve};
   }
-  if (storage != Storage::none) return normal_system_work(wording, storage);
+  if (storage != Storage::none) return normal_system_work(wording, storage, method);
   if (method == Method::newton || method == Method::factor_splitting) {
     constexpr double conjugate_gradient_steps = 20;
     return {.solve = conjugate_gradient_steps * products};
@@ -131,7 +157,7 @@ SystemWork system_work(Method method, Storage storage, const Wording<Scalar>& wo
   if (f.opens) return gram_system_work(terms.opened[0].map);
   const auto n = static_cast<double>(terms.cols());
   if (f.hessian.storage == Storage::dense) return {0, n * n * n / 3 / dense_speed, n * n};
-  return sparse_system_work(wording.f().work().hessian_entries);
+  return sparse_system_work(wording.f().work().hessian_entries, terms.cols(), terms.cols());
 }
 
 /// Whether any term bends, as one with a gradient does unless it is linear.
@@ -152,13 +178,6 @@ Cost forming_cost(const ErasedTerms<Scalar>& terms, Storage storage) {
     if (map.offers().implicit) cost = cost + map.work().forming;
   }
   return cost;
-}
-
-template <std::floating_point Scalar>
-bool has_dense_data(const ErasedTerms<Scalar>& terms) {
-  return std::any_of(terms.offers.begin(), terms.offers.end(), [](const TermOffers& term) {
-    return term.map.dense + term.inner_map.dense > 0 || term.hessian.storage == Storage::dense;
-  });
 }
 
 /// Wider vector instructions speed up a dense factor, but not a step that is bound by memory. The
@@ -194,8 +213,13 @@ bool has_wide_term(const ErasedTerms<Scalar>& terms) {
   const auto k = term_with_hessian(terms.offers, false);
   if (!k || !terms.offers[*k].opens) return false;
   const ErasedMap<Scalar>& A = terms.opened[*k].map;
-  // The ordering of a sparse system finds A'A by itself where that is best.
-  return A.offers().storage == Storage::sparse || A.cols() > A.rows();
+  if (A.cols() > A.rows()) return true;
+  if (A.offers().storage == Storage::dense) return false;
+  if (A.offers().implicit) return true;
+  // One long row is enough to fill a sparse A'A.
+  const MapEntries<Scalar>& entries = A.entries();
+  const auto& matrix = std::get<SparseColumns<Scalar>>(entries.columns).matrix();
+  return entries.is_transposed ? !has_modest_gram(matrix.transpose()) : !has_modest_gram(matrix);
 }
 
 /// Dense and sparse parts together are stored as dense if that at most doubles their entries.

@@ -44,6 +44,7 @@ class Course {
   bool run(Plan<Scalar>& plan, const Wording<Scalar>& wording, StatedPoint<Scalar>* point,
            const WarmStart<Scalar>& start, const Allowance& allowance) {
     running_ = {&plan, &wording, point, totals_, Patience(allowance.steps, options_.tolerance)};
+    if (point) point->begin_solve(options_);
     limits_.limit_operations(allowance.factor);
     limits_.for_method().admit("forming the matrices", {.bytes = allowance.forming_bytes});
     const WarmStart<Scalar> reworded =
@@ -74,6 +75,11 @@ class Course {
 
   /// Whether the last plan could get no further, and did not merely take too long.
   bool has_stalled() const { return !running_.gave_up; }
+
+  /// A warm start that passes as it is says nothing of the method.
+  bool has_converged_by_steps() const {
+    return totals_.status == Status::converged && totals_.inner_iterations > 0;
+  }
 
   /// The best point so far, if any plan has run to an end.
   const std::optional<Result<Scalar>>& best() const { return best_; }

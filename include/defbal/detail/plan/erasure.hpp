@@ -103,31 +103,29 @@ class Erasure<P, Always, std::tuple<Blocks&...>, std::tuple<Parts&...>> {
             PartsOf<MapM<P>>::starts(problem.map, rows)};
   }
 
-  static ErasedTerms<Scalar> terms_of(P& problem) { return Erasure(problem).terms_; }
-
- private:
-  explicit Erasure(P& problem) : cols_(problem.map.cols()) {
+  static std::unique_ptr<ErasedTerms<Scalar>> terms_of(P& problem) {
     const Layout starts = layout(problem);
-    if constexpr (may_split) splits_ = starts.first == starts.second;
-    const TermList offers = splits_ ? TermList(split) : TermList(joined);
-    terms_.offers.assign(offers.begin(), offers.end());
-    terms_.stated.resize(offers.size());
-    terms_.opened.resize(offers.size());
-    terms_.equilibrate = problem.equilibrate;
-
-    add_function<0>(problem.f, cols_);
-    terms_.stated[0].map = ErasedMap<Scalar>(cols_);
+    bool splits = false;
+    if constexpr (may_split) splits = starts.first == starts.second;
+    const Index cols = problem.map.cols();
+    auto terms = std::make_unique<ErasedTerms<Scalar>>(splits ? TermList(split) : TermList(joined),
+                                                       cols, problem.equilibrate);
+    add_function<0>(*terms, 0, problem.f, cols);
     const auto functions = PartsOf<FunctionG<P>>::of(problem.g);
     [&]<std::size_t... K>(std::index_sequence<K...>) {
-      (add_function<K + 1>(std::get<K>(functions), starts.first[K + 1] - starts.first[K]), ...);
+      (add_function<K + 1>(*terms, splits ? K + 1 : 1, std::get<K>(functions),
+                           starts.first[K + 1] - starts.first[K]),
+       ...);
     }(std::index_sequence_for<Blocks...>{});
     auto maps = PartsOf<MapM<P>>::of(problem.map);
     for_each_part(maps, [&](auto& map, std::size_t k) {
-      terms_.stated[splits_ ? k + 1 : 1].map.append(
-          erased_map(map, starts.second[k + 1] - starts.second[k]));
+      add_map(*terms, terms->stated[splits ? k + 1 : 1], map,
+              starts.second[k + 1] - starts.second[k]);
     });
+    return terms;
   }
 
+ private:
   template <std::size_t K>
   static constexpr Needs needs(bool inside) {
     constexpr std::size_t in_joined = K == 0 ? 0 : 1;
@@ -135,40 +133,28 @@ class Erasure<P, Always, std::tuple<Blocks&...>, std::tuple<Parts&...>> {
            needs_of(split, may_split ? K : in_joined, inside);
   }
 
-  /// Function 0 is f, and the others are the blocks of g.
+  /// Adds function K to term k. Function 0 is f, and the others are the blocks of g.
   template <std::size_t K, class F>
-  void add_function(F& f, Index size) {
-    const std::size_t k = splits_ || K == 0 ? K : 1;
-    terms_.stated[k].function.append(erased_function<F&, needs<K>(false)>(f, size));
+  static void add_function(ErasedTerms<Scalar>& terms, std::size_t k, F& f, Index size) {
+    terms.add_function(terms.stated[k], new FunctionAdaptor<Scalar, F&, needs<K>(false)>(f),
+                       erased_offers<Scalar, F>(), size);
     if constexpr (Openable<F, Scalar>) {
-      if (!terms_.offers[k].opens) return;
+      if (!terms.offers[k].opens) return;
       auto& inner = Composite<F>::map(f);
-      using Outer = decltype(Composite<F>::function(f));
-      terms_.opened[k] = {
-          erased_function<Outer, needs<K>(true)>(Composite<F>::function(f), inner.rows()),
-          erased_map(inner, inner.rows())};
+      using Outer = FunctionAdaptor<Scalar, decltype(Composite<F>::function(f)), needs<K>(true)>;
+      terms.add_function(terms.opened[k], new Outer(Composite<F>::function(f)),
+                         terms.offers[k].inner_function, inner.rows());
+      add_map(terms, terms.opened[k], inner, inner.rows());
     }
-  }
-
-  template <class Held, Needs Used>
-  ErasedSum<Scalar> erased_function(Held f, Index size) {
-    terms_.functions.emplace_back(new FunctionAdaptor<Scalar, Held, Used>(f));
-    return {*terms_.functions.back(), erased_offers<Scalar, std::remove_reference_t<Held>>(), size};
   }
 
   template <LinearMap<Scalar> M>
-  ErasedMap<Scalar> erased_map([[maybe_unused]] M& map, [[maybe_unused]] Index rows) {
-    if constexpr (IdentityMap<M>) {
-      return ErasedMap<Scalar>(cols_);
-    } else {
-      terms_.maps.emplace_back(new MapAdaptor<Scalar, M>(map));
-      return {terms_.maps.back().get(), part_offers<M>, rows, cols_};
-    }
+  static void add_map(ErasedTerms<Scalar>& terms, ErasedTerm<Scalar>& term, [[maybe_unused]] M& map,
+                      Index rows) {
+    MapModel<Scalar>* model = nullptr;
+    if constexpr (!IdentityMap<M>) model = new MapAdaptor<Scalar, M>(map);
+    terms.add_map(term, model, part_offers<M>, rows);
   }
-
-  ErasedTerms<Scalar> terms_;
-  Index cols_;
-  bool splits_ = false;
 };
 
 }  // namespace defbal::detail

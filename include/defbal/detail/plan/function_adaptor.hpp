@@ -18,10 +18,11 @@ struct Needs {
   bool prox = false;
   bool jacobian = false;
   bool cones = false;
+  bool curvature = false;
 
   constexpr Needs operator|(const Needs& other) const {
     return {hessian || other.hessian, prox || other.prox, jacobian || other.jacobian,
-            cones || other.cones};
+            cones || other.cones, curvature || other.curvature};
   }
 };
 
@@ -110,7 +111,12 @@ class FunctionAdaptor final
     reject_missing_member();
   }
 
-  double curvature(Index size) override { return typical_curvature<Scalar>(f_, size); }
+  double curvature([[maybe_unused]] Index size) override {
+    if constexpr (needs.curvature || is_quadratic<Scalar, F>())
+      return typical_curvature<Scalar>(f_, size);
+    reject_missing_member();
+  }
+
   void take_hessian(In x) override { this->hold_hessian(f_, x); }
 
   void argmin([[maybe_unused]] In v, [[maybe_unused]] Scalar c, [[maybe_unused]] Out out) override {
@@ -124,7 +130,9 @@ class FunctionAdaptor final
     reject_missing_member();
   }
 
-  void level_blocks(Out values) const override { detail::level_blocks<Scalar>(f_, values); }
+  void level_blocks([[maybe_unused]] Out values) const override {
+    if constexpr (has_prox) detail::level_blocks<Scalar>(f_, values);
+  }
 
   void block_prox([[maybe_unused]] In v, [[maybe_unused]] In steps,
                   [[maybe_unused]] Out out) override {
@@ -163,7 +171,8 @@ class FunctionAdaptor final
   }
 
  private:
-  static constexpr FunctionOffers offers = function_offers<Scalar, std::remove_reference_t<Held>>;
+  using F = std::remove_reference_t<Held>;
+  static constexpr FunctionOffers offers = function_offers<Scalar, F>;
   static constexpr bool has_prox = needs.prox && offers.prox;
 
   Held f_;

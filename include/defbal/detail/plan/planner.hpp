@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <memory>
 #include <optional>
 #include <utility>
@@ -11,13 +12,13 @@
 
 namespace defbal::detail {
 
-/// Solves a list of terms by the candidate that is counted as cheaper, and changes to the other if
+/// Solves a list of terms by the candidate that is counted as cheapest, and changes to another if
 /// that count proves wrong. Cheap steps prove it by not ending, and a factor by its symbolic count.
 template <std::floating_point Scalar>
 class Planner {
  public:
   /// `finisher` is the method that has ended an earlier solve, if any has.
-  Planner(ErasedTerms<Scalar> terms, PlanMaker<Scalar> make, Method finisher);
+  Planner(std::unique_ptr<ErasedTerms<Scalar>> terms, PlanMaker<Scalar> make, Method finisher);
   Planner(const Planner&) = delete;
   Planner& operator=(const Planner&) = delete;
   ~Planner();
@@ -42,49 +43,71 @@ class Planner {
     Wording<Scalar> wording;
     Storage storage;
     CountedWork work;
-    double expected = 0;  ///< What it would still take in this solve; infinite once it is out.
+    double expected = 0;  ///< What it would still take in this solve; `never` once it is out.
     std::unique_ptr<Plan<Scalar>> plan;
   };
+  using Place = typename std::vector<Candidate>::iterator;
 
-  /// A change of method is not worth a gain of less than this.
+  static constexpr double never = infinity<double>;
+  /// A method is not worth trying, before a surer one, for a gain of less than this.
   static constexpr double least_gain = 2e5;
-  /// Once cheap steps were given up, a factor may cost so many times its count before they go on.
+  /// A method that was given up goes on if the next turns out to cost so many times its count.
   static constexpr double count_margin = 3;
 
-  Candidate& first_candidate();
-  bool attempt(Candidate& candidate, Course<Scalar>& course, const Options<Scalar>& options,
-               const WarmStart<Scalar>& start);
+  void count();
   std::vector<Vector<Scalar>> fingerprints() const;
+  bool attempt(Place chosen, Course<Scalar>& course, const WarmStart<Scalar>& start);
+  void note_refusal(Place chosen, const OverBudget& refusal);
 
-  ErasedTerms<Scalar> terms_;
+  /// The least work that is expected of a candidate in this range.
+  static double least_expected(Place first, Place last) {
+    double least = never;
+    for (; first != last; ++first) least = (std::min)(least, first->expected);
+    return least;
+  }
+  double least_of_surer(Place chosen) { return least_expected(chosen + 1, candidates_.end()); }
+  double least_of_others(Place chosen) {
+    return (std::min)(least_expected(candidates_.begin(), chosen), least_of_surer(chosen));
+  }
+
+  std::unique_ptr<ErasedTerms<Scalar>> terms_;
   PlanMaker<Scalar> make_;
   Method finisher_;
-  std::optional<Candidate> sure_, cheap_;
-  std::optional<StatedPoint<Scalar>> point_;
+  std::vector<Candidate> candidates_;
+  std::unique_ptr<StatedPoint<Scalar>> point_;
   std::vector<Vector<Scalar>> fingerprints_;  // A product with each map inside a function.
 };
 
 // These are not inline, so that they are compiled once: see separate_compilation.hpp.
 template <std::floating_point Scalar>
-Planner<Scalar>::Planner(ErasedTerms<Scalar> terms, PlanMaker<Scalar> make, Method finisher)
+Planner<Scalar>::Planner(std::unique_ptr<ErasedTerms<Scalar>> terms, PlanMaker<Scalar> make,
+                         Method finisher)
     : terms_(std::move(terms)), make_(make), finisher_(finisher), fingerprints_(fingerprints()) {
-  const Candidates candidates = candidates_for(terms_.offers);
-  const bool is_wide = has_wide_term(terms_);
-  sure_.emplace(terms_, candidates.sure, is_wide);
-  if (candidates.cheap != Method::none) cheap_.emplace(terms_, candidates.cheap, is_wide);
+  const Candidates methods = candidates_for(terms_->offers);
+  const bool is_wide = has_wide_term(*terms_);
+  candidates_.reserve(methods.end() - methods.begin());
+  for (const Method method : methods) candidates_.emplace_back(*terms_, method, is_wide);
+  if (candidates_.size() > 1) count();
 }
 
 template <std::floating_point Scalar>
 Planner<Scalar>::~Planner() = default;
 
 template <std::floating_point Scalar>
+void Planner<Scalar>::count() {
+  const bool curved = is_curved(*terms_);
+  for (Candidate& candidate : candidates_)
+    candidate.work = count_work(candidate.method, candidate.storage, candidate.wording, curved);
+}
+
+template <std::floating_point Scalar>
 std::vector<Vector<Scalar>> Planner<Scalar>::fingerprints() const {
   std::vector<Vector<Scalar>> images;
-  for (std::size_t k = 0; k < terms_.count(); ++k) {
-    if (!terms_.offers[k].opens) continue;
-    Vector<Scalar> probe(terms_.cols());
+  for (std::size_t k = 0; k < terms_->count(); ++k) {
+    if (!terms_->offers[k].opens) continue;
+    Vector<Scalar> probe(terms_->cols());
     FixedNoise().fill(probe);
-    const ErasedMap<Scalar>& A = terms_.opened[k].map;
+    const ErasedMap<Scalar>& A = terms_->opened[k].map;
     A.apply(probe, images.emplace_back(A.rows()));
   }
   return images;
@@ -92,96 +115,87 @@ std::vector<Vector<Scalar>> Planner<Scalar>::fingerprints() const {
 
 template <std::floating_point Scalar>
 bool Planner<Scalar>::renew(bool has_new_map) {
-  for (std::size_t k = 0; k < terms_.count(); ++k) {
-    if (terms_.offers[k].opens) terms_.opened[k].map.forget();
-    if (has_new_map) terms_.stated[k].map.forget();
+  for (std::size_t k = 0; k < terms_->count(); ++k) {
+    if (terms_->offers[k].opens) terms_->opened[k].map.forget();
+    if (has_new_map) terms_->stated[k].map.forget();
   }
   if (fingerprints() != fingerprints_) return false;
   if (!has_new_map) return true;
   point_.reset();
-  for (std::optional<Candidate>* candidate : {&sure_, &cheap_}) {
-    if (*candidate && (*candidate)->plan) (*candidate)->plan->renew_maps((*candidate)->wording);
+  for (Candidate& candidate : candidates_) {
+    if (candidate.plan) candidate.plan->renew_maps(candidate.wording);
   }
   return true;
 }
 
-template <std::floating_point Scalar>
-auto Planner<Scalar>::first_candidate() -> Candidate& {
-  sure_->expected = 0;
-  if (!cheap_) return *sure_;
-  if (finisher_ == sure_->method) {
-    cheap_->expected = (std::numeric_limits<double>::max)();  // It is only for lack of memory.
-    return *sure_;
-  }
-  const bool curved = is_curved(terms_);
-  for (Candidate* candidate : {&*sure_, &*cheap_}) {
-    const double known_factor = candidate->work.factor;
-    candidate->work = count_work(candidate->method, candidate->storage, candidate->wording, curved);
-    candidate->work.factor = (std::max)(candidate->work.factor, known_factor);
-    candidate->expected = candidate->work.total();
-  }
-  cheap_->expected += least_gain;
-  const bool starts_cheap = finisher_ == cheap_->method || cheap_->expected < sure_->expected;
-  return starts_cheap ? *cheap_ : *sure_;
-}
-
 /// Returns whether the solve has ended.
 template <std::floating_point Scalar>
-bool Planner<Scalar>::attempt(Candidate& candidate, Course<Scalar>& course,
-                              const Options<Scalar>& options, const WarmStart<Scalar>& start) {
-  const bool is_sure = &candidate == &*sure_;
+bool Planner<Scalar>::attempt(Place chosen, Course<Scalar>& course,
+                              const WarmStart<Scalar>& start) {
   typename Course<Scalar>::Allowance allowance;
-  allowance.forming_bytes = forming_cost(terms_, candidate.storage).bytes;
-  if (!is_sure) allowance.steps = sure_->expected / candidate.work.step;
-  if (is_sure && cheap_ && finisher_ != candidate.method)
-    allowance.factor = cheap_->expected / (std::max)(1.0, candidate.work.factors);
+  allowance.steps = least_of_surer(chosen) / chosen->work.whole_step();
+  allowance.forming_bytes = forming_cost(*terms_, chosen->storage).bytes;
+  if (chosen->storage == Storage::sparse && chosen->method != finisher_)
+    allowance.factor = least_of_others(chosen) / chosen->work.factors;
 
-  if (!candidate.plan)
-    candidate.plan = make_(candidate.method, candidate.storage, candidate.wording);
-  const bool is_reworded = !candidate.wording.is_as_stated();
-  if (is_reworded && !point_) point_.emplace(terms_);
-  if (is_reworded) point_->begin_solve(options);
+  if (!chosen->plan) chosen->plan = make_(chosen->method, chosen->storage, chosen->wording);
+  const bool is_reworded = !chosen->wording.is_as_stated();
+  if (is_reworded && !point_) point_ = std::make_unique<StatedPoint<Scalar>>(*terms_);
 
   // The rough point of cheap steps would only delay a method that starts from few active columns,
   // or from the centre.
-  const bool starts_anew = candidate.method == Method::dual_newton ||
-                           candidate.method == Method::interior ||
-                           candidate.method == Method::conic_interior;
-  const auto& best = course.best();
-  const WarmStart<Scalar> reached =
-      best ? WarmStart<Scalar>{best->x, best->z, best->p} : WarmStart<Scalar>{};
-  return course.run(*candidate.plan, candidate.wording, is_reworded ? &*point_ : nullptr,
-                    best && !starts_anew ? reached : start, allowance);
+  const bool starts_anew = chosen->method == Method::dual_newton ||
+                           chosen->method == Method::interior ||
+                           chosen->method == Method::conic_interior;
+  WarmStart<Scalar> reached;
+  if (const auto& best = course.best()) reached = {best->x, best->z, best->p};
+  return course.run(*chosen->plan, chosen->wording, is_reworded ? point_.get() : nullptr,
+                    course.best() && !starts_anew ? reached : start, allowance);
+}
+
+/// The sparse systems of all methods have much the same factor.
+template <std::floating_point Scalar>
+void Planner<Scalar>::note_refusal(Place chosen, const OverBudget& refusal) {
+  if (refusal.is_for_memory) chosen->expected = never;
+  for (Candidate& candidate : candidates_) {
+    if (refusal.is_for_memory || candidate.storage != Storage::sparse) continue;
+    candidate.work.learn_factor(refusal.cost);
+    candidate.expected = (std::max)(candidate.expected, candidate.work.total());
+  }
 }
 
 template <std::floating_point Scalar>
 Result<Scalar> Planner<Scalar>::solve(const Options<Scalar>& options,
                                       const WarmStart<Scalar>& start, const Budget& budget) {
-  constexpr double never = infinity<double>;
-  Course<Scalar> course(options, budget);
-  Candidate* candidate = &first_candidate();
-  for (;;) {
-    const bool is_sure = candidate == &*sure_;
-    Candidate* const other = !cheap_ ? nullptr : is_sure ? &*cheap_ : &*sure_;
-    const bool has_other = other && other->expected < never;
-    try {
-      if (attempt(*candidate, course, options, start) || is_sure || !has_other) break;
-      candidate->expected = course.has_stalled() ? never : count_margin * other->expected;
-    } catch (const OverBudget& refusal) {
-      if (!has_other && course.best()) return course.finish();
-      if (!has_other) throw;
-      candidate->work.factor = (std::max)(candidate->work.factor, refusal.cost.operations);
-      candidate->expected = refusal.is_for_memory ? never : candidate->work.total();
-    } catch (const OutsideDomain&) {
-      if (is_sure || !has_other) throw;
-      candidate->expected = never;
-    }
-    candidate = other;
+  for (Candidate& candidate : candidates_) {
+    const double handicap = &candidate == &candidates_.back() ? 0 : least_gain;
+    candidate.expected = candidate.method == finisher_ ? 0 : candidate.work.total() + handicap;
   }
-  Result<Scalar> result = course.finish();
-  if (result.status == Status::converged && result.inner_iterations > 0)
-    finisher_ = candidate->method;
-  return result;
+  Course<Scalar> course(options, budget);
+  const auto is_cheaper = [](const Candidate& a, const Candidate& b) {
+    return a.expected < b.expected;
+  };
+  for (;;) {
+    const auto chosen = std::min_element(candidates_.begin(), candidates_.end(), is_cheaper);
+    const double surer = least_of_surer(chosen);
+    try {
+      if (attempt(chosen, course, start) || surer == never) {
+        if (course.has_converged_by_steps()) finisher_ = chosen->method;
+        return course.finish();
+      }
+      // Methods with still cheaper steps would fare no better.
+      for (auto lesser = candidates_.begin(); lesser <= chosen; ++lesser)
+        lesser->expected = (std::max)(lesser->expected, count_margin * surer);
+      if (course.has_stalled()) chosen->expected = never;
+    } catch (const OverBudget& refusal) {
+      if (least_of_others(chosen) == never && course.best()) return course.finish();
+      if (least_of_others(chosen) == never) throw;
+      note_refusal(chosen, refusal);
+    } catch (const OutsideDomain&) {
+      if (surer == never) throw;
+      chosen->expected = never;
+    }
+  }
 }
 
 #ifdef DEFBAL_SEPARATE_COMPILATION

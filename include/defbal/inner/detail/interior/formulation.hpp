@@ -11,8 +11,9 @@ namespace defbal::detail {
 /// A problem as interior-point steps take it, with those steps and their linear system. It lasts
 /// from one solve to the next.
 struct Formulation {
-  /// `model` must outlive this.
-  Formulation(InteriorModel& model, SparseFactorization<double> sparse_factorization)
+  /// `model` must outlive this. As a template, it is compiled only where the method is used.
+  template <std::derived_from<InteriorModel> Model>
+  Formulation(Model& model, SparseFactorization<double> sparse_factorization)
       : stated(model), factorization(sparse_factorization) {}
 
   InteriorModel& stated;
