@@ -194,6 +194,14 @@ void add_portfolio(RegretTable& table, Random& random) {
   const Sparse R = risk.sparseView();
   const VectorXd losses = -0.05 - 0.03 * random.vector(assets).array();
   table.add("Portfolio", Problem{Linear{losses}, Term{L2Ball{0.05}, R}, Term{Simplex{}}});
+
+  const MatrixXd exposures = risk.topRows(factors);
+  const VectorXd own_risks = risk.bottomRows(assets).diagonal();
+  const Term limit{L2Ball{0.05}, Stack{exposures, own_risks.asDiagonal()}};
+  const MatrixXd sum = MatrixXd::Ones(1, assets);
+  table.add("Portfolio by factors", Problem{Linear{losses}, limit, Term{Simplex{}}});
+  table.add("Portfolio by bounds",
+            Problem{Linear{losses}, limit, Term{Box{1, 1}, sum}, Term{NonNegative{}}});
 }
 
 void add_matrices(RegretTable& table, Random& random) {

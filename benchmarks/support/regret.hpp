@@ -1,9 +1,9 @@
 #pragma once
 
 #include <algorithm>
-#include <chrono>
 #include <cmath>
 #include <cstdio>
+#include <ctime>
 #include <defbal/solve.hpp>
 #include <functional>
 #include <limits>
@@ -23,15 +23,14 @@ struct Timed {
   double objective = 0;
 };
 
-/// The least time of some runs, unless the first is far too slow to matter.
+/// The least processor time of some runs, unless the first is far too slow to matter.
 inline Timed timed(std::string name, double to_beat, const std::function<defbal::Result<>()>& run) {
-  using Clock = std::chrono::steady_clock;
   Timed best{std::move(name)};
   double total = 0;
   for (int trial = 0; trial < 5 && total < 0.3; ++trial) {
-    const Clock::time_point start = Clock::now();
+    const std::clock_t start = std::clock();
     const defbal::Result<> result = run();
-    const double seconds = std::chrono::duration<double>(Clock::now() - start).count();
+    const double seconds = static_cast<double>(std::clock() - start) / CLOCKS_PER_SEC;
     total += seconds;
     best.steps = result.inner_iterations;
     if (best.name.empty()) best.name = result.method;
@@ -136,7 +135,7 @@ class RegretTable {
         if ((is_wide && !may_open) || !admits(variant.method, offers) ||
             (usual & plan::variant_bit(variant.method, variant.storage)) == 0)
           continue;
-        options.time_limit = std::min(longest, (lists_rivals_ ? 4 : 1.2) * best.seconds);
+        options.time_limit = std::min(longest, (lists_rivals_ ? 4 : 2) * best.seconds);
         const Timed own = timed(
             "", best.seconds, [&] { return solve_by(*fresh_terms(), variant, is_wide, options); });
         if (lists_rivals_) {

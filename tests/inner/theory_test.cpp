@@ -134,7 +134,7 @@ TEST_CASE("the dual Newton process brings (x, w) nearer to the saddle point of t
   const Lasso lasso = random_lasso(17, 8, 20);
   const double c = GENERATE(0.3, 3.0);
   const auto f = squares(lasso);
-  const L1Norm g{lasso.nu};
+  L1Norm g{lasso.nu};
   using Columns = detail::ColumnGram<double, detail::MapOf<MatrixXd>>;
   Columns columns;
   columns.attach(f.hessian(lasso.x));

@@ -63,7 +63,8 @@ constexpr Method method_without_cones(TermList terms) {
   const WordingOffers wording = wording_offers(Method::newton, terms);
   const FunctionOffers& g = wording.g;
   if (!g.prox || (has_own_x_update(terms) && !wording.has_leading_term)) return splitting;
-  if (wording.is_stored() && g.shapes && !g.cones) return Method::interior;
+  // Without kinks there is no barrier, and the line search of Newton's method serves better.
+  if (wording.is_stored() && g.shapes && !g.cones && !g.gradient) return Method::interior;
 
   // Conjugate gradients need a step for each rank that the factor leaves out, so many groups leave
   // Newton's method no lead. Beside M = I, one factor serves the prox of f throughout.

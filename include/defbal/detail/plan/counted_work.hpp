@@ -26,8 +26,8 @@ struct CountedWork {
     step = (std::max)(step, operations_per_byte * counted.bytes);
   }
 
-  /// A step with its factorisation, if each has one.
-  double whole_step() const { return step + (factors < steps ? 0 : factor); }
+  bool factors_each_step() const { return factors >= steps; }
+  double whole_step() const { return step + (factors_each_step() ? factor : 0); }
 
   double total() const { return setup + factors * factor + steps * step; }
 };
@@ -43,6 +43,24 @@ struct TypicalRun {
   double vector_operations = 0;  ///< For each entry of x and z.
 };
 
+/// What the terms that have a gradient add up to.
+enum class SmoothPart { none, linear, curved };
+
+template <std::floating_point Scalar>
+SmoothPart smooth_part_of(const ErasedTerms<Scalar>& terms) {
+  SmoothPart found = SmoothPart::none;
+  for (const ErasedTerm<Scalar>& term : terms.stated) {
+    const ErasedSum<Scalar>& h = term.function;
+    if (!h.offers().gradient) continue;
+    if (!h.offers().quadratic || h.model().curvature(h.size()) > 0) return SmoothPart::curved;
+    const Vector<Scalar> origin = Vector<Scalar>::Zero(h.size());
+    Vector<Scalar> slope(h.size());
+    h.gradient(origin, slope);
+    if (squared_norm(slope) > 0) found = SmoothPart::linear;
+  }
+  return found;
+}
+
 template <std::floating_point Scalar>
 bool has_dense_data(const ErasedTerms<Scalar>& terms) {
   return std::any_of(terms.offers.begin(), terms.offers.end(), [](const TermOffers& term) {
@@ -52,12 +70,12 @@ bool has_dense_data(const ErasedTerms<Scalar>& terms) {
 
 /// ADMM takes dozens of steps where g is smooth or on x itself. It takes hundreds to find the
 /// active ones among rows with kinks, and more along the chains of a sparse matrix than in a dense
-/// one. It takes thousands without any curvature, and on many cones.
+/// one. It takes thousands on a linear or piecewise linear cost, and on many cones.
 template <std::floating_point Scalar>
-double typical_splitting_steps(const Wording<Scalar>& wording, bool is_curved) {
+double typical_splitting_steps(const Wording<Scalar>& wording, SmoothPart smooth) {
   const FunctionOffers& g = wording.g().offers();
   const auto cones = static_cast<double>(wording.g().work().cones + wording.f().work().cones);
-  if (g.shapes && !is_curved) return 5000;
+  if (smooth == SmoothPart::linear || (smooth == SmoothPart::none && g.shapes)) return 5000;
   if (g.gradient || wording.map().offers().identity) return 50;
   if (cones > 0) return 30 * (std::min)(cones, 100.0);
   if (!g.shapes) return 150;
@@ -160,15 +178,6 @@ SystemWork system_work(Method method, Storage storage, const Wording<Scalar>& wo
   return sparse_system_work(wording.f().work().hessian_entries, terms.cols(), terms.cols());
 }
 
-/// Whether any term bends, as one with a gradient does unless it is linear.
-template <std::floating_point Scalar>
-bool is_curved(const ErasedTerms<Scalar>& terms) {
-  return std::any_of(terms.stated.begin(), terms.stated.end(), [](const ErasedTerm<Scalar>& term) {
-    const ErasedSum<Scalar>& h = term.function;
-    return h.offers().gradient && (!h.offers().quadratic || h.model().curvature(h.size()) > 0);
-  });
-}
-
 /// A method that factors asks all maps for their entries.
 template <std::floating_point Scalar>
 Cost forming_cost(const ErasedTerms<Scalar>& terms, Storage storage) {
@@ -188,10 +197,10 @@ inline constexpr double vector_lead =
 
 template <std::floating_point Scalar>
 CountedWork count_work(Method method, Storage storage, const Wording<Scalar>& wording,
-                       bool is_curved) {
+                       SmoothPart smooth) {
   const ErasedMap<Scalar>& map = wording.map();
   const FunctionWork f = wording.f().work();
-  const TypicalRun run = typical_run(method, typical_splitting_steps(wording, is_curved));
+  const TypicalRun run = typical_run(method, typical_splitting_steps(wording, smooth));
   const double products = 2 * map.work().product;
   const SystemWork system = system_work(method, storage, wording, products + f.gradient);
 

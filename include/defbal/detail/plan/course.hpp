@@ -32,9 +32,11 @@ class Course {
   Course& operator=(const Course&) = delete;
   ~Course() = default;
 
+  double tolerance() const { return options_.tolerance; }
+
   /// How far one plan may go.
   struct Allowance {
-    double steps = infinity<double>;   ///< What the other plan costs, in the steps of this one.
+    Patience patience{infinity<double>, 0};
     double factor = infinity<double>;  ///< The operations of one factorisation.
     double forming_bytes = 0;          ///< What the entries of its implicit maps would take.
   };
@@ -43,7 +45,7 @@ class Course {
   /// if the wording is the user's own.
   bool run(Plan<Scalar>& plan, const Wording<Scalar>& wording, StatedPoint<Scalar>* point,
            const WarmStart<Scalar>& start, const Allowance& allowance) {
-    running_ = {&plan, &wording, point, totals_, Patience(allowance.steps, options_.tolerance)};
+    running_ = {&plan, &wording, point, totals_, allowance.patience};
     if (point) point->begin_solve(options_);
     limits_.limit_operations(allowance.factor);
     limits_.for_method().admit("forming the matrices", {.bytes = allowance.forming_bytes});

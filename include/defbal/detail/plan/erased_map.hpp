@@ -93,11 +93,16 @@ class ErasedMap {
     return count;
   }
 
-  /// To be called when the user's maps may have been replaced.
-  void forget() {
+  /// To be called when the user's maps may have been replaced. Returns whether each part still has
+  /// as many rows.
+  bool renew() {
+    bool has_same_rows = true;
     for (const Part& part : parts_) {
-      if (part.model) part.model->forget();
+      if (!part.model) continue;
+      part.model->forget();
+      has_same_rows &= part.model->rows() == part.rows;
     }
+    return has_same_rows;
   }
 
   /// The entries of a map of one part, which is not the identity.

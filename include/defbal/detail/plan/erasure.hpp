@@ -41,6 +41,13 @@ struct PartsOf<Stack<Maps...>> {
   static auto starts(const Stack<Maps...>& stack, Index /*rows*/) { return stack.tops_; }
 };
 
+/// A Stack within a Stack is taken apart too, so that a diagonal part does not become dense.
+template <std::floating_point Scalar, class M>
+inline constexpr StackOffers stack_offers = StackOffers::of(erased_map_offers<Scalar, M>());
+template <std::floating_point Scalar, class... Maps>
+inline constexpr StackOffers stack_offers<Scalar, Stack<Maps...>> =
+    (StackOffers{} += ... += stack_offers<Scalar, Maps>);
+
 /// Least squares in the identity, or a function without shapes, gains nothing from being opened.
 template <class F, class Scalar>
 concept Openable = CompositeFunction<F> && HasShape<OuterFunction<F>, Scalar> &&
@@ -70,13 +77,11 @@ class Erasure<P, Always, std::tuple<Blocks&...>, std::tuple<Parts&...>> {
   static constexpr std::size_t blocks = sizeof...(Blocks);
   static constexpr bool may_split = blocks > 1 && blocks == sizeof...(Parts);
 
-  template <class M>
-  static constexpr StackOffers part_offers = StackOffers::of(erased_map_offers<Scalar, M>());
   static constexpr TermOffers f_offers = term_offers<Scalar, FunctionF<P>>(offers_of_identity);
 
   static constexpr std::array<TermOffers, 2> joined = [] {
     StackOffers map;
-    ((map += part_offers<Parts>), ...);
+    ((map += stack_offers<Scalar, Parts>), ...);
     if constexpr (blocks == 1) return std::array{f_offers, term_offers<Scalar, Blocks...>(map)};
     FunctionOffers g = offers_of_zero;
     ((g = offers_of_sum(g, erased_offers<Scalar, Blocks>())), ...);
@@ -85,7 +90,7 @@ class Erasure<P, Always, std::tuple<Blocks&...>, std::tuple<Parts&...>> {
 
   static constexpr auto split = [] {
     if constexpr (may_split) {
-      return std::array{f_offers, term_offers<Scalar, Blocks>(part_offers<Parts>)...};
+      return std::array{f_offers, term_offers<Scalar, Blocks>(stack_offers<Scalar, Parts>)...};
     } else {
       return joined;
     }
@@ -94,19 +99,18 @@ class Erasure<P, Always, std::tuple<Blocks&...>, std::tuple<Parts&...>> {
  public:
   static constexpr std::uint64_t variants = variants_for(joined) | variants_for(split);
 
-  /// Where the blocks of g and the parts of M start. Terms hold only while these stay the same.
-  using Layout = std::pair<std::array<Index, blocks + 1>, std::array<Index, sizeof...(Parts) + 1>>;
+  /// Where the blocks of g start. The terms hold only while that stays the same.
+  using Layout = std::array<Index, blocks + 1>;
 
   static Layout layout(P& problem) {
-    const Index rows = problem.map.rows();
-    return {PartsOf<FunctionG<P>>::starts(problem.g, rows),
-            PartsOf<MapM<P>>::starts(problem.map, rows)};
+    return PartsOf<FunctionG<P>>::starts(problem.g, problem.map.rows());
   }
 
   static std::unique_ptr<ErasedTerms<Scalar>> terms_of(P& problem) {
     const Layout starts = layout(problem);
+    const auto tops = PartsOf<MapM<P>>::starts(problem.map, problem.map.rows());
     bool splits = false;
-    if constexpr (may_split) splits = starts.first == starts.second;
+    if constexpr (may_split) splits = starts == tops;
     const Index cols = problem.map.cols();
     auto terms = std::make_unique<ErasedTerms<Scalar>>(splits ? TermList(split) : TermList(joined),
                                                        cols, problem.equilibrate);
@@ -114,13 +118,12 @@ class Erasure<P, Always, std::tuple<Blocks&...>, std::tuple<Parts&...>> {
     const auto functions = PartsOf<FunctionG<P>>::of(problem.g);
     [&]<std::size_t... K>(std::index_sequence<K...>) {
       (add_function<K + 1>(*terms, splits ? K + 1 : 1, std::get<K>(functions),
-                           starts.first[K + 1] - starts.first[K]),
+                           starts[K + 1] - starts[K]),
        ...);
     }(std::index_sequence_for<Blocks...>{});
     auto maps = PartsOf<MapM<P>>::of(problem.map);
     for_each_part(maps, [&](auto& map, std::size_t k) {
-      add_map(*terms, terms->stated[splits ? k + 1 : 1], map,
-              starts.second[k + 1] - starts.second[k]);
+      add_parts(*terms, terms->stated[splits ? k + 1 : 1], map, tops[k + 1] - tops[k]);
     });
     return terms;
   }
@@ -153,7 +156,20 @@ class Erasure<P, Always, std::tuple<Blocks&...>, std::tuple<Parts&...>> {
                       Index rows) {
     MapModel<Scalar>* model = nullptr;
     if constexpr (!IdentityMap<M>) model = new MapAdaptor<Scalar, M>(map);
-    terms.add_map(term, model, part_offers<M>, rows);
+    terms.add_map(term, model, StackOffers::of(erased_map_offers<Scalar, M>()), rows);
+  }
+
+  template <LinearMap<Scalar> M>
+  static void add_parts(ErasedTerms<Scalar>& terms, ErasedTerm<Scalar>& term, M& map, Index rows) {
+    if constexpr (stack_offers<Scalar, M>.parts == 1) {
+      add_map(terms, term, map, rows);
+    } else {
+      auto parts = PartsOf<M>::of(map);
+      const auto tops = PartsOf<M>::starts(map, rows);
+      for_each_part(parts, [&](auto& part, std::size_t k) {
+        add_parts(terms, term, part, tops[k + 1] - tops[k]);
+      });
+    }
   }
 };
 

@@ -31,6 +31,7 @@ class MapModel {
   MapModel& operator=(const MapModel&) = delete;
   virtual ~MapModel() = default;
 
+  virtual Index rows() = 0;
   virtual void apply(VectorIn<Scalar> x, VectorOut<Scalar> out) = 0;
   virtual void apply_adjoint(VectorIn<Scalar> y, VectorOut<Scalar> out) = 0;
   virtual void solve_normal(Scalar a, Scalar c, VectorIn<Scalar> rhs, VectorOut<Scalar> out) = 0;
@@ -66,6 +67,7 @@ class MapAdaptor final : public MapModel<Scalar> {
  public:
   explicit MapAdaptor(M& map) : map_(map) {}
 
+  Index rows() override { return map_.rows(); }
   void apply(VectorIn<Scalar> x, VectorOut<Scalar> out) override;
   void apply_adjoint(VectorIn<Scalar> y, VectorOut<Scalar> out) override;
 

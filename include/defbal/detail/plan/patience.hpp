@@ -12,12 +12,15 @@ namespace defbal::detail {
 /// that are about to end go on beyond that cost, and hopeless ones end after a sixth of it.
 class Patience {
  public:
-  /// The other method costs as much as `steps` cheap ones.
-  Patience(double steps, double tolerance) : cost_(steps), tolerance_(tolerance) {}
+  /// The other method costs as much as `steps` cheap ones. Newton steps have no steady rate, as
+  /// they gain most at the end, so they go on until they have cost that much.
+  Patience(double steps, double tolerance, bool has_steady_rate = true)
+      : cost_(steps), tolerance_(tolerance), has_steady_rate_(has_steady_rate) {}
 
   /// To be called after each step.
   bool is_exhausted(double accuracy) {
     ++taken_;
+    if (!has_steady_rate_) return taken_ > cost_;
     best_ = (std::min)(best_, accuracy);
     if (taken_ >= 2 * later_.steps) {
       earlier_ = later_;
@@ -43,6 +46,7 @@ class Patience {
 
   double cost_;
   double tolerance_;
+  bool has_steady_rate_;
   double taken_ = 0;
   double best_ = infinity<double>;
   Mark earlier_, later_;

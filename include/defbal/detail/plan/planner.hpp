@@ -26,8 +26,8 @@ class Planner {
   Result<Scalar> solve(const Options<Scalar>& options, const WarmStart<Scalar>& start,
                        const Budget& budget);
 
-  /// To be called before each later solve. Returns false if a map inside a function has been
-  /// replaced, and the plans no longer hold.
+  /// To be called before each later solve. Returns false if the plans no longer hold, since a map
+  /// has other rows, or one inside a function has been replaced.
   bool renew(bool has_new_map);
 
   Method finisher() const { return finisher_; }
@@ -95,9 +95,9 @@ Planner<Scalar>::~Planner() = default;
 
 template <std::floating_point Scalar>
 void Planner<Scalar>::count() {
-  const bool curved = is_curved(*terms_);
+  const SmoothPart smooth = smooth_part_of(*terms_);
   for (Candidate& candidate : candidates_)
-    candidate.work = count_work(candidate.method, candidate.storage, candidate.wording, curved);
+    candidate.work = count_work(candidate.method, candidate.storage, candidate.wording, smooth);
 }
 
 template <std::floating_point Scalar>
@@ -116,8 +116,8 @@ std::vector<Vector<Scalar>> Planner<Scalar>::fingerprints() const {
 template <std::floating_point Scalar>
 bool Planner<Scalar>::renew(bool has_new_map) {
   for (std::size_t k = 0; k < terms_->count(); ++k) {
-    if (terms_->offers[k].opens) terms_->opened[k].map.forget();
-    if (has_new_map) terms_->stated[k].map.forget();
+    if (!terms_->opened[k].map.renew()) return false;
+    if (has_new_map && !terms_->stated[k].map.renew()) return false;
   }
   if (fingerprints() != fingerprints_) return false;
   if (!has_new_map) return true;
@@ -133,7 +133,8 @@ template <std::floating_point Scalar>
 bool Planner<Scalar>::attempt(Place chosen, Course<Scalar>& course,
                               const WarmStart<Scalar>& start) {
   typename Course<Scalar>::Allowance allowance;
-  allowance.steps = least_of_surer(chosen) / chosen->work.whole_step();
+  allowance.patience = {least_of_surer(chosen) / chosen->work.whole_step(), course.tolerance(),
+                        !chosen->work.factors_each_step()};
   allowance.forming_bytes = forming_cost(*terms_, chosen->storage).bytes;
   if (chosen->storage == Storage::sparse && chosen->method != finisher_)
     allowance.factor = least_of_others(chosen) / chosen->work.factors;
