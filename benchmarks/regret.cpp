@@ -172,10 +172,13 @@ void add_quadratic_programs(RegretTable& table, Random& random) {
       const std::string shape = ", " + std::to_string(n) + (decades > 0 ? ", bad" : "");
       const MatrixXd root = dense_design(random, 2 * n, n, decades);
       const MatrixXd P = root.transpose() * root;
-      const Quadratic f{P, random.vector(n)};
+      const VectorXd q = random.vector(n);
+      const Quadratic f{P, q};
       const MatrixXd M = random.matrix(n / 2, n);
       table.add("Box QP" + shape, Problem{f, Box{-1, 1}});
       table.add("QP with rows" + shape, Problem{f, Term{Box{-1, 1}, M}, Term{Box{-1, 1}}});
+      const Quadratic products{LinearOperator{P}, q};
+      table.add("Matrix-free QP" + shape, Problem{products, Box{-1, 1}, LinearOperator{M}});
       table.add("QP on the simplex" + shape, Problem{f, Simplex{}});
 
       Blocks<SecondOrderCone<>> cones;

@@ -19,8 +19,10 @@ VARIANTS = {
     BASELINE: ["smallest_program.cpp", "-DONLY_EIGEN", "-DWITHOUT_SOLVE"],
     "own f and g, with the core and two policies": ["smallest_program.cpp"],
     "own f and g, by `solve`": ["smallest_program.cpp", "-DBY_SOLVE"],
-    "a QP and a semidefinite program, by `solve`": ["two_solves.cpp"],
-    "the same, with separate compilation": ["two_solves.cpp", SEPARATE],
+    "one QP": ["kinds_of_problem.cpp"],
+    "one QP, with separate compilation": ["kinds_of_problem.cpp", SEPARATE],
+    "four kinds of problem": ["kinds_of_problem.cpp", "-DFOUR_KINDS"],
+    "four kinds, with separate compilation": ["kinds_of_problem.cpp", "-DFOUR_KINDS", SEPARATE],
     "the separate part, once for a program": ["../cmake/defbal.cpp", SEPARATE],
 }
 

@@ -63,13 +63,13 @@ TEST_CASE("solve prefers Newton's method only where its factor leaves out a low 
   CHECK(choice<OwnGroups, Box<>>() == detail::Method::factor_splitting);
 }
 
-TEST_CASE("solve takes Anderson for proxes and for matrix-free maps") {
+TEST_CASE("solve takes Anderson for proxes, and does without the entries of a map") {
   const Lasso lasso = random_lasso(2, 6, 10);
   check_choice(with_own_g(lasso), "anderson", lasso.x);
   check_choice(from_proxes(lasso), "anderson", lasso.x);
   Random random(4);
   const Qp qp = solvable_qp(random);
-  check_choice(matrix_free_qp(qp), "anderson", qp.x);
+  converges_to(qp.x)(solve(matrix_free_qp(qp)));
 }
 
 TEST_CASE("solve takes Newton's method with conjugate gradients where f has no x-update") {

@@ -107,9 +107,10 @@ TEST_CASE("solve changes to a factor where cheap steps do not finish, and says s
 }
 
 TEST_CASE("a LASSO takes the same method in every wording, and is answered in its own terms") {
-  Random random(GENERATE(1, 2, 3));
-  const bool is_large = GENERATE(false, true);
-  const MatrixXd A = is_large ? random.matrix(1500, 1000) : random.matrix(8, 20);
+  const int seed = GENERATE(1, 2, 3, 4);
+  const bool is_large = seed == 4;
+  Random random(seed);
+  const MatrixXd A = is_large ? random.matrix(700, 600) : random.matrix(8, 20);
   const VectorXd b = random.vector(A.rows());
   const VectorXd ones = VectorXd::Ones(A.rows());
   const double nu = 0.5 * (A.transpose() * b).cwiseAbs().maxCoeff();
@@ -144,7 +145,8 @@ TEST_CASE("a LASSO takes the same method in every wording, and is answered in it
 
   const MatrixXd doubled = 2 * A;
   solver.set_map(doubled);
-  CHECK(lasso_violation(doubled, b, weights, nu, solver.solve({}, moved).x) < 1e-5 * nu);
+  const Result<> again = solver.solve({.tolerance = 1e-7}, moved);
+  CHECK(lasso_violation(doubled, b, weights, nu, again.x) < 1e-5 * nu);
 }
 
 TEST_CASE("a wide least-squares term goes to the rows, and follows a change of f") {

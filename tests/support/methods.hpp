@@ -116,7 +116,6 @@ template <detail::AnyProblem P>
 std::vector<Method<P>> all_methods() {
   std::vector<Method<P>> methods = first_order_methods<P>();
   for (const Method<P>& method : smooth_methods<P>()) methods.push_back(method);
-  methods.push_back(planned_method<P>());
   return methods;
 }
 

@@ -61,11 +61,13 @@ std::vector<Method<P>> methods_for(const P& /*problem*/) {
 
 using Check = std::function<void(const Result<>&)>;
 
-/// Checks the result of every method.
+/// Checks the result of every method, and of `solve`.
 template <detail::AnyProblem P>
 void check_methods(const P& problem, const Check& check, const Options<>& options = {},
                    const WarmStart<>& start = {}) {
-  for (const Method<P>& method : methods_for(problem)) {
+  std::vector<Method<P>> methods = methods_for(problem);
+  methods.push_back(planned_method<P>());
+  for (const Method<P>& method : methods) {
     const Result<> result = method.solve(problem, options, start);
     CAPTURE(method.name, to_string(result.status), result.inner_iterations, result.x);
     check(result);

@@ -49,7 +49,7 @@ class Planner {
   using Place = typename std::vector<Candidate>::iterator;
 
   static constexpr double never = infinity<double>;
-  /// A method is not worth trying, before a surer one, for a gain of less than this.
+  /// The nearly exact point of Newton steps is worth a wait of so many operations.
   static constexpr double least_gain = 2e5;
   /// A method that was given up goes on if the next turns out to cost so many times its count.
   static constexpr double count_margin = 3;
@@ -169,7 +169,7 @@ template <std::floating_point Scalar>
 Result<Scalar> Planner<Scalar>::solve(const Options<Scalar>& options,
                                       const WarmStart<Scalar>& start, const Budget& budget) {
   for (Candidate& candidate : candidates_) {
-    const double handicap = &candidate == &candidates_.back() ? 0 : least_gain;
+    const double handicap = candidate.work.factors_each_step() ? 0 : least_gain;
     candidate.expected = candidate.method == finisher_ ? 0 : candidate.work.total() + handicap;
   }
   Course<Scalar> course(options, budget);

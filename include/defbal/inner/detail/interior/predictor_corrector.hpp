@@ -37,7 +37,7 @@ class PredictorCorrector {
   /// The system must have the Hessian at x.
   void step(InteriorModel& model, double c);
 
-  /// The error is in the units of the objective, with the gap added to A: see docs/methods.md.
+  /// The error is in the units of the objective, with the gap added to A: see docs/workings.md.
   InnerError error(double c) const {
     return {.U = squared_violation(c),
             .S = s_.cwiseAbs2().cwiseQuotient(system.column_weights()).sum(),
