@@ -7,11 +7,22 @@
 
 namespace lasso {
 
-/// The paper's five, in the order of its tables, and then the two that it does not have.
-enum class Method { admm, alm_fista_cd, alm_ar_fista_cd, alm_adss, alm_ar_adss, anderson, newton };
+/// The paper's five, in the order of its tables; the two that it does not have; and whichever
+/// defbal::solve takes.
+enum class Method {
+  admm,
+  alm_fista_cd,
+  alm_ar_fista_cd,
+  alm_adss,
+  alm_ar_adss,
+  anderson,
+  newton,
+  solve
+};
 
-inline constexpr std::array<std::string_view, 7> method_names{
-    "admm", "alm-fista-cd", "alm-ar-fista-cd", "alm-adss", "alm-ar-adss", "anderson", "newton"};
+inline constexpr std::array<std::string_view, 8> method_names{
+    "admm",        "alm-fista-cd", "alm-ar-fista-cd", "alm-adss",
+    "alm-ar-adss", "anderson",     "newton",          "solve"};
 
 inline constexpr std::array paper_methods{Method::admm, Method::alm_fista_cd,
                                           Method::alm_ar_fista_cd, Method::alm_adss,

@@ -15,6 +15,7 @@
 #include "defbal/outer/adaptive_relaxation.hpp"
 #include "defbal/outer/fixed_relaxation.hpp"
 #include "defbal/penalty/fixed_penalty.hpp"
+#include "defbal/solve.hpp"
 #include "methods.hpp"
 
 // `run_method` for any matrix. Only methods.cpp and methods_sparse.cpp include this.
@@ -62,6 +63,7 @@ defbal::Result<> solve_by(Method method, const Problem& problem, const MethodSet
     const defbal::FixedPenalty penalty{paper_parameters(*settings.preset, method).penalty};
     return solve_as_in_paper(method, problem, penalty, settings, options);
   }
+  if (method == Method::solve) return defbal::solve(problem, options);
   if (method == Method::anderson) return defbal::Solver{problem, defbal::Anderson{}}.solve(options);
   if (method == Method::newton) {
     defbal::Solver solver{problem, defbal::AdaptiveRelaxation{}, defbal::SemismoothNewton{}};

@@ -3,7 +3,7 @@ include(${CMAKE_CURRENT_LIST_DIR}/checks.cmake)
 set(paper_methods admm alm-fista-cd alm-ar-fista-cd alm-adss alm-ar-adss)
 
 # Every method finds the closed form, dense and sparse, and says nothing but its JSON.
-foreach(method auto anderson newton ${paper_methods})
+foreach(method auto solve anderson newton ${paper_methods})
   foreach(file identity.csv identity.svm)
     run(0 ${file} --nu 0.5 --method ${method} --json)
     expect_equal("${err}" "")

@@ -4,7 +4,7 @@ if(NOT CMAKE_BUILD_TYPE MATCHES "^(Release|RelWithDebInfo)$" OR CMAKE_CXX_FLAGS 
 endif()
 
 defbal_add_test(data .)
-target_link_libraries(test_data PRIVATE lasso_methods lasso_io)
+target_link_libraries(test_data PRIVATE lasso_methods lasso_io defbal_program_parts)
 target_include_directories(test_data PRIVATE ${PROJECT_SOURCE_DIR}/benchmarks)
 target_compile_definitions(test_data PRIVATE DEFBAL_DATA_DIR="${DEFBAL_DATA_DIR}")
 set_tests_properties(data PROPERTIES SKIP_RETURN_CODE 77)

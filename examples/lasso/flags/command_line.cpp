@@ -143,7 +143,7 @@ void add_path_flags(const Section& add, Request& request) {
 
 void add_solver_flags(const Section& add, std::string& method, MethodSettings& settings) {
   add.value("--method", "NAME",
-            "auto (default with a file), anderson, newton, or the paper's\n"
+            "auto (default with a file), solve, anderson, newton, or the paper's\n"
             "admm, alm-fista-cd, alm-ar-fista-cd, alm-adss, alm-ar-adss;\n"
             "all for those five",
             [&](Text v) {
