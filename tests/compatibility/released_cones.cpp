@@ -5,6 +5,7 @@
 #include <defbal/defbal.hpp>
 #include <type_traits>
 #include <utility>
+#include <vector>
 
 namespace {
 
@@ -50,6 +51,7 @@ void cones_and_the_solver() {
 }
 
 struct OwnNorm : L2Norm<> {
+  OwnNorm() : L2Norm<>(1) {}
   static constexpr bool diagonal_plus_low_rank = false;
 };
 
@@ -58,8 +60,8 @@ void terms_and_composed_maps() {
   const Vec b = Eigen::Vector4d(3, 4, 0, 0);
   const Mat flip = Mat::Identity(2, 2).rowwise().reverse();
   const Kronecker K{flip, Identity{2}};
-  const Composition M{Adjoint{Selection{{3, 2, 1, 0}, 4}}, LinearOperator{K}};
-  const Precomposed f{Translated{SquaredL2Norm{}, b}, Identity{4}};
+  const Composition M{Adjoint{Selection{std::vector<Index>{3, 2, 1, 0}, 4}}, LinearOperator{K}};
+  const Precomposed f{Translated{SquaredL2Norm{1.0}, b}, Identity{4}};
   const Result<> result = solve(Problem{f, Term{OwnNorm{}, M}, Term{Box{-9, 9}}});
   check(result.status == Status::converged && agree(result.x, 0.8 * b));
   check(agree(result.term(1).z, 0.8 * b) && result.term_starts.size() == 3);

@@ -75,11 +75,10 @@ class Deadline {
   void admit(const char* what, detail::Cost cost) const {
     const bool lacks_memory = !has_room_for(cost.bytes);
     if (!lacks_memory && cost.operations <= most_operations_) return;
+    // A user sees only the refusals for memory, since `solve` handles the others.
     char message[256];
-    std::snprintf(message, sizeof message,
-                  "defbal: %s needs %.3g bytes and %.3g operations, but memory_limit is %.3g", what,
-                  cost.bytes, cost.operations,
-                  memory_limit_.value_or(detail::default_memory_limit()));
+    std::snprintf(message, sizeof message, "defbal: %s needs %.3g bytes, but memory_limit is %.3g",
+                  what, cost.bytes, memory_limit_.value_or(detail::default_memory_limit()));
     throw detail::OverBudget(message, cost, lacks_memory);
   }
 

@@ -104,15 +104,18 @@ constexpr Candidates candidates_for(TermList terms) {
                               splitting == Method::transform_splitting ||
                               (splitting == Method::smooth_splitting && !prox_takes_factor);
   if (splits_cheaply) return {splitting, plain};
-  if (plain != Method::interior) return {gradient, splitting, plain};
 
-  // A dense factor soon pays for itself, and a sparse one costs as much as its interior steps. Each
-  // method takes seconds to compile, so only the likelier one is kept.
+  // L-BFGS with multipliers takes several times the steps of ADMM, and pays only where it saves a
+  // dear factor. Each method takes seconds to compile, so only the likelier ones are kept.
+  const Method piecewise = gradient == Method::piecewise_lbfgs ? gradient : Method::none;
+  if (!wording.is_stored()) return {piecewise, splitting, plain};
+  if (plain != Method::interior) return {gradient, splitting, plain};
+  // A dense factor soon pays for itself, and a sparse one costs as much as its interior steps.
   const bool splits_by_dense_factor =
       splitting == Method::factor_splitting && wording.map.implicit == 0 &&
       (wording.map.dense > 0 || wording.hessian.storage == Storage::dense);
-  if (!splits_by_dense_factor) return {gradient, plain};
-  return {gradient == Method::piecewise_lbfgs ? gradient : Method::none, splitting, plain};
+  return splits_by_dense_factor ? Candidates{piecewise, splitting, plain}
+                                : Candidates{gradient, plain};
 }
 
 /// A method with the storage of its linear systems. A set of these has a bit for each.

@@ -143,6 +143,9 @@ SystemWork normal_system_work(const Wording<Scalar>& wording, Storage storage, M
       static_cast<double>(is_diagonal ? (std::min)(map.cols(), map.long_rows()) : map.cols());
   SystemWork work{.factor = dense_cost(map.cols(), map.long_rows(), is_diagonal),
                   .solve = side * side};
+  // A system in the rows is solved by products with them, and refined.
+  constexpr double refining_products = 8;
+  if (side < static_cast<double>(map.cols())) work.solve += refining_products * map.work().product;
   // An x-update keeps its product of the rows, as its weights stay the same.
   if (method == Method::factor_splitting)
     work.setup = std::exchange(work.factor, side * side * side / 3 / dense_speed);
