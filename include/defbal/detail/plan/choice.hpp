@@ -113,6 +113,7 @@ constexpr Candidates candidates_for(TermList terms) {
   // A dense factor soon pays for itself, and a sparse one costs as much as its interior steps.
   const bool splits_by_dense_factor =
       splitting == Method::factor_splitting && wording.map.implicit == 0 &&
+      !wording.hessian.implicit &&
       (wording.map.dense > 0 || wording.hessian.storage == Storage::dense);
   return splits_by_dense_factor ? Candidates{piecewise, splitting, plain}
                                 : Candidates{gradient, plain};
