@@ -12,7 +12,7 @@ if(CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
   # A snippet may end by showing a result. Its problems are tiny, and need no optimiser.
   target_compile_options(test_docs PRIVATE -O0 -UNDEBUG)
   set_source_files_properties(${CMAKE_CURRENT_BINARY_DIR}/snippets.cpp PROPERTIES
-    COMPILE_OPTIONS -Wno-unused)
+    COMPILE_OPTIONS "-Wno-unused;-Wno-unused-parameter")
 endif()
 
 if(TARGET defbal::mpi)
