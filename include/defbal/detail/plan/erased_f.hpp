@@ -1,8 +1,8 @@
 #pragma once
 
+#include <list>
 #include <memory>
 #include <utility>
-#include <vector>
 
 #include "defbal/core/subproblem.hpp"
 #include "defbal/detail/plan/erased_map.hpp"
@@ -159,7 +159,7 @@ class SmoothF {
   ErasedSum<Scalar> leading_;
   FunctionOffers offers_;
   ErasedHessian<Scalar> hessian_;
-  std::vector<Composed> others_;
+  std::list<Composed> others_;
   double other_work_ = 0;
   Vector<Scalar> term_;
 };

@@ -22,50 +22,62 @@ template <AnyProblem P, OuterPolicy Outer, class Stepper>
 class PolicyPlan final : public Plan<typename P::Scalar> {
  public:
   using Scalar = typename P::Scalar;
-  using XUpdate = typename XUpdateType<P>::type;
 
-  PolicyPlan(std::string name, P problem, Stepper stepper, XUpdate x_update)
-      : name_(std::move(name)),
-        sub_(std::move(problem), std::move(x_update)),
-        stepper_(std::move(stepper)) {}
+  PolicyPlan(std::string&& name, std::unique_ptr<Subproblem<P>> sub, Stepper&& stepper)
+      : name_(std::move(name)), sub_(std::move(sub)), stepper_(std::move(stepper)) {}
 
   const char* name() const override { return name_.c_str(); }
 
   Result<Scalar> run(const SolveSetting<Scalar>& setting, const Limits& left) override {
-    return detail::run(sub_, stepper_, Outer{}, AutomaticPenalty{}, setting, left);
+    return detail::run(*sub_, stepper_, Outer{}, AutomaticPenalty{}, setting, left);
   }
 
   void renew_maps(const Wording<Scalar>& wording) override {
     // The terms of a smooth f remember their last products.
-    if constexpr (std::same_as<P, SmoothProblem<Scalar>>) sub_.problem.f() = wording.f();
-    sub_.problem.set_map(wording.map());
+    if constexpr (std::same_as<P, SmoothProblem<Scalar>>) sub_->problem.f() = wording.f();
+    sub_->problem.set_map(wording.map());
   }
 
-  const Complementarity& complementarity() const override { return sub_.complementarity; }
+  const Complementarity& complementarity() const override { return sub_->complementarity; }
   double natural_curvature() const override {
-    return sub_.natural_penalty * sub_.problem.gain() * sub_.problem.gain();
+    return sub_->natural_penalty * sub_->problem.gain() * sub_->problem.gain();
   }
 
  private:
   std::string name_;
-  Subproblem<P> sub_;
+  std::unique_ptr<Subproblem<P>> sub_;
   Stepper stepper_;
 };
 
+template <AnyProblem P>
+using UpdateOf = typename XUpdateType<P>::type;
+
+/// It does not depend on the method, and so is compiled once for all.
+template <AnyProblem P>
+std::unique_ptr<Subproblem<P>> subproblem_of(const Wording<typename P::Scalar>& wording,
+                                             UpdateOf<P> x_update) {
+  if constexpr (std::same_as<P, SmoothProblem<typename P::Scalar>>) {
+    return std::make_unique<Subproblem<P>>(wording.smooth_problem(), std::move(x_update));
+  } else {
+    return std::make_unique<Subproblem<P>>(wording.proximable_problem());
+  }
+}
+
 /// `Inner` is the policy whose stepper this is.
 template <class Inner, AnyProblem P, class Stepper>
-std::unique_ptr<Plan<typename P::Scalar>> plan_by(P problem, Stepper stepper,
-                                                  typename XUpdateType<P>::type x_update = {}) {
+std::unique_ptr<Plan<typename P::Scalar>> plan_by(const Wording<typename P::Scalar>& wording,
+                                                  Stepper stepper, UpdateOf<P> x_update = {}) {
   using Outer = std::conditional_t<OneLoopMethod<Inner>, EveryStep, AdaptiveRelaxation>;
   return std::make_unique<PolicyPlan<P, Outer, Stepper>>(
-      method_name<Outer, Inner>(), std::move(problem), std::move(stepper), std::move(x_update));
+      method_name<Outer, Inner>(), subproblem_of<P>(wording, std::move(x_update)),
+      std::move(stepper));
 }
 
 template <AnyProblem P>
-auto anderson_plan(P problem, typename XUpdateType<P>::type x_update = {}) {
+auto anderson_plan(const Wording<typename P::Scalar>& wording, UpdateOf<P> x_update = {}) {
   constexpr Anderson method;
-  return plan_by<Anderson>(std::move(problem), AndersonStepper<P>(method.memory, method.relaxation),
-                           std::move(x_update));
+  return plan_by<Anderson, P>(wording, AndersonStepper<P>(method.memory, method.relaxation),
+                              std::move(x_update));
 }
 
 /// The x-update of a smooth f by its own prox or argmin.
@@ -89,35 +101,34 @@ std::unique_ptr<Plan<Scalar>> make_plan(const Wording<Scalar>& wording) {
   using Map = ErasedMap<Scalar>;
 
   if constexpr (Chosen == Method::piecewise_lbfgs) {
-    return plan_by<Lbfgs>(wording.smooth_problem(), PiecewiseLbfgs<P>(Lbfgs{}.memory));
+    return plan_by<Lbfgs, P>(wording, PiecewiseLbfgs<P>(Lbfgs{}.memory));
   } else if constexpr (Chosen == Method::lbfgs || Chosen == Method::stated_lbfgs) {
-    return plan_by<Lbfgs>(wording.smooth_problem(), LbfgsStepper<P>(Lbfgs{}.memory));
+    return plan_by<Lbfgs, P>(wording, LbfgsStepper<P>(Lbfgs{}.memory));
   } else if constexpr (Chosen == Method::smooth_splitting) {
     const OwnXUpdate<Scalar> update{{wording.terms().stated[0].function, wording.map()}};
-    return anderson_plan(wording.smooth_problem(), Update::of(update));
+    return anderson_plan<P>(wording, Update::of(update));
   } else if constexpr (Chosen == Method::proximal_splitting) {
-    return anderson_plan(wording.proximable_problem());
+    return anderson_plan<ProximableProblem<Scalar>>(wording);
   } else if constexpr (Chosen == Method::transform_splitting) {
     // A sweep is so cheap that Anderson's sums, or even the residuals, would double its cost.
     constexpr Admm method{.relaxation = 1.8, .sweeps = 10};
-    return plan_by<Admm>(wording.smooth_problem(),
-                         AdmmStepper<P, SweepAdvice<P>>(method.relaxation, method.sweeps),
-                         Update::of(QuadraticUpdate<P, MapSolvedSystem<Scalar, Hessian, Map>>()));
+    return plan_by<Admm, P>(
+        wording, AdmmStepper<P, SweepAdvice<P>>(method.relaxation, method.sweeps),
+        Update::of(QuadraticUpdate<P, MapSolvedSystem<Scalar, Hessian, Map>>()));
   } else if constexpr (Chosen == Method::factor_splitting) {
     using System = NormalSystem<Scalar, Hessian, Map, Kind>;
-    return anderson_plan(wording.smooth_problem(), Update::of(QuadraticUpdate<P, System>()));
+    return anderson_plan<P>(wording, Update::of(QuadraticUpdate<P, System>()));
   } else if constexpr (Chosen == Method::dual_newton) {
     using System =
         TermColumns<Scalar, std::conditional_t<Kind == Storage::dense, DenseColumns<Scalar>,
                                                SparseColumns<Scalar>>>;
     const System columns(wording.terms().innermost(wording.has_rows(0) ? 1 : 0));
-    return plan_by<SemismoothNewton>(wording.smooth_problem(),
-                                     DualNewtonProcess<P, System>(columns));
+    return plan_by<SemismoothNewton, P>(wording, DualNewtonProcess<P, System>(columns));
   } else if constexpr (Chosen == Method::newton) {
-    return plan_by<SemismoothNewton>(wording.smooth_problem(), PrimalNewtonStepper<P, Kind>());
+    return plan_by<SemismoothNewton, P>(wording, PrimalNewtonStepper<P, Kind>());
   } else {
-    return plan_by<InteriorPoint>(wording.smooth_problem(), interior_process < P, Kind,
-                                  Chosen == Method::conic_interior > ({}));
+    return plan_by<InteriorPoint, P>(wording, interior_process < P, Kind,
+                                     Chosen == Method::conic_interior > ({}));
   }
 }
 
