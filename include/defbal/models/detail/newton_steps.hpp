@@ -14,7 +14,7 @@ enum class Guess { cold, rough, good, from_path };
 
 /// The Newton policy's process on a restricted problem, with that problem's stopping test.
 template <std::floating_point Scalar>
-class NewtonSteps : public DualNewton<double, WorkingGram<Scalar>, Terms> {
+class NewtonSteps : public DualNewton<double, WorkingGram<Scalar>, const Terms> {
  public:
   explicit NewtonSteps(const RestrictedProblem<Scalar>& problem) : problem_(problem) {}
 

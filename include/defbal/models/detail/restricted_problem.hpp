@@ -22,6 +22,10 @@ struct Terms {
     return has_l2 ? shrunk / (1 + step * l2[k]) : shrunk;
   }
 
+  void prox(VectorIn<double> v, double step, VectorOut<double> out) const {
+    for (Index k = 0; k < v.size(); ++k) out[k] = entry_prox(k, v[k], step);
+  }
+
   double entry_prox_derivative(Index k, double v, double step) const {
     if ((positive ? v : std::abs(v)) < step * l1[k]) return 0;
     return has_l2 ? 1 / (1 + step * l2[k]) : 1;
