@@ -1,6 +1,6 @@
 #include <defbal/functions/logistic.hpp>
 #include <defbal/functions/poisson.hpp>
-#include <defbal/models/lasso.hpp>
+#include <defbal/models/lasso_path.hpp>
 
 #include "data/real_data.hpp"
 
@@ -34,6 +34,23 @@ TEST_CASE("the model reaches every known optimum to 1e-8") {
     ++checked;
   }
   CHECK(checked == 24);
+}
+
+TEST_CASE("counts over ten decades are fitted by few columns, and to the end of a given grid") {
+  const auto file = lasso::io::read_dataset((data_folder() / "cases/huge_counts.csv").string());
+  const auto& A = std::get<Eigen::MatrixXd>(file.features);
+  const auto fit = defbal::lasso(A, Poisson{file.response}, 10);
+  CHECK(fit.status == Status::converged);
+  CHECK((fit.coefficients.array() != 0).count() == 7);
+  CHECK(fit.inner_iterations < 1000);
+  const Eigen::VectorXd slopes = fit.predict(A).array().exp() - file.response.array();
+  CHECK((A.transpose() * slopes).cwiseAbs().maxCoeff() == Approx(10).epsilon(0.01));
+
+  const Grid grid{.nus = {1e9, 1e8, 1e7, 1e6, 1e5, 1e4, 1e3, 100}};
+  const auto path = lasso_path(A, Poisson{file.response}, grid);
+  CHECK(path.status == Status::converged);
+  CHECK(path.steps.size() == 8);
+  CHECK(!path.saturated);
 }
 
 // From scikit-learn 1.9.1: ElasticNet(alpha, l1_ratio, tol=1e-14).fit(A, b, sample_weight).

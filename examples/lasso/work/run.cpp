@@ -86,7 +86,8 @@ Findings run(const Request& request, Console& console) {
     const bool has_classes = input.subject.family == io::Family::logistic;
     console.say(std::string("no finite model is best") +
                 (task == Task::cross_validation ? ", on all rows or in a fold" : "") +
-                ": the intercept and the features without a penalty " +
+                (request.intercept ? ": the intercept and the" : ": the") +
+                " features without a penalty " +
                 (has_classes ? "set rows of one class apart" : "set zero counts apart"));
   }
   if (input.to_predict) findings.predictions = predict(input, findings.fits.front());

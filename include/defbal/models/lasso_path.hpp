@@ -105,7 +105,7 @@ LassoPath<typename M::Coefficient> fit_path(M& model, const Grid& grid, const Bu
     if (summary.status != Status::converged) path.status = summary.status;
   };
   const std::vector<double> nus = nus_of(grid, model, budget);
-  path.saturated = PathSolver(model, nus, budget).solve(keep, M::has_loss);
+  path.saturated = PathSolver(model, nus, budget).solve(keep, M::has_loss && grid.nus.empty());
   path.coefficients.resize(model.design->cols, std::ssize(path.steps));
   path.coefficients.setFromTriplets(entries.begin(), entries.end());
   path.seconds = budget.seconds();
@@ -142,7 +142,7 @@ LassoPath<typename Source::Scalar> lasso_path(const Source& A, detail::ResponseO
   return detail::fit_path(model, grid, budget);
 }
 
-/// The same with a loss. The path ends once it is `saturated`.
+/// The same with a loss. Unless the grid lists its nus, the path ends once it is `saturated`.
 template <detail::EigenMatrix Source, detail::SmoothLoss F>
 LassoPath<typename Source::Scalar> lasso_path(const Source& A, const F& loss, const Grid& grid = {},
                                               const detail::OptionsOf<Source>& options = {}) {

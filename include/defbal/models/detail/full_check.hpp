@@ -19,10 +19,8 @@ void check_fully(const M& model, const WorkingGram<Scalar>& gram, WorkingSet<Sca
     set.note(first, gradients, nus, [&](Index j) {
       trials[0].measured = exact || trials[0].violators == 0;
       for (Index i = 0; trials[0].measured && i < gradients.cols(); ++i) {
-        const Term term = model.term(j, nus[i]);
-        const double allowed = trials[i].allowance(term.l1, model.columns.norms[j]);
-        trials[i].optimality.add(term, 0, gradients(j - first, i), allowed);
-        if (term.pull(gradients(j - first, i)) > allowed) ++trials[i].violators;
+        trials[i].add(j, true, model.term(j, nus[i]), 0, gradients(j - first, i),
+                      model.columns.norms[j]);
       }
       return trials[0].measured;
     });

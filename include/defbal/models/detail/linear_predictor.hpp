@@ -20,7 +20,8 @@ class LinearPredictor {
     if (!intercept) return;
     const double slope = slopes_.sum();
     intercept_curvature_ = first_slope_ = slopes_.lpNorm<1>();
-    unbounded_ = recedes(Vector<double>::Constant(rows, -std::copysign(1.0, slope)));
+    unbounded_ = recedes(Vector<double>::Constant(rows, -std::copysign(1.0, slope)),
+                         Vector<double>::Zero(rows));
     fit_intercept();
   }
 
@@ -41,12 +42,17 @@ class LinearPredictor {
     return result;
   }
 
-  Vector<double> curvatures() {
+  Vector<double> curvatures_at(const Vector<double>& z) const {
     Vector<double> result;
-    loss_->curvatures(z_, result);
+    loss_->curvatures(z, result);
     for (double& curvature : result)
       curvature = std::isfinite(curvature) && curvature > 0 ? curvature : 0;
     weigh(result);
+    return result;
+  }
+
+  Vector<double> curvatures() {
+    Vector<double> result = curvatures_at(z_);
     if (result.sum() > 0) intercept_curvature_ = result.sum();
     return result;
   }
@@ -97,17 +103,16 @@ class LinearPredictor {
     }
   }
 
-  /// Whether the loss falls for ever along `direction`, but for entries that are mere noise in it.
-  bool recedes(const Vector<double>& direction) {
-    constexpr double distant = 1e30;
-    const double noise = std::cbrt(loss_->precision()) * direction.cwiseAbs().maxCoeff();
-    Vector<double> signs = direction.cwiseSign();
-    for (Index i = 0; i < z_.size(); ++i) {
-      if (std::abs(direction[i]) <= noise) signs[i] = 0;
-    }
-    for (const double rise : signs.cwiseProduct(slopes_at(z_ + distant * signs)).eval()) {
-      if (!(rise <= tiny)) return false;
-    }
+  /// Whether some term rises in the end along `direction`. Entries within `noise` count as 0.
+  bool rises(const Vector<double>& direction, const Vector<double>& noise) const {
+    const Vector<double> signs = signs_of(direction, noise);
+    return !(signs.cwiseProduct(slopes_at(z_ + distant * signs)).array() <= tiny).all();
+  }
+
+  /// Whether none does, and some term falls for ever.
+  bool recedes(const Vector<double>& direction, const Vector<double>& noise) {
+    if (rises(direction, noise)) return false;
+    const Vector<double> signs = signs_of(direction, noise);
     // So far away a slope may have underflowed. A term that ends flat does so within a few of its
     // own Newton steps.
     Vector<double> steps = curvatures();
@@ -142,6 +147,11 @@ class LinearPredictor {
  private:
   /// A vectorised exponential may end at about this, and not at 0.
   static constexpr double tiny = 1e-300;
+  static constexpr double distant = 1e30;
+
+  static Vector<double> signs_of(const Vector<double>& direction, const Vector<double>& noise) {
+    return (direction.array().abs() > noise.array()).select(direction.cwiseSign(), 0);
+  }
 
   void weigh(Vector<double>& terms) const {
     for (Index i = 0; i < weights_.size(); ++i)

@@ -51,6 +51,7 @@ struct Model {
   double b_noise = 0;    ///< The rounding error of its entries, if they are computed.
   double curvature = 1;  ///< Of the loss of a typical row.
   ColumnStatistics columns;
+  Vector<double> ceilings;  ///< On the floors of each column's Allowance, once a RowCheck sets any.
 
   /// A and the options must outlive the model.
   Model(DesignSource A, VectorIn<Scalar> response, Index rows, const LassoOptions<Scalar>& given)
@@ -101,6 +102,8 @@ struct Model {
     const double size = (std::max)(b_norm, b_noise / default_tolerance<Real>);
     return {accuracy.tolerance, accuracy.absolute, size, (std::max)(zero_level, rounding)};
   }
+
+  bool b_is_noise() const { return b_norm <= 100 * b_noise; }
 
   /// Ax - b, for the coefficients of a trial on these columns.
   Vector<double> residual(Columns set, const Trial& trial) const {

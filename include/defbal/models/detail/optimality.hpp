@@ -24,7 +24,7 @@ struct Term {
   }
 };
 
-/// How large a violation may be; docs/lasso.md states the rule.
+/// How large a violation may be; a RowCheck confirms what passes only by the two floors.
 struct Allowance {
   double tolerance = 0;
   std::optional<double> absolute;
@@ -42,11 +42,12 @@ struct Allowance {
 /// whose coefficient is 0 and that violates nothing may be left out.
 class Optimality {
  public:
-  void add(const Term& term, double x, double gradient, double allowed) {
-    const double violation = term.violation(x, gradient);
+  void add_violation(double violation, double excess) {
     distance_ = (std::max)(distance_, violation);
-    if (violation > excess_ * allowed) excess_ = violation / allowed;
+    excess_ = (std::max)(excess_, excess);
+  }
 
+  void add_term(const Term& term, double x, double gradient) {
     const double value = term.l1 * std::abs(x) + term.l2 * x * x / 2;
     const double pull = (std::max)(term.pull(gradient), 0.0);
     penalty_ += value;

@@ -7,6 +7,7 @@
 
 #include "defbal/models/detail/full_check.hpp"
 #include "defbal/models/detail/restricted_solver.hpp"
+#include "defbal/models/detail/row_check.hpp"
 #include "defbal/models/lasso_fit.hpp"
 
 namespace defbal::detail {
@@ -69,6 +70,7 @@ class PathSolver {
       }
       done += kept;
       if (kept < trials_.size()) retry_ = std::move(trials_[kept].x);
+      if (kept == 0 && is_flooded()) approach(nus_[done]);
       batch = std::clamp<std::size_t>(2 * kept, 1, longest_batch());
     }
     return false;
@@ -82,11 +84,39 @@ class PathSolver {
     double started = 0;
     long outer_iterations = 0, inner_iterations = 0;
     int rounds = 0, idle_rounds = 0;
+    bool approached = false;
   };
 
   bool saturates(const Trial& trial, std::span<const double> rest) const {
     return std::sqrt(trial.squared_residual) < 1e-3 * model_.b_norm && !rest.empty() &&
            *std::max_element(rest.begin(), rest.end()) <= trial.nu;
+  }
+
+  /// Without a ridge term, a solution needs no more non-zeros than there are rows.
+  bool is_flooded() const {
+    return !effort_.approached && (retry_.array() != 0).count() > 2 * model_.design->rows;
+  }
+
+  /// Where nu is slight beside the gradient, every column lowers the loss and none is driven out.
+  /// So this starts again from the last solution, and comes down to nu by factors of 10.
+  void approach(double nu) {
+    effort_.approached = true;
+    double level = last_.nu;
+    for (Index k = 0; last_.nu == 0 && k < retry_.size(); ++k) {
+      const Index j = gram_.columns()[k];
+      const double weight = model_.term(j, 1).l1;
+      if (weight > 0) level = (std::max)(level, std::abs(model_.columns.slopes[j]) / weight);
+    }
+    if (model_.options.l1_ratio == 0 || nu < 1e-16 * level || nu > 1e-3 * level) return;
+    retry_ = last_.x;
+    for (level /= 10; level > 3 * nu && !budget_.exhausted(effort_.inner_iterations);) {
+      run_round({&level, 1}, 1);
+      count_effort(trials_[0]);
+      retry_ = std::move(trials_[0].x);
+      if (violators_ > 0 && effort_.rounds < 8) continue;
+      level /= 10;
+      effort_.rounds = 1;
+    }
   }
 
   /// A batch saves passes, and loses the solves that come after one that fails the check.
@@ -179,29 +209,38 @@ class PathSolver {
                                  trial.optimality.distance(), fraction}) == Decision::stop;
   }
 
-  /// Nothing means that the trial's nu needs another round.
-  std::optional<Status> verdict(const Trial& trial) {
+  void count_effort(const Trial& trial) {
     violators_ = trial.violators;
     effort_.outer_iterations += trial.run.outer_iterations;
     effort_.inner_iterations += trial.run.inner_iterations;
+  }
+
+  /// Nothing means that the trial's nu needs another round.
+  std::optional<Status> verdict(Trial& trial) {
+    count_effort(trial);
     if (!std::isfinite(trial.squared_residual)) return Status::numerical_failure;
     if (!trial.measured) return std::nullopt;
     const bool unbounded = start_.unbounded || trial.unbounded;
-    if (trial.optimality.excess() <= 1) return unbounded ? Status::unbounded : Status::converged;
+    if (trial.optimality.excess() <= 1) {
+      if (unbounded) return Status::unbounded;
+      const auto finding = row_check_(trial, gram_.columns());
+      if (finding == RowCheck<M>::Finding::passed) return Status::converged;
+      if (finding == RowCheck<M>::Finding::tightened) effort_.idle_rounds = 0;
+      violators_ = trial.violators;
+    }
     if (const auto status = budget_.exhausted(effort_.inner_iterations)) return status;
-    if (trial.violators == 0 && trial.finished) ++effort_.idle_rounds;
+    if (trial.violators == 0 && trial.finished) {
+      ++effort_.idle_rounds;
+      gram_.use_own_centring();
+    }
     if (effort_.idle_rounds <= 4) return std::nullopt;
     return unbounded ? Status::unbounded : Status::stalled;
   }
 
   LassoSummary summary(const Trial& trial, Status status) const {
-    double intercept = trial.intercept;
-    for (Index k = 0; k < trial.x.size(); ++k) {
-      intercept -= trial.x[k] * model_.design->mean(gram_.columns()[k]);
-    }
     return {.status = status,
             .nu = trial.nu,
-            .intercept = intercept,
+            .intercept = trial.intercept,
             .objective = model_.loss(trial) + trial.optimality.penalty(),
             .optimality_distance = trial.optimality.distance(),
             .duality_gap = trial.optimality.gap(model_.loss_gap(trial)),
@@ -217,6 +256,7 @@ class PathSolver {
   WorkingGram<Scalar> gram_{model_};
   typename M::SetSolver restricted_{model_, gram_};
   WorkingSet<Scalar> set_{model_, nus_[0], start_.columns};
+  RowCheck<M> row_check_{model_};
   PathPoint last_{0, start_.x}, before_last_;
   Vector<double> retry_;  // Where the last round left the first nu that is still open.
   Index violators_ = 0;   // Outside the set, at the last trial that was judged.

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <utility>
 
-#include "defbal/models/detail/loss_model.hpp"
+#include "defbal/models/detail/recession.hpp"
 #include "defbal/models/detail/restricted_solver.hpp"
 
 namespace defbal::detail {
@@ -65,16 +65,15 @@ class ProximalNewton {
     return (std::max)(0.7 * goal, std::clamp(0.3 * rate_, 1e-3, 0.1) * excess_);
   }
 
-  /// Ax, with a mean of 0 under the weights of these samples if there is an intercept.
-  Vector<double> image_of(const Vector<double>& x, const Samples& samples) const {
+  /// Ax, with a mean of 0 under the weights of the Gram matrix if there is an intercept.
+  Vector<double> image_of(const Vector<double>& x) const {
     Vector<double> image = gram_.unweighted_image(x);
-    image.array() -= samples.mean(image);
+    image.array() -= gram_.samples().mean(image);
     return image;
   }
 
   void start_from(Vector<double>& x) {
-    const Samples& samples = model_.design->samples;
-    while (!predictor_.move_to(image_of(x, samples).array() + intercept_) && !x.isZero(0)) {
+    while (!predictor_.move_to(image_of(x).array() + intercept_) && !x.isZero(0)) {
       x.setZero();  // A prediction along the path has left the domain.
       intercept_ = model_.null_intercept;
     }
@@ -116,7 +115,8 @@ class ProximalNewton {
   /// After a step of this length along a direction of this size. A radius far beyond that size has
   /// no effect, so it is cut before it shrinks.
   void adapt_radius(double length, double size) {
-    radius_ = length == 1 ? (std::min)(10 * radius_, 1e20 * model_.step_length)
+    const double unit = (std::max)(model_.step_length, size);
+    radius_ = length == 1 ? (std::min)(10 * radius_, 1e20 * unit)
                           : length * (std::min)(radius_, 1e6 * size);
   }
 
@@ -124,7 +124,7 @@ class ProximalNewton {
   bool move_towards(const Vector<double>& target, Vector<double>& x, bool fresh) {
     const Terms& terms = problem_.terms;
     const Vector<double> step = target - x;
-    const Vector<double> direction = image_of(step, gram_.samples());
+    const Vector<double> direction = image_of(step);
     const double rise = terms.l1.dot(target.cwiseAbs() - x.cwiseAbs()) +
                         terms.l2.dot(step.cwiseProduct(target + x)) / 2;
     const double length = predictor_.descend(direction, rise, 1);
@@ -136,14 +136,14 @@ class ProximalNewton {
     stale_rate_ = fresh ? 2 * rate_ : rate_;
     if (fresh && length > 0) adapt_radius(length, direction.cwiseAbs().maxCoeff());
     if (unpenalised_ && !receded_) {
-      const bool allowed = !terms.positive || step.minCoeff() >= 0;
-      receded_ = predictor_.recedes(predictor_.z()) || (allowed && predictor_.recedes(direction));
+      receded_ = recedes_along(model_, gram_.columns(), x, predictor_.z()) ||
+                 recedes_along(model_, gram_.columns(), step, direction);
     }
     return length > 0;
   }
 
   void measure(Trial& trial) {
-    const Samples& samples = model_.design->samples;
+    const Samples& samples = gram_.samples();
     intercept_ = samples.mean(predictor_.z());
     if constexpr (!std::same_as<Scalar, double>) {
       // What is judged is what the user gets.
@@ -154,10 +154,12 @@ class ProximalNewton {
     if (model_.options.intercept) {
       // It is solved to rounding, so this only guards against a failure of that.
       const double size = predictor_.first_slope() + predictor_.slopes().template lpNorm<1>();
-      trial.optimality.add({}, intercept_, predictor_.slopes().sum(),
-                           trial.allowance.absolute.value_or(trial.allowance.tolerance * size));
+      const double slope = predictor_.slopes().sum();
+      const double allowed = trial.allowance.absolute.value_or(trial.allowance.tolerance * size);
+      trial.optimality.add_violation(std::abs(slope), slope == 0 ? 0 : std::abs(slope) / allowed);
+      trial.optimality.add_term({}, intercept_, slope);
     }
-    trial.intercept = intercept_;
+    trial.intercept = gram_.uncentred(intercept_, trial.x);
     trial.z = predictor_.z();
   }
 
@@ -167,7 +169,7 @@ class ProximalNewton {
   RestrictedProblem<Scalar>& problem_ = quadratic_.problem();
   LinearPredictor& predictor_ = model_.predictor;
   Vector<double> gradient_;
-  double intercept_ = model_.null_intercept;  // Of the centred columns.
+  double intercept_ = model_.null_intercept;  // Of the columns as the Gram matrix centres them.
   double radius_ = 100 * model_.step_length;
   double excess_ = 0;
   double rate_ = 1;        // The share of the excess that the last step left,

@@ -59,7 +59,11 @@ struct RestrictedProblem {
     }
     const Allowance allowance = model.template allowance<double>(trial.x.cwiseAbs().dot(norms));
     for (Index k = 0; k < trial.x.size(); ++k) {
-      const double allowed = allowance(terms.l1[k], norms[k]);
+      double allowed = allowance(terms.l1[k], norms[k]);
+      if (model.ceilings.size() > 0) {
+        const double relative = allowance.tolerance * terms.l1[k];
+        allowed = (std::min)(allowed, (std::max)(relative, model.ceilings[columns[k]]));
+      }
       strictness[k] = allowed > 0 ? 1.25 / allowed : 0;  // With a margin for rounding.
     }
   }
@@ -86,7 +90,7 @@ struct RestrictedProblem {
       gradient = slopes;
       gram.add_product(trial.x, gradient);
     }
-    trial.intercept = model.b_mean;
+    trial.intercept = gram.uncentred(model.b_mean, trial.x);
     trial.squared_residual = model.b_norm * model.b_norm + trial.x.dot(gradient + slopes);
     judge(trial, gradient);
   }
@@ -97,8 +101,7 @@ struct RestrictedProblem {
     trial.allowance = model.template allowance<Scalar>(trial.reach);
     for (Index k = 0; k < trial.x.size(); ++k) {
       if (trial.x[k] == 0 && terms[k].pull(gradient[k]) <= 0) continue;
-      trial.optimality.add(terms[k], trial.x[k], gradient[k],
-                           trial.allowance(terms.l1[k], norms[k]));
+      trial.add(gram.columns()[k], false, terms[k], trial.x[k], gradient[k], norms[k]);
     }
   }
 };

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <vector>
+
 #include "defbal/core/outer_loop.hpp"
 #include "defbal/models/detail/optimality.hpp"
 
@@ -20,12 +22,19 @@ inline Vector<double> predicted(const PathPoint& earlier, const PathPoint& previ
   return (extended.array() * previous.x.array() > 0).select(extended, 0);
 }
 
+/// A violation that is allowed only by a floor of the Allowance.
+struct Doubt {
+  Index column = 0;
+  double violation = 0;
+  bool outside = false;  ///< Of the working set.
+};
+
 /// A solution of the restricted problem, and how it fares in the full one.
 struct Trial : PathPoint {
   Summary run{};
   Allowance allowance{};
   Optimality optimality{};
-  double intercept = 0;  ///< Of the centred columns.
+  double intercept = 0;
   double squared_residual = 0;
   Vector<double> z{};      ///< intercept + Ax, which is kept only for a LossModel.
   double reach = 0;        ///< The sum of |x_j| |a_j|.
@@ -33,6 +42,26 @@ struct Trial : PathPoint {
   bool measured = true;    ///< Whether `optimality` covers every column.
   bool finished = true;    ///< Whether the solve on the set was asked to go all the way.
   bool unbounded = false;  ///< Whether the objective was seen to have no minimum.
+  std::vector<Doubt> doubts{};
+
+  /// Returns a column's violation as a multiple of what is allowed.
+  double excess(const Doubt& found, double l1, double norm) {
+    if (found.violation == 0) return 0;
+    const double share = found.violation / allowance(l1, norm);
+    if (share <= 1 && !allowance.absolute && found.violation > allowance.tolerance * l1) {
+      doubts.push_back(found);
+    }
+    return share;
+  }
+
+  /// Gathers the optimality condition of column j.
+  void add(Index j, bool outside, const Term& term, double value, double gradient, double norm) {
+    const double violation = term.violation(value, gradient);
+    const double share = excess({j, violation, outside}, term.l1, norm);
+    optimality.add_violation(violation, share);
+    optimality.add_term(term, value, gradient);
+    violators += outside && share > 1;
+  }
 };
 
 }  // namespace defbal::detail

@@ -67,10 +67,18 @@ class WorkingGram {
     set_columns(std::exchange(columns_, {}));
   }
 
-  /// Ax without weights, and centred in some way if there is an intercept. Dense columns are the
-  /// faster to read as the model has them, and sparse ones as they are packed.
+  /// The model's means may be those of an outlier, and cost the other rows their digits.
+  void use_own_centring() { own_centring_ = true; }
+
+  /// The intercept for the columns as given, from that for the columns as centred here.
+  double uncentred(double intercept, const Vector<double>& x) const {
+    for (Index k = 0; k < size(); ++k) intercept -= x[k] * design_->mean(columns_[k]);
+    return intercept;
+  }
+
+  /// Ax without weights, and centred in some way if there is an intercept.
   Vector<double> unweighted_image(const Vector<double>& x) const {
-    Design& A = design_->sparse ? *design_ : *model_.design;
+    Design& A = unweighted_source();
     if (!A.sparse) return A.samples.without_roots(A.combination(columns_, x));
     Vector<double> sum = Vector<double>::Zero(A.rows + 1);
     for (const Index k : order_) {
@@ -81,7 +89,7 @@ class WorkingGram {
 
   /// The adjoint of that.
   Vector<double> unweighted_products(const Vector<double>& v) const {
-    Design& A = design_->sparse ? *design_ : *model_.design;
+    Design& A = unweighted_source();
     if (!A.sparse) return A.products(columns_, A.samples.without_roots(v));
     const Vector<double> extended = A.with_centre(A.samples.without_roots(v));
     Vector<double> result(size());
@@ -181,6 +189,12 @@ class WorkingGram {
  private:
   Index size() const { return std::ssize(columns_); }
 
+  /// Dense columns are the faster to read as the model has them, and sparse ones as they are
+  /// packed.
+  Design& unweighted_source() const {
+    return design_->sparse || own_centring_ ? *design_ : *model_.design;
+  }
+
   Column column_of_A(Index k) const {
     return design_->sparse ? packed_[k] : design_->column(columns_[k]);
   }
@@ -208,6 +222,7 @@ class WorkingGram {
   std::vector<Index> held_;     // The column of A whose entries each place of gram_ holds.
   std::vector<Index> outside_;  // The columns of whole_ that are not formed.
   double missing_ = 0, entries_ = 0;
+  bool own_centring_ = false;
   Matrix<double> gram_, whole_;
   PackedColumns packed_;
   UpdatedCholesky cholesky_;
