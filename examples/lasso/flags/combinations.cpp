@@ -54,6 +54,8 @@ void check_input(const Request& request) {
     refuse_any({{"--target", !reading.target.empty()},
                 {"--ignore", !reading.ignore.empty()},
                 {"--weights", !reading.weights.empty()},
+                {"--offset", !reading.offset.empty()},
+                {"--exposure", !reading.exposure.empty()},
                 {"--categorical", reading.text_is_categorical || !reading.categorical.empty()},
                 {"--folds", !reading.folds.empty()},
                 {"--family", reading.family != io::Family::gaussian},
@@ -72,6 +74,8 @@ void check_input(const Request& request) {
                 {"--decimal", reading.decimal_mark.has_value()}},
                "is for tables, and cannot be combined with --format svmlight");
   }
+  refuse_if(!reading.offset.empty() && !reading.exposure.empty(),
+            "--offset and --exposure both set the offset; give one");
   refuse_if(request.file == "-" && request.predict == "-",
             "standard input cannot be both the file to fit and that of --predict");
 }

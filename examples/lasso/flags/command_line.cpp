@@ -70,6 +70,10 @@ void add_input_flags(const Section& add, io::ReadOptions& reading) {
             })
       ->take_all();
   add.value("--weights", "COLUMN", "A weight for each row", [&](Text v) { reading.weights = v; });
+  add.value("--offset", "COLUMN", "Added to each row's linear predictor, also in predicting",
+            [&](Text v) { reading.offset = v; });
+  add.value("--exposure", "COLUMN", "The same with its logarithm, as for counts over unequal times",
+            [&](Text v) { reading.exposure = v; });
   add.value(
          "--categorical", "", "An indicator for each level of these, or of all text columns",
          [&](Text v) {

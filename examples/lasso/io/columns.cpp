@@ -84,13 +84,15 @@ std::map<std::size_t, Role> given_roles(const Layout& layout, const ReadOptions&
     const std::size_t column = find_column(flag, given, layout, index, report);
     if (roles.emplace(column, role).first->second != role) {
       report.fail({}, "column " + std::to_string(column + 1) +
-                          " is given to more than one of --target, --weights, --folds, --ignore "
-                          "and --categorical");
+                          " is given to more than one of --target, --weights, --folds, --offset, "
+                          "--exposure, --ignore and --categorical");
     }
   };
   if (!options.target.empty()) assign("--target", options.target, Role::target);
   if (!options.weights.empty()) assign("--weights", options.weights, Role::weight);
   if (!options.folds.empty()) assign("--folds", options.folds, Role::fold);
+  if (!options.offset.empty()) assign("--offset", options.offset, Role::offset);
+  if (!options.exposure.empty()) assign("--exposure", options.exposure, Role::offset);
   for (const std::string& given : options.ignore) assign("--ignore", given, Role::ignored);
   for (const std::string& given : options.categorical)
     assign("--categorical", given, Role::feature);
@@ -110,8 +112,9 @@ void skip_unnamed(std::size_t column, bool may_be_target, const Layout& layout, 
 
 using Columns = std::vector<std::size_t>;
 
-/// Where the features are in a file of this width that has the training file's columns, or those
-/// left as the target, the weights, the folds and the ignored ones are taken away in turn.
+/// Where the features are, and then any offset, in a file of this width that has the training
+/// file's columns, or those left as the target, the weights, the folds and the ignored ones are
+/// taken away in turn.
 std::optional<Columns> by_position(std::size_t width, const Schema& training) {
   std::vector<Role> roles = training.roles;
   if (roles.empty()) {
@@ -126,18 +129,23 @@ std::optional<Columns> by_position(std::size_t width, const Schema& training) {
   for (std::size_t column = 0; column < width; ++column) {
     if (roles[column] == Role::feature) columns.push_back(column);
   }
+  if (training.offset) columns.push_back(std::ranges::find(roles, Role::offset) - roles.begin());
   return columns;
 }
 
-Columns by_name(const Layout& layout, const Schema& training, const Report& report) {
+Columns by_name(const Layout& layout, const std::vector<std::string>& names, const Schema& training,
+                const Report& report) {
   const NameIndex index(layout, report);
   std::vector<bool> taken(layout.columns);
   Columns columns;
-  for (const std::string& name : training.names) {
+  for (const std::string& name : names) {
     const auto column = index.find(name);
     if (!column) {
+      const char* role = columns.size() < training.features ? "a feature"
+                         : training.has_exposure            ? "the exposure"
+                                                            : "the offset";
       report.fail({layout.model_line},
-                  "no column is named " + excerpt(name) + ", a feature of the model");
+                  "no column is named " + excerpt(name) + ", " + role + " of the model");
     }
     if (taken[*column]) {
       report.fail({layout.model_line, *column + 1},
@@ -149,6 +157,35 @@ Columns by_name(const Layout& layout, const Schema& training, const Report& repo
   return columns;
 }
 
+/// The features of the model, and then any offset.
+Columns match_columns(const Layout& layout, const Schema& training, Report& report) {
+  const auto positions = by_position(layout.columns, training);
+  if (!layout.names.empty() && !training.names.empty()) {
+    std::vector<std::string> names = training.names;
+    if (training.offset) names.push_back(*training.offset);
+    // Names that repeat, as those of genes do, can still be matched if nothing has moved.
+    const auto is_named = [&](std::size_t column, const std::string& name) {
+      return layout.names[column] == name;
+    };
+    const bool unmoved = positions && std::ranges::equal(*positions, names, is_named);
+    return unmoved ? *positions : by_name(layout, names, training, report);
+  }
+  if (!positions) {
+    report.fail({layout.model_line}, "found " + counted(layout.columns, "column") +
+                                         ", but the model has " +
+                                         counted(training.features, "feature") +
+                                         (training.offset ? " and an offset" : "") +
+                                         ", and there are no names in both files to match them by");
+  }
+  // A file with one column too many would otherwise pass for one that includes the target.
+  if (layout.columns != positions->size() || layout.names.empty() != training.names.empty()) {
+    report.note({}, "columns are matched by position: " + counted(training.features, "feature") +
+                        " of " + counted(layout.columns, "column") + ", starting at column " +
+                        std::to_string(positions->front() + 1));
+  }
+  return *positions;
+}
+
 }  // namespace
 
 std::vector<Role> Selection::roles(std::size_t columns) const {
@@ -157,6 +194,7 @@ std::vector<Role> Selection::roles(std::size_t columns) const {
   if (target) result[*target] = Role::target;
   if (weight) result[*weight] = Role::weight;
   if (fold) result[*fold] = Role::fold;
+  if (offset) result[*offset] = Role::offset;
   return result;
 }
 
@@ -166,6 +204,8 @@ std::vector<std::string> names_in(const ReadOptions& options) {
   names.push_back(options.target);
   names.push_back(options.weights);
   names.push_back(options.folds);
+  names.push_back(options.offset);
+  names.push_back(options.exposure);
   std::erase_if(names, [](const auto& name) { return name.empty() || is_whole_number(name); });
   return names;
 }
@@ -173,6 +213,7 @@ std::vector<std::string> names_in(const ReadOptions& options) {
 Selection select_for_training(const Layout& layout, const ReadOptions& options, Report& report) {
   const std::map<std::size_t, Role> given = given_roles(layout, options, report);
   Selection selection;
+  selection.has_exposure = !options.exposure.empty();
   const auto add_feature = [&](std::size_t column, bool is_categorical) {
     if (is_categorical) selection.levels.try_emplace(selection.features.size());
     selection.features.push_back(column);
@@ -183,6 +224,7 @@ Selection select_for_training(const Layout& layout, const ReadOptions& options, 
       if (role->second == Role::target) selection.target = column;
       if (role->second == Role::weight) selection.weight = column;
       if (role->second == Role::fold) selection.fold = column;
+      if (role->second == Role::offset) selection.offset = column;
       if (role->second == Role::feature) add_feature(column, true);
     } else if (!layout.names.empty() && layout.names[column].empty()) {
       skip_unnamed(column, lacks_target, layout, report);
@@ -207,32 +249,13 @@ Selection select_for_training(const Layout& layout, const ReadOptions& options, 
 }
 
 Selection select_for_prediction(const Layout& layout, const Schema& training, Report& report) {
-  const auto positions = by_position(layout.columns, training);
   Selection selection;
   selection.levels = training.levels;
-  if (!layout.names.empty() && !training.names.empty()) {
-    // Names that repeat, as those of genes do, can still be matched if nothing has moved.
-    const auto is_named = [&](std::size_t column, const std::string& name) {
-      return layout.names[column] == name;
-    };
-    const bool unmoved =
-        positions && std::equal(positions->begin(), positions->end(), training.names.begin(),
-                                training.names.end(), is_named);
-    selection.features = unmoved ? *positions : by_name(layout, training, report);
-    return selection;
-  }
-  if (!positions) {
-    report.fail({layout.model_line}, "found " + counted(layout.columns, "column") +
-                                         ", but the model has " +
-                                         counted(training.features, "feature") +
-                                         ", and there are no names in both files to match them by");
-  }
-  selection.features = *positions;
-  // A file with one column too many would otherwise pass for one that includes the target.
-  if (layout.columns != training.features || layout.names.empty() != training.names.empty()) {
-    report.note({}, "columns are matched by position: " + counted(training.features, "feature") +
-                        " of " + counted(layout.columns, "column") + ", starting at column " +
-                        std::to_string(positions->front() + 1));
+  selection.has_exposure = training.has_exposure;
+  selection.features = match_columns(layout, training, report);
+  if (training.offset) {
+    selection.offset = selection.features.back();
+    selection.features.pop_back();
   }
   return selection;
 }

@@ -18,6 +18,8 @@ struct Selection {
   std::optional<std::size_t> target;
   std::optional<std::size_t> weight;
   std::optional<std::size_t> fold;
+  std::optional<std::size_t> offset;
+  bool has_exposure = false;             ///< Whether the offset is the logarithm of that column.
   std::map<std::size_t, Levels> levels;  ///< By place among the features. Training fills them.
   std::map<std::size_t, Levels> labels;  ///< By column: the folds, and classes that are words.
 

@@ -24,6 +24,7 @@ struct Dataset {
   Schema schema;
   std::vector<std::string> classes;  ///< If the response is -1 and 1 for two classes, their names.
   std::vector<Eigen::Index> folds;   ///< Of each row, from 0; empty if no column names them.
+  Eigen::VectorXd offsets;           ///< Empty if there are none.
 };
 
 /// The content of a file, held in memory.
@@ -38,9 +39,9 @@ using Source = std::variant<std::string, Bytes>;
 /// Reads a table or an svmlight file by the rules of docs/files.md. Throws InputError.
 Dataset read_dataset(const Source& source, const ReadOptions& options = {});
 
-/// Reads rows to predict on. The result has the features of `training`, in their order, and
-/// no response, weights or folds. Columns are matched by name if both files have names, and
-/// otherwise by position. Roles come from `training`, not from `options`.
+/// Reads rows to predict on. The result has the features of `training`, in their order, its
+/// offsets, and no response, weights or folds. Columns are matched by name if both files have
+/// names, and otherwise by position. Roles come from `training`, not from `options`.
 Dataset read_for_prediction(const Source& source, const Dataset& training,
                             const ReadOptions& options = {});
 

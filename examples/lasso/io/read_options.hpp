@@ -49,10 +49,12 @@ struct ReadOptions {
   Family family = Family::gaussian;
   std::string folds;             ///< Empty: no column names the folds.
   std::optional<Format> format;  ///< --format table|svmlight; recognised unless set
+  std::string offset;            ///< Empty: no column is added to the linear predictor.
+  std::string exposure;          ///< In place of `offset`: a column whose logarithm is added.
 
   bool names_columns() const {
     return !(target.empty() && weights.empty() && folds.empty() && ignore.empty() &&
-             categorical.empty());
+             categorical.empty() && offset.empty() && exposure.empty());
   }
 };
 

@@ -25,9 +25,9 @@ inline const char* skip_plain_text(const char* at, const char* end, char separat
   return std::find_if(at, end, [=](char c) { return c == separator || c == '"' || c == '\t'; });
 }
 
-/// Turns a row of a table into numbers: the features, then the target, the fold and the weight if
-/// selected. A category or a label becomes the number of its level, and in training new levels join
-/// the selection.
+/// Turns a row of a table into numbers: the features, then the target, the offset, the fold and the
+/// weight if selected. A category or a label becomes the number of its level, and in training new
+/// levels join the selection.
 class RowParser {
  public:
   RowParser(const Layout& layout, Selection& selection, DecimalMark& mark, const Report& report)
@@ -38,6 +38,7 @@ class RowParser {
         slots_(layout.columns, unused) {
     for (const std::size_t column : selection.features) slots_[column] = value_count_++;
     if (selection.target) slots_[*selection.target] = value_count_++;
+    if (selection.offset) slots_[*selection.offset] = value_count_++;
     if (selection.fold) slots_[*selection.fold] = value_count_++;
     if (selection.weight) slots_[*selection.weight] = value_count_++;
   }
@@ -109,6 +110,7 @@ class RowParser {
   }
 
   std::size_t value_count() const { return value_count_; }
+  std::size_t slot(std::size_t column) const { return slots_[column]; }
   std::size_t level_count() const { return level_count_; }
 
  private:
@@ -151,7 +153,8 @@ class RowParser {
       advice =
           "; pass --family logistic if the target has two classes, or choose another column with "
           "--target";
-    } else if (is_text && selection_.target && column != selection_.weight) {
+    } else if (is_text && selection_.target && column != selection_.weight &&
+               column != selection_.offset) {
       advice = "; pass --categorical " + number + " if the column holds categories, or --ignore " +
                number + " to leave it out";
     }

@@ -8,7 +8,7 @@
 
 namespace lasso::io {
 
-enum class Role : char { feature, target, weight, fold, ignored };
+enum class Role : char { feature, target, weight, fold, ignored, offset };
 
 /// The values of a categorical feature, each with its number in the order of appearance.
 using Levels = std::map<std::string, std::size_t>;
@@ -21,6 +21,8 @@ struct Schema {
   std::map<std::size_t, Levels> levels;   ///< Of those among them that are categorical.
   std::optional<char> decimal_mark;       ///< If the table showed one.
   std::optional<std::size_t> index_base;  ///< 0 or 1 for svmlight.
+  std::optional<std::string> offset{};    ///< The name of that column; empty without a header.
+  bool has_exposure = false;              ///< Whether the offset is the column's logarithm.
 };
 
 }  // namespace lasso::io

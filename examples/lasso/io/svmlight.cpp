@@ -181,11 +181,14 @@ Dataset read_svmlight(Lines& lines, const ReadOptions& options, const Schema* tr
   if (!training &&
       (options.names_columns() || options.text_is_categorical || options.drop_incomplete)) {
     report.fail({},
-                "an svmlight file has no columns for --target, --weights, --folds, --ignore, "
-                "--categorical or --drop-incomplete");
+                "an svmlight file has no columns for --target, --weights, --folds, --offset, "
+                "--exposure, --ignore, --categorical or --drop-incomplete");
   }
   if (training && !training->levels.empty()) {
     report.fail({}, "svmlight cannot hold the model's categories; give a table");
+  }
+  if (training && training->offset) {
+    report.fail({}, "svmlight cannot hold the model's offset; give a table");
   }
   SvmlightParser parser(options, training, report);
   lines.stream_from(1);

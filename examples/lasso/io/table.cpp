@@ -96,6 +96,12 @@ GrowingMatrix read_rows(Lines& lines, const Layout& layout, Selection& selection
       target.add(row[selection.features.size()], {number, *column + 1},
                  is_word ? std::optional(record[*column]) : std::nullopt);
     }
+    if (selection.has_exposure) {
+      double& exposure = row[parser.slot(*selection.offset)];
+      if (exposure <= 0)
+        report.fail({number, *selection.offset + 1}, "the exposure is not positive");
+      exposure = std::log(exposure);
+    }
     if (selection.weight) {
       const double weight = row[parser.value_count() - 1];
       if (weight < 0) report.fail({number, *selection.weight + 1}, "the weight is negative");
@@ -133,7 +139,7 @@ Layout layout_for_prediction(Lines& lines, ReadOptions options, const Schema& tr
                              Report& report) {
   // In a lone column, "1,5" is one number and "New York" one level.
   std::string candidates(separators);
-  if (training.features == 1) {
+  if (training.features == 1 && !training.offset) {
     if (training.decimal_mark == ',' || options.decimal_mark == ',') std::erase(candidates, ',');
     const auto has_space = [](const auto& level) {
       return level.first.find(' ') != std::string::npos;
@@ -169,6 +175,7 @@ Dataset read_table(Lines& lines, const ReadOptions& options, const Schema* train
   if (selection.fold) {
     for (const double fold : rows.take_last_column()) data.folds.push_back(std::lround(fold));
   }
+  if (selection.offset) data.offsets = rows.take_last_column();
   if (selection.target) data.response = rows.take_last_column();
   data.classes = target.finish(data.response);
   data.features = std::move(rows).finish();
@@ -183,6 +190,10 @@ Dataset read_table(Lines& lines, const ReadOptions& options, const Schema* train
                  selection.levels,
                  mark.known(),
                  std::nullopt};
+  if (selection.offset) {
+    data.schema.offset = layout.names.empty() ? "" : layout.names[*selection.offset];
+    data.schema.has_exposure = selection.has_exposure;
+  }
   if (!selection.levels.empty()) expand_categories(selection, data);
   return data;
 }

@@ -93,6 +93,9 @@ Input load_input(const Request& request, Console& console) {
     input.to_predict.emplace(io::read_for_prediction(request.predict, data, reading));
     for (const std::string& note : input.to_predict->notes) console.say(note);
   }
+  if (input.subject.family == io::Family::gaussian && data.offsets.size() > 0) {
+    data.response -= data.offsets;
+  }
   if (input.subject.is_normalized) {
     Eigen::VectorXd nothing;  // Classes and counts have no unit to scale.
     Eigen::VectorXd& b = input.subject.family == io::Family::gaussian ? data.response : nothing;
@@ -109,6 +112,7 @@ std::vector<double> predict(const Input& input, const Fit& fit) {
       response += coefficient / (input.scales ? input.scales->columns[j] : 1) * A.col(j);
     }
     if (input.scales) response *= input.scales->response;
+    if (input.to_predict->offsets.size() > 0) response += input.to_predict->offsets;
     for (double& value : response) value = mean_of(input.subject.family, value);
     return std::vector<double>(response.begin(), response.end());
   };

@@ -12,7 +12,7 @@
 namespace lasso {
 
 struct Input {
-  io::Dataset data;  ///< Scaled, if there are scales.
+  io::Dataset data;  ///< Scaled, if there are scales. A gaussian response is less its offsets.
   std::optional<Scales> scales{};
   Subject subject{};
   Eigen::VectorXd penalty_weights{};  ///< Empty if none was given.

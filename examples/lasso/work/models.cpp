@@ -5,6 +5,7 @@
 
 #include "defbal/functions/logistic.hpp"
 #include "defbal/functions/poisson.hpp"
+#include "defbal/functions/translated.hpp"
 #include "defbal/models/lasso.hpp"
 #include "defbal/models/lasso_cv.hpp"
 #include "defbal/models/lasso_path.hpp"
@@ -70,9 +71,13 @@ Findings findings_of(const defbal::LassoPath<>& path, const Request& request) {
 template <std::copy_constructible Work>
 auto with_data(const Input& input, Work work) {
   const Eigen::VectorXd& b = input.data.response;
+  const Eigen::VectorXd& offsets = input.data.offsets;
   const auto with_matrix = [&](const auto& A) {
-    if (input.subject.family == io::Family::logistic) return work(A, defbal::Logistic{b});
-    if (input.subject.family == io::Family::poisson) return work(A, defbal::Poisson{b});
+    const auto with_loss = [&](const auto& loss) {
+      return offsets.size() > 0 ? work(A, defbal::Translated{loss, -offsets}) : work(A, loss);
+    };
+    if (input.subject.family == io::Family::logistic) return with_loss(defbal::Logistic{b});
+    if (input.subject.family == io::Family::poisson) return with_loss(defbal::Poisson{b});
     return work(A, b);
   };
   return std::visit(with_matrix, input.data.features);
