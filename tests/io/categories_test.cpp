@@ -67,10 +67,32 @@ TEST_CASE("text is refused with its remedies, which never include ignoring the t
   CHECK(mentions(refusal("1 1:2\n", coding_text), "no columns for"));
 }
 
-TEST_CASE("an identifier is refused, and a long one before it is read to the end") {
+TEST_CASE("many levels take one entry for each row") {
+  std::string text = "y,a,town,b\n";
+  for (int row = 0; row < 20'000; ++row) {
+    text += "1," + std::to_string(row % 2) + ",t" + std::to_string(1000 + 7 * row % 1000) + ",2\n";
+  }
+  const Dataset data = read_dataset(Bytes{text}, coding_text);
+  const auto& A = std::get<Eigen::SparseMatrix<double>>(data.features);
+  REQUIRE(A.cols() == 1002);
+  CHECK(A.nonZeros() == 50'000);
+  int matches = 0;
+  for (int row = 0; row < 20'000; ++row) {
+    matches += A.coeff(row, 0) == row % 2 && A.coeff(row, 1 + 7 * row % 1000) == 1 &&
+               A.coeff(row, 1001) == 2;
+  }
+  CHECK(matches == 20'000);
+}
+
+TEST_CASE("levels that differ only in stray punctuation get a note") {
+  CHECK(mentions(notes_of(parsed(regions + "1,west.,2\n", coding_text)), "\"west.\" also occurs"));
+  CHECK(parsed("y,grade\n1,A\n2,A+\n3,A-\n", coding_text).notes.empty());
+}
+
+TEST_CASE("an identifier is refused") {
   std::string text = "y,id\n";
-  for (int row = 0; row < 50'000; ++row) text += "1,p" + std::to_string(row) + '\n';
-  CHECK(mentions(refusal(text + "a,ragged,row\n", coding_text), "is an identifier"));
+  for (int row = 0; row < 2000; ++row) text += "1,p" + std::to_string(row) + '\n';
+  CHECK(mentions(refusal(text, coding_text), "is an identifier"));
   CHECK(refusal(text.substr(0, text.find("1,p20")), coding_text) ==
         "line 1, column 2: \"id\" has 20 levels in 20 rows, so it is an identifier and not a "
         "category; pass --ignore 2");

@@ -11,11 +11,16 @@ namespace lasso::io {
 namespace {
 
 void note_twins(const Levels& levels, Place place, Report& report) {
-  std::set<std::string> lowercase;
+  std::set<std::string> lowercase, unpunctuated;
   std::vector<std::string_view> beyond_ascii;
   for (const auto& entry : levels) {
     const std::string& level = entry.first;
     const char* twin = nullptr;
+    // Signs are kept, since the grades A, A+ and A- are meant to differ.
+    std::string bare = ascii_lowercase(level);
+    bare.erase(bare.find_last_not_of(".,;:!?'\" ") + 1);
+    bare.erase(0, bare.find_first_not_of(",;:'\" "));
+    if (!unpunctuated.insert(bare).second) twin = " also occurs with other punctuation,";
     if (!lowercase.insert(ascii_lowercase(level)).second)
       twin = " also occurs in another letter case,";
     if (std::ranges::any_of(level, [](char byte) { return (byte & 0x80) != 0; })) {
@@ -29,6 +34,39 @@ void note_twins(const Levels& levels, Place place, Report& report) {
     if (twin)
       return report.note(place, "the level " + excerpt(level) + twin + " as a level of its own");
   }
+}
+
+/// Fills Eigen's arrays directly, by a counting sort of the rows of each categorical column.
+void fill_indicators(const Eigen::MatrixXd& coded, const Selection& selection,
+                     Eigen::SparseMatrix<double>& matrix) {
+  matrix.resizeNonZeros(coded.size());
+  int* start = matrix.outerIndexPtr();
+  const auto put = [&](int& position, int row, double value) {
+    matrix.innerIndexPtr()[position] = row;
+    matrix.valuePtr()[position++] = value;
+  };
+  for (std::size_t feature = 0; feature < selection.features.size(); ++feature) {
+    const auto values = coded.col(static_cast<Eigen::Index>(feature));
+    const auto levels = selection.levels.find(feature);
+    if (levels == selection.levels.end()) {
+      start[1] = start[0];
+      ++start;
+      for (int row = 0; row < values.size(); ++row) {
+        if (values[row] != 0) put(*start, row, values[row]);
+      }
+      continue;
+    }
+    std::vector<int> next(levels->second.size());  // For each level, its count and then its place.
+    for (const double number : values) ++next[static_cast<std::size_t>(number)];
+    for (const auto& [level, number] : levels->second) {
+      start[1] = start[0] + std::exchange(next[number], start[0]);
+      ++start;
+    }
+    for (int row = 0; row < values.size(); ++row) {
+      put(next[static_cast<std::size_t>(values[row])], row, 1);
+    }
+  }
+  matrix.resizeNonZeros(*start);
 }
 
 }  // namespace
@@ -51,28 +89,27 @@ void check_levels(const Layout& layout, const Selection& selection, std::size_t 
 }
 
 void expand_categories(const Selection& selection, Dataset& data) {
-  const auto& coded = std::get<Eigen::MatrixXd>(data.features);
-  Eigen::Index width = coded.cols();
-  for (const auto& [feature, levels] : selection.levels) width += std::ssize(levels) - 1;
-  Eigen::MatrixXd expanded(coded.rows(), width);
   std::vector<std::string> names;
   for (std::size_t feature = 0; feature < selection.features.size(); ++feature) {
-    const auto values = coded.col(static_cast<Eigen::Index>(feature)).array();
     const std::string name = data.names.empty() || data.names[feature].empty()
                                  ? "column " + std::to_string(selection.features[feature] + 1)
                                  : data.names[feature];
     if (!selection.levels.contains(feature)) {
-      expanded.col(std::ssize(names)) = values;
       names.push_back(name);
       continue;
     }
-    for (const auto& [level, number] : selection.levels.at(feature)) {
-      expanded.col(std::ssize(names)) = (values == static_cast<double>(number)).cast<double>();
-      names.emplace_back(name).append("=").append(level);
+    for (const auto& level : selection.levels.at(feature)) {
+      names.emplace_back(name).append("=").append(level.first);
     }
   }
-  data.features = std::move(expanded);
   data.names = std::move(names);
+
+  const Eigen::MatrixXd coded = std::get<Eigen::MatrixXd>(std::move(data.features));
+  auto& matrix =
+      data.features.emplace<Eigen::SparseMatrix<double>>(coded.rows(), std::ssize(data.names));
+  fill_indicators(coded, selection, matrix);
+  // Dense columns are the faster to fit while few of their entries are 0.
+  if (matrix.cols() <= 4 * coded.cols()) data.features = Eigen::MatrixXd(matrix);
 }
 
 }  // namespace lasso::io

@@ -11,6 +11,7 @@ void check_levels(const Layout& layout, const Selection& selection, std::size_t 
                   Report& report);
 
 /// Replaces each column of level numbers by an indicator for each level, in alphabetical order.
+/// The matrix becomes sparse if it would otherwise be several times as large.
 void expand_categories(const Selection& selection, Dataset& data);
 
 }  // namespace lasso::io

@@ -15,7 +15,8 @@ namespace lasso::io {
 
 /// At least one row and one feature; every number is finite, and no weight is negative.
 struct Dataset {
-  std::variant<Eigen::MatrixXd, Eigen::SparseMatrix<double>> features;  ///< Sparse for svmlight.
+  /// Sparse for svmlight, and for a table with many levels.
+  std::variant<Eigen::MatrixXd, Eigen::SparseMatrix<double>> features;
   Eigen::VectorXd response;
   Eigen::VectorXd weights;         ///< Empty if there are none.
   std::vector<std::string> names;  ///< UTF-8, one per feature; empty without header or categories.

@@ -111,7 +111,6 @@ class RowParser {
 
   std::size_t value_count() const { return value_count_; }
   std::size_t slot(std::size_t column) const { return slots_[column]; }
-  std::size_t level_count() const { return level_count_; }
 
  private:
   static constexpr std::size_t unused = static_cast<std::size_t>(-1);
@@ -125,7 +124,6 @@ class RowParser {
       refuse(record, column,
              "the level " + excerpt(level->first) + " is not among the rows that were fitted");
     }
-    if (is_new) ++level_count_;
     return level->second;
   }
 
@@ -176,7 +174,6 @@ class RowParser {
   const Report& report_;
   std::vector<std::size_t> slots_;  ///< For each column, its place among the values.
   std::size_t value_count_ = 0;
-  std::size_t level_count_ = 0;
 };
 
 }  // namespace lasso::io

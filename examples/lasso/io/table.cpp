@@ -107,8 +107,7 @@ GrowingMatrix read_rows(Lines& lines, const Layout& layout, Selection& selection
       if (weight < 0) report.fail({number, *selection.weight + 1}, "the weight is negative");
       if (weight > 0) has_positive_weight = true;
     }
-    if ((rows.rows() + 1) * (parser.value_count() + parser.level_count()) > limits.values) {
-      check_levels(layout, selection, rows.rows() + 1, report);
+    if ((rows.rows() + 1) * parser.value_count() > limits.values) {
       report.fail({number}, "more than the limit of " + counted(limits.values, "number"));
     }
     if (oddities.first_gap == 0) oddities.first_gap = blank_line;
