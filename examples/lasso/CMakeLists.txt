@@ -32,7 +32,8 @@ defbal_add_program(lasso main.cpp ${heavy_sources}
   output/console.cpp output/csv.cpp output/destinations.cpp output/output_file.cpp
   output/pictures.cpp output/summary.cpp
   plot/chart.cpp plot/scale.cpp
-  work/findings.cpp work/input.cpp work/labels.cpp work/run.cpp work/seeded_problem.cpp)
+  work/findings.cpp work/input.cpp work/labels.cpp work/penalty.cpp work/run.cpp
+  work/seeded_problem.cpp)
 target_link_libraries(lasso PRIVATE lasso_io lasso_methods CLI11::CLI11 nlohmann_json::nlohmann_json)
 target_compile_definitions(lasso PRIVATE DEFBAL_PROJECT_VERSION="${PROJECT_VERSION}")
 set_target_properties(lasso PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)

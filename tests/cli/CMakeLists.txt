@@ -10,7 +10,8 @@ function(defbal_add_program_test program name)
   endif()
 endfunction()
 
-foreach(name methods models families offsets paths reading tables prediction refusals files text)
+foreach(name methods models families offsets penalties paths reading tables prediction refusals
+             files text)
   defbal_add_program_test(lasso ${name})
 endforeach()
 defbal_add_program_test(paper_tables paper_tables)

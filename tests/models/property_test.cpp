@@ -3,16 +3,6 @@
 namespace defbal::test {
 namespace {
 
-void check_survives(const Regression& data, const LassoFit<>& fit, const LassoOptions<>& options) {
-  const Reference reference(data.A, data.b, fit, options);
-  const double size = data.b.squaredNorm();
-  CHECK(reference.relative <= 1.01 * options.tolerance);
-  CHECK((reference.intercept_slope <= 1e-8 || data.A.rows() <= 2));
-  CHECK(fit.objective == Approx(reference.objective).epsilon(1e-8).margin(1e-14 * size));
-  CHECK(fit.optimality_distance ==
-        Approx(reference.distance).margin(1e-9 * data.A.norm() * data.b.norm()));
-}
-
 TEST_CASE("awkward problems converge, and survive an independent check") {
   for (int seed = 0; seed < 200; ++seed) {
     CAPTURE(seed);

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 #include <defbal/models/lasso_cv.hpp>
+#include <map>
+#include <vector>
 
 #include "support/catch.hpp"
 #include "support/random.hpp"
@@ -15,6 +17,17 @@ using Sparse = Eigen::SparseMatrix<double>;
 
 inline double difference(const VectorXd& a, const VectorXd& b) {
   return (a - b).lpNorm<Eigen::Infinity>();
+}
+
+/// The size of a slope, unless a limit bars the way down. It is infinite beyond a limit.
+inline double within_limits(const LassoOptions<>& options, Index j, double x, double slope) {
+  constexpr double none = detail::infinity<double>;
+  const double lower = options.positive                  ? 0
+                       : options.lower_limits.size() > 0 ? options.lower_limits[j]
+                                                         : -none;
+  const double upper = options.upper_limits.size() > 0 ? options.upper_limits[j] : none;
+  if (x < lower || x > upper) return none;
+  return x == (slope > 0 ? lower : upper) ? 0 : std::abs(slope);
 }
 
 /// The documented model at a fit, computed from its formula in extended precision.
@@ -51,21 +64,41 @@ struct Reference {
       intercept_slope =
           static_cast<double>(std::abs((w * residual).sum()) / std::sqrt(w.sum())) / b_length;
     }
+    // Each column's slope without the L1 term, and that term's weight.
+    VectorXd slope(A.cols()), l1(A.cols()), lengths(A.cols());
+    std::map<Index, std::vector<Index>> groups;
     for (Index j = 0; j < A.cols(); ++j) {
       const Wide column = centred(A.col(j));
+      lengths[j] = length(column);
       const double s =
-          options.standardize ? length(column) / std::sqrt(static_cast<double>(w.sum())) : 1;
-      const double l1 = fit.nu * static_cast<double>(v[j]) * options.l1_ratio * s;
+          options.standardize ? lengths[j] / std::sqrt(static_cast<double>(w.sum())) : 1;
       const double l2 = fit.nu * static_cast<double>(v[j]) * (1 - options.l1_ratio) * s * s;
       const double x = fit.coefficients[j];
-      const double slope = static_cast<double>((w * column * residual).sum()) + l2 * x;
-      double violation = (options.positive ? -slope : std::abs(slope)) - l1;
-      if (x != 0) violation = std::abs(slope + (x > 0 ? l1 : -l1));
-      if (options.positive && x < 0) violation = detail::infinity<double>;
-      objective += l1 * std::abs(x) + l2 * x * x / 2;
-      distance = std::max(distance, violation);
-      if (violation > 1e-15 * b_length * A.col(j).norm()) {
-        per_length = std::max(per_length, violation / length(column));
+      l1[j] = fit.nu * static_cast<double>(v[j]) * options.l1_ratio * s;
+      slope[j] = static_cast<double>((w * column * residual).sum()) + l2 * x;
+      objective += l2 * x * x / 2;
+      groups[options.groups.empty() ? j : options.groups[j]].push_back(j);
+    }
+    for (const auto& [label, members] : groups) {
+      double h = 0, pull = 0, squares = 0;
+      for (const Index j : members) {
+        l1[j] *= std::sqrt(static_cast<double>(members.size()));
+        h = std::hypot(h, l1[j] * fit.coefficients[j]);
+        if (l1[j] > 0) pull = std::hypot(pull, slope[j] / l1[j]);
+      }
+      objective += h;
+      for (const Index j : members) {
+        const double x = fit.coefficients[j];
+        double violation = slope[j];
+        if (l1[j] > 0)
+          violation =
+              h > 0 ? slope[j] + l1[j] * l1[j] * x / h : slope[j] * std::max(0.0, 1 - 1 / pull);
+        violation = within_limits(options, j, x, violation);
+        if (l1[j] > 0) squares += violation * violation;
+        distance = std::max({distance, violation, std::sqrt(squares)});
+        if (violation > 1e-15 * b_length * A.col(j).norm()) {
+          per_length = std::max(per_length, violation / lengths[j]);
+        }
       }
     }
     relative = per_length / b_length;
@@ -88,6 +121,17 @@ inline Regression regression(Random& random, Index rows, Index cols, double corr
   data.b = data.A.leftCols(used) * random.vector(used);
   data.b += 0.5 * random.vector(rows);
   return data;
+}
+
+inline void check_survives(const Regression& data, const LassoFit<>& fit,
+                           const LassoOptions<>& options) {
+  const Reference reference(data.A, data.b, fit, options);
+  const double size = data.b.squaredNorm();
+  CHECK(reference.relative <= 1.01 * options.tolerance);
+  CHECK((reference.intercept_slope <= 1e-8 || data.A.rows() <= 2));
+  CHECK(fit.objective == Approx(reference.objective).epsilon(1e-8).margin(1e-14 * size));
+  CHECK(fit.optimality_distance ==
+        Approx(reference.distance).margin(1e-9 * data.A.norm() * data.b.norm()));
 }
 
 inline void thin_out(Random& random, MatrixXd& A, double density) {

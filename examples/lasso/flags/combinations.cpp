@@ -37,6 +37,9 @@ std::string model_flag(const Request& request) {
                       {"--l1-ratio", request.l1_ratio.has_value()},
                       {"--weights", !request.reading.weights.empty()},
                       {"--penalty-weight", !request.penalty_weights.empty()},
+                      {"--limit", !request.limits.empty()},
+                      {"--groups", !request.groups.empty()},
+                      {"--group-levels", request.group_levels},
                       {"--path", request.path},
                       {"--cv", request.folds.has_value()},
                       {"--folds", !request.reading.folds.empty()}});
@@ -76,6 +79,10 @@ void check_input(const Request& request) {
   }
   refuse_if(!reading.offset.empty() && !reading.exposure.empty(),
             "--offset and --exposure both set the offset; give one");
+  refuse_if(request.group_levels && !reading.text_is_categorical && reading.categorical.empty(),
+            "--group-levels needs --categorical");
+  refuse_if(request.group_levels && !request.groups.empty(),
+            "--groups and --group-levels both set the groups; give one");
   refuse_if(request.file == "-" && request.predict == "-",
             "standard input cannot be both the file to fit and that of --predict");
 }

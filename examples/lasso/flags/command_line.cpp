@@ -121,6 +121,13 @@ void add_model_flags(const Section& add, Request& request) {
   add.value("--penalty-weight", "COLUMN=V", "Multiply one feature's penalty by V; may be repeated",
             [&](Text v) { request.penalty_weights.push_back(values::penalty_weight(v)); })
       ->take_all();
+  add.value("--limit", "COLUMN=LOW:HIGH", "Keep one coefficient within these; may be repeated",
+            [&](Text v) { request.limits.push_back(values::limit(v)); })
+      ->take_all();
+  add.value("--groups", "LABEL,...", "A label for each feature; equal labels enter together",
+            [&](Text v) { request.groups = values::comma_separated(v); });
+  add.flag("--group-levels", request.group_levels,
+           "Make the indicators of each categorical column one group");
 }
 
 void add_path_flags(const Section& add, Request& request) {

@@ -16,6 +16,11 @@ struct PenaltyWeight {
   double weight = 1;
 };
 
+struct Limit {
+  std::string column;
+  double lower = 0, upper = 0;
+};
+
 /// The command line. What was not given is empty, so that a flag with no effect can be refused.
 struct Request {
   std::string file;  ///< Empty for the built-in problem.
@@ -32,6 +37,9 @@ struct Request {
   bool positive = false;
   std::optional<double> l1_ratio;
   std::vector<PenaltyWeight> penalty_weights;
+  std::vector<Limit> limits;
+  std::vector<std::string> groups;  ///< A label for each feature.
+  bool group_levels = false;
 
   bool path = false;
   std::vector<double> nus;

@@ -98,6 +98,22 @@ PenaltyWeight penalty_weight(std::string_view text) {
   return {std::string(text.substr(0, equals)), non_negative(text.substr(equals + 1))};
 }
 
+Limit limit(std::string_view text) {
+  const std::size_t equals = text.rfind('='), colon = text.rfind(':');
+  expect(equals > 0 && equals < colon && colon != text.npos, "COLUMN=LOW:HIGH", text);
+  const auto side = [&](std::string_view part, double sign) {
+    if (part.empty()) return sign * HUGE_VAL;
+    const double given = io::take_prefix(part, "-") ? -1 : 1;
+    const std::string word = io::ascii_lowercase(part);
+    const auto size = word == "inf" || word == "+inf" ? HUGE_VAL : unsigned_number<double>(part);
+    expect(size.has_value(), "COLUMN=LOW:HIGH, where each side is a number or empty", text);
+    expect(*size == 0 || given == sign, "limits with LOW <= 0 <= HIGH", text);
+    return *size == 0 ? 0 : sign * *size;
+  };
+  return {std::string(text.substr(0, equals)),
+          side(text.substr(equals + 1, colon - equals - 1), -1), side(text.substr(colon + 1), 1)};
+}
+
 std::string svg_path(std::string_view text) {
   expect(io::ascii_lowercase(text).ends_with(".svg"), "a file name that ends in .svg", text);
   return std::string(text);

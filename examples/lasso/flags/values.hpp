@@ -23,6 +23,7 @@ std::size_t choice(std::string_view text, const std::vector<std::string_view>& c
 std::vector<std::string> comma_separated(std::string_view text);
 char separator(std::string_view text);
 PenaltyWeight penalty_weight(std::string_view text);
+Limit limit(std::string_view text);
 std::string svg_path(std::string_view text);
 
 }  // namespace lasso::values

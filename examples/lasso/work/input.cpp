@@ -27,23 +27,6 @@ Subject subject_of(const Request& request, const io::Dataset& data) {
           .classes = data.classes};
 }
 
-Eigen::VectorXd penalty_weights_of(const Request& request, const Labels& features) {
-  if (request.penalty_weights.empty()) return {};
-  Eigen::VectorXd weights = Eigen::VectorXd::Ones(static_cast<Eigen::Index>(features.size()));
-  std::set<std::size_t> seen;
-  for (const auto& [column, weight] : request.penalty_weights) {
-    const std::vector<std::size_t> matches = features.matching(column);
-    const std::string about = "--penalty-weight: " + io::excerpt(column);
-    if (matches.empty()) throw std::invalid_argument(about + " is not a feature");
-    if (matches.size() > 1)
-      throw std::invalid_argument(
-          about + " repeats; give the column's number, or COLUMN=LEVEL for a category");
-    if (!seen.insert(matches[0]).second) throw std::invalid_argument(about + " is given twice");
-    weights[static_cast<Eigen::Index>(matches[0])] = weight;
-  }
-  return weights;
-}
-
 void check_folds(const Request& request, const io::Dataset& data) {
   const auto rows = static_cast<std::size_t>(data.response.size());
   const std::string asked = "--cv " + std::to_string(request.folds.value_or(0));
@@ -86,7 +69,6 @@ Input load_input(const Request& request, Console& console) {
   io::Dataset& data = input.data;
   for (const std::string& note : data.notes) console.say(note);
   input.subject = subject_of(request, data);
-  input.penalty_weights = penalty_weights_of(request, input.subject.features);
   check_folds(request, data);
 
   if (!request.predict.empty()) {
@@ -101,6 +83,7 @@ Input load_input(const Request& request, Console& console) {
     Eigen::VectorXd& b = input.subject.family == io::Family::gaussian ? data.response : nothing;
     input.scales = std::visit([&](auto& A) { return normalize(A, b); }, data.features);
   }
+  input.penalty = penalty_of(request, input.subject.features, data.schema, input.scales);
   return input;
 }
 

@@ -8,6 +8,7 @@
 #include "output/console.hpp"
 #include "scaling.hpp"
 #include "work/findings.hpp"
+#include "work/penalty.hpp"
 
 namespace lasso {
 
@@ -15,7 +16,7 @@ struct Input {
   io::Dataset data;  ///< Scaled, if there are scales. A gaussian response is less its offsets.
   std::optional<Scales> scales{};
   Subject subject{};
-  Eigen::VectorXd penalty_weights{};  ///< Empty if none was given.
+  Penalty penalty{};
   std::optional<io::Dataset> to_predict{};
 };
 

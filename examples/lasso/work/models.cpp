@@ -20,8 +20,11 @@ defbal::LassoOptions<> options_of(const Request& request, const Input& input) {
                                  .standardize = request.standardize,
                                  .positive = request.positive,
                                  .sample_weights = input.data.weights,
-                                 .penalty_weights = input.penalty_weights,
-                                 .absolute_tolerance = settings.absolute_tolerance};
+                                 .penalty_weights = input.penalty.weights,
+                                 .absolute_tolerance = settings.absolute_tolerance,
+                                 .groups = input.penalty.groups,
+                                 .lower_limits = input.penalty.lower_limits,
+                                 .upper_limits = input.penalty.upper_limits};
   if (request.l1_ratio) options.l1_ratio = *request.l1_ratio;
   if (settings.tolerance) options.tolerance = *settings.tolerance;
   if (settings.max_iterations) options.max_iterations = *settings.max_iterations;

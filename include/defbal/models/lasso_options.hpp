@@ -2,6 +2,7 @@
 
 #include <functional>
 #include <optional>
+#include <vector>
 
 #include "defbal/core/options.hpp"
 
@@ -20,7 +21,8 @@ struct LassoProgress {
 ///     min 1/2 sum_i w_i (b_i - intercept - a_i'x)^2
 ///         + nu sum_j v_j (r |s_j x_j| + (1 - r)/2 (s_j x_j)^2).
 ///
-/// With a loss, its term i at intercept + a_i'x takes the place of half the square.
+/// With a loss, its term i at intercept + a_i'x takes the place of half the square. For a
+/// group of m columns, the sum of v_j |s_j x_j| becomes sqrt(m) times the length of v s x.
 template <std::floating_point Scalar = double>
 struct LassoOptions {
   bool intercept = false;  ///< Whether to fit one. It is never penalised.
@@ -40,6 +42,14 @@ struct LassoOptions {
   double time_limit = Limits{}.time_limit;        ///< Seconds, for the whole call.
   /// Never called from two threads at once.
   std::function<Decision(const LassoProgress&)> callback{};
+
+  /// A label for each column. Those with equal labels enter and leave the model together. Empty
+  /// stands for labels that all differ.
+  std::vector<Index> groups{};
+  /// One per column, with lower <= 0 <= upper; empty or infinite for none. Like `positive`, they
+  /// are only for columns that share their group with no other.
+  Vector<Scalar> lower_limits{};
+  Vector<Scalar> upper_limits{};
 };
 
 }  // namespace defbal

@@ -59,9 +59,18 @@ double max_nu_of(M& model, const Budget& budget) {
   // No nu makes ridge regression sparse: it starts where a ratio of 0.001 would.
   const double ratio = model.options.l1_ratio > 0 ? model.options.l1_ratio : 1e-3;
   double largest = 0;
+  if (const Groups& groups = model.groups; !groups.empty()) {
+    Vector<double> weights;
+    model.l1_weights(0, gradient.size(), weights);
+    for (Index g = 0; g < groups.count(); ++g) {
+      if (groups[g].empty() || weights[groups[g][0]] == 0) continue;
+      largest = (std::max)(largest, holding_nu(model, groups[g], weights, gradient.data()));
+    }
+    return largest;
+  }
   for (Index j = 0; j < gradient.size(); ++j) {
     const double weight = model.weight(j) * model.scale(j) * ratio;
-    const double pull = Term{.positive = model.options.positive}.pull(gradient[j]);
+    const double pull = model.term(j, 0).pull(gradient[j]);
     if (weight > 0 && model.columns.norms[j] > 0) largest = (std::max)(largest, pull / weight);
   }
   return largest;

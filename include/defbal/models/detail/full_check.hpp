@@ -5,6 +5,7 @@
 
 #include "defbal/models/detail/trial.hpp"
 #include "defbal/models/detail/working_gram.hpp"
+#include "defbal/models/detail/working_groups.hpp"
 #include "defbal/models/detail/working_set.hpp"
 
 namespace defbal::detail {
@@ -14,8 +15,16 @@ namespace defbal::detail {
 /// that fails may be left unmeasured.
 template <AnyModel M, std::floating_point Scalar>
 void check_fully(const M& model, const WorkingGram<Scalar>& gram, WorkingSet<Scalar>& set,
-                 std::span<const double> nus, std::span<Trial> trials, bool exact) {
+                 WorkingGroups<Scalar>& groups, std::span<const double> nus,
+                 std::span<Trial> trials, bool exact) {
+  // The columns of a group may lie in any block of a pass.
+  Matrix<double> whole(model.groups.empty() ? 0 : model.design->cols, std::ssize(trials));
   const auto note = [&](Index first, const Eigen::Ref<const Matrix<double>>& gradients) {
+    if (whole.size() > 0) {
+      whole.middleRows(first, gradients.rows()) = gradients;
+      if (first + gradients.rows() == whole.rows()) groups.note(whole, trials);
+      return;
+    }
     set.note(first, gradients, nus, [&](Index j) {
       trials[0].measured = exact || trials[0].violators == 0;
       for (Index i = 0; trials[0].measured && i < gradients.cols(); ++i) {

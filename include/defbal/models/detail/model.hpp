@@ -4,6 +4,7 @@
 #include <string>
 
 #include "defbal/models/detail/design_source.hpp"
+#include "defbal/models/detail/groups.hpp"
 #include "defbal/models/detail/trial.hpp"
 #include "defbal/models/lasso_options.hpp"
 
@@ -18,12 +19,29 @@ void require_weights(const std::string& name, const Vector<Scalar>& weights, con
   require_non_negative(("each of " + name).c_str(), weights.minCoeff());
 }
 
+/// `side` is -1 for lower limits, and 1 for upper ones.
+template <std::floating_point Scalar>
+void require_limits(const std::string& name, const Vector<Scalar>& limits, int side, Index cols) {
+  if (limits.size() == 0) return;
+  require_size(("the size of " + name).c_str(), limits.size(), "the number of columns of A", cols);
+  const std::string each = "each of " + name;
+  for (const double limit : limits) {
+    require(side * limit >= 0, each.c_str(), side < 0 ? "at most 0" : "at least 0", limit);
+  }
+}
+
 template <std::floating_point Scalar>
 void validate_model(Index rows, Index cols, const LassoOptions<Scalar>& options) {
   require_positive("the number of rows of A", static_cast<double>(rows));
   require_positive("the number of columns of A", static_cast<double>(cols));
   require_weights("sample_weights", options.sample_weights, "the number of rows of A", rows);
   require_weights("penalty_weights", options.penalty_weights, "the number of columns of A", cols);
+  require_limits("lower_limits", options.lower_limits, -1, cols);
+  require_limits("upper_limits", options.upper_limits, 1, cols);
+  if (!options.groups.empty()) {
+    require_size("the size of groups", std::ssize(options.groups), "the number of columns of A",
+                 cols);
+  }
   require(options.l1_ratio >= 0 && options.l1_ratio <= 1, "l1_ratio", "in [0, 1]",
           options.l1_ratio);
   require(options.tolerance > 0 && options.tolerance < 1, "tolerance", "in (0, 1)",
@@ -51,6 +69,7 @@ struct Model {
   double b_noise = 0;    ///< The rounding error of its entries, if they are computed.
   double curvature = 1;  ///< Of the loss of a typical row.
   ColumnStatistics columns;
+  Groups groups;
   Vector<double> ceilings;  ///< On the floors of each column's Allowance, once a RowCheck sets any.
 
   /// A and the options must outlive the model.
@@ -76,8 +95,12 @@ struct Model {
 
   Term term(Index j, double nu) const {
     const double factor = nu * weight(j) * scale(j);
-    return {factor * options.l1_ratio, factor * (1 - options.l1_ratio) * scale(j),
-            options.positive};
+    Term term{factor * options.l1_ratio * groups.root(j),
+              factor * (1 - options.l1_ratio) * scale(j)};
+    if (options.lower_limits.size() > 0) term.lower = options.lower_limits[j];
+    if (options.upper_limits.size() > 0) term.upper = options.upper_limits[j];
+    if (options.positive) term.lower = 0;
+    return term;
   }
 
   /// term(j, 1).l1 for consecutive columns.
@@ -89,7 +112,10 @@ struct Model {
     if (options.standardize) {
       out.array() *= columns.norms.segment(first, count).array() / std::sqrt(design->samples.total);
     }
+    for (Index k = 0; !groups.empty() && k < count; ++k) out[k] *= groups.root(first + k);
   }
+
+  bool has_limits() const { return options.lower_limits.size() + options.upper_limits.size() > 0; }
 
   /// For coefficients of the type Real. `reach` is the sum of |x_j| |a_j|, which sets the rounding
   /// error of Ax. Where that dwarfs b, A is so ill-conditioned that a violation within rounding
@@ -130,6 +156,7 @@ struct Model {
     columns = design->statistics(b);
     columns.norms = columns.norms.cwiseSqrt();
     check_columns();
+    groups = Groups(options, columns.norms);
   }
 
  private:

@@ -4,7 +4,7 @@
 #include <optional>
 
 #include "defbal/core/outer_loop.hpp"
-#include "defbal/models/detail/restricted_problem.hpp"
+#include "defbal/models/detail/newton_system.hpp"
 #include "defbal/outer/adaptive_relaxation.hpp"
 
 namespace defbal::detail {
@@ -14,7 +14,7 @@ enum class Guess { cold, rough, good, from_path };
 
 /// The Newton policy's process on a restricted problem, with that problem's stopping test.
 template <std::floating_point Scalar>
-class NewtonSteps : public DualNewton<double, WorkingGram<Scalar>, const Terms> {
+class NewtonSteps : public DualNewton<double, NewtonSystem<Scalar>, const Terms> {
  public:
   explicit NewtonSteps(const RestrictedProblem<Scalar>& problem) : problem_(problem) {}
 
@@ -23,7 +23,7 @@ class NewtonSteps : public DualNewton<double, WorkingGram<Scalar>, const Terms> 
               const Limits& limits) {
     Vector<double> slopes = problem_.slopes;  // At 0.
     if (!problem_.origin.isZero(0)) problem_.gram.add_product(-problem_.origin, slopes);
-    this->start(problem_.gram, problem_.terms, slopes, x, gradient);
+    this->start(system_, problem_.terms, slopes, x, gradient);
     guess_ = guess;
     goal_ = goal;
     best_excess_ = infinity<double>;
@@ -65,9 +65,10 @@ class NewtonSteps : public DualNewton<double, WorkingGram<Scalar>, const Terms> 
   }
 
  private:
-  bool is_factored() const { return problem_.gram.is_formed(); }
+  bool is_factored() const { return system_.is_factored(); }
 
   const RestrictedProblem<Scalar>& problem_;
+  NewtonSystem<Scalar> system_{problem_};
   Guess guess_ = Guess::cold;
   double goal_ = 1, best_excess_ = 0, idleness_ = 0, last_U_ = 0;
 };

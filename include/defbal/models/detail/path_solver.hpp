@@ -92,9 +92,13 @@ class PathSolver {
            *std::max_element(rest.begin(), rest.end()) <= trial.nu;
   }
 
-  /// Without a ridge term, a solution needs no more non-zeros than there are rows.
+  bool has_groups() const { return !model_.groups.empty(); }
+
+  /// Without a ridge term, a solution needs no more columns, or groups, than there are rows.
   bool is_flooded() const {
-    return !effort_.approached && (retry_.array() != 0).count() > 2 * model_.design->rows;
+    const auto support = static_cast<double>((retry_.array() != 0).count());
+    return !effort_.approached &&
+           support > 2 * model_.groups.mean_size() * static_cast<double>(model_.design->rows);
   }
 
   /// Where nu is slight beside the gradient, every column lowers the loss and none is driven out.
@@ -140,7 +144,9 @@ class PathSolver {
     for (std::size_t i = 0; i < nus.size(); ++i) {
       Trial& trial = trials_[i];
       trial.nu = nus[i];
-      trial.x = i == 0 && retry_.size() > 0 ? retry_ : predicted(*earlier, *previous, trial.nu);
+      trial.x = i == 0 && retry_.size() > 0
+                    ? retry_
+                    : predicted(*earlier, *previous, trial.nu, has_groups());
       Guess guess = effort_.rounds == 0 ? Guess::cold : complete ? Guess::good : Guess::rough;
       if (0.8 * previous->nu <= trial.nu && trial.nu < previous->nu) guess = Guess::from_path;
       restricted_.solve(trial, guess, aim, static_cast<double>(open.size() - i),
@@ -151,7 +157,7 @@ class PathSolver {
     ++effort_.rounds;
     const long steps = effort_.inner_iterations + trials_[0].run.inner_iterations;
     const bool exact = aim != Aim::rough || model_.options.callback || budget_.exhausted(steps);
-    check_fully(model_, gram_, set_, nus, trials_, exact);
+    check_fully(model_, gram_, set_, groups_, nus, trials_, exact);
   }
 
   /// How many columns the set may have beside the support of x.
@@ -163,6 +169,7 @@ class PathSolver {
     // pay, since there the solves are what costs, unless the columns are short and sparse.
     double least = std::clamp((A.rows > 10 * A.cols ? 5 : 0.7) * std::sqrt(A.cols), 40.0, 200.0);
     if (A.sparse && A.entries < 50 * static_cast<double>(A.cols)) least = 400;
+    least = (std::max)(least, 4 * model_.groups.mean_size());
     // A set that the support has filled is far too small.
     const double wanted = (std::max)(least, (support > 0.9 * present ? 1.5 : 0.3) * support);
     // Growth in late rounds makes sure that they end.
@@ -174,11 +181,15 @@ class PathSolver {
   /// the end of the path, where the neighbours of members no longer look promising.
   void add_whole_columns(std::vector<Index>& columns, const Vector<double>& x) {
     const Index batch = whole_column_batch(*model_.design, x.size());
+    if (has_groups()) {
+      groups_.choose(columns, Vector<double>::Ones(x.size()), batch, -infinity<double>);
+      return;
+    }
     set_.admit(columns, (std::min)(violators_, batch));
     if (violators_ >= batch) return;
     if (Trial scout{{nus_.back(), x}}; scout.nu < trials_[0].nu) {
       restricted_.solve(scout, Guess::cold, Aim::full, 1, budget_.remaining(0));
-      check_fully(model_, gram_, set_, nus_.last(1), {&scout, 1}, false);
+      check_fully(model_, gram_, set_, groups_, nus_.last(1), {&scout, 1}, false);
     }
     set_.admit(columns, batch - violators_);
   }
@@ -190,7 +201,8 @@ class PathSolver {
     const Vector<double>& x = retry_.size() > 0 ? retry_ : last_.x;
     std::vector<Index> columns = gram_.columns();
     if (whole) add_whole_columns(columns, x);
-    const bool complete = whole || set_.choose(columns, x, room(x), least_nu);
+    const bool complete = whole || (has_groups() ? groups_.choose(columns, x, room(x), least_nu)
+                                                 : set_.choose(columns, x, room(x), least_nu));
     for (Vector<double>* point : {&last_.x, &before_last_.x, &retry_}) {
       if (point != &last_.x && point->size() == 0) continue;
       for (Index k = 0; k < point->size(); ++k) {
@@ -256,6 +268,7 @@ class PathSolver {
   WorkingGram<Scalar> gram_{model_};
   typename M::SetSolver restricted_{model_, gram_};
   WorkingSet<Scalar> set_{model_, nus_[0], start_.columns};
+  WorkingGroups<Scalar> groups_{model_, nus_[0], start_.columns};
   RowCheck<M> row_check_{model_};
   PathPoint last_{0, start_.x}, before_last_;
   Vector<double> retry_;  // Where the last round left the first nu that is still open.

@@ -21,8 +21,8 @@ class ProximalNewton {
   /// As RestrictedSolver::solve.
   void solve(Trial& trial, Guess guess, Aim aim, double open, const Limits& limits) {
     const Budget budget(limits);
-    start_from(trial.x);
     problem_.set_up(trial);
+    start_from(trial.x);
     // Only without a penalty can the minimum be at infinity.
     unpenalised_ = problem_.terms.l1.isZero(0) && problem_.terms.l2.isZero(0);
     double best = excess_ = problem_.excess(trial.x, gradient_);
@@ -125,10 +125,8 @@ class ProximalNewton {
     const Terms& terms = problem_.terms;
     const Vector<double> step = target - x;
     const Vector<double> direction = image_of(step);
-    const double rise = terms.l1.dot(target.cwiseAbs() - x.cwiseAbs()) +
-                        terms.l2.dot(step.cwiseProduct(target + x)) / 2;
-    const double length = predictor_.descend(direction, rise, 1);
-    x = length == 1 ? target : x + length * step;
+    const double length = predictor_.descend(direction, terms.rise(x, target), 1);
+    x = length == 1 ? target : (x + length * step).cwiseMax(terms.lower).cwiseMin(terms.upper);
     find_gradient();
 
     const double before = std::exchange(excess_, problem_.excess(x, gradient_));

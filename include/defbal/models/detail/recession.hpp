@@ -44,7 +44,8 @@ bool recedes_along(LossModel<Scalar>& model, Columns columns, Vector<double> ste
 
   Vector<double> effects(step.size());
   for (Index k = 0; k < step.size(); ++k) {
-    if (model.options.positive && step[k] < 0) step[k] = 0;
+    const Term term = model.term(columns[k], 0);
+    if (std::isfinite(step[k] < 0 ? term.lower : term.upper)) step[k] = 0;
     effects[k] = std::abs(step[k]) * model.columns.norms[columns[k]];
   }
   if (recedes()) return true;

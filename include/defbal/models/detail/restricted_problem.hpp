@@ -3,34 +3,11 @@
 #include <algorithm>
 #include <cmath>
 
+#include "defbal/models/detail/terms.hpp"
 #include "defbal/models/detail/trial.hpp"
 #include "defbal/models/detail/working_gram.hpp"
 
 namespace defbal::detail {
-
-/// The Terms of a working set, as a separable function.
-struct Terms {
-  Vector<double> l1, l2;
-  bool positive = false;
-  bool has_l2 = false;
-
-  Term operator[](Index k) const { return {l1[k], l2[k], positive}; }
-
-  double entry_prox(Index k, double v, double step) const {
-    const double threshold = step * l1[k];
-    const double shrunk = v - (std::min)(positive ? v : (std::max)(v, -threshold), threshold);
-    return has_l2 ? shrunk / (1 + step * l2[k]) : shrunk;
-  }
-
-  void prox(VectorIn<double> v, double step, VectorOut<double> out) const {
-    for (Index k = 0; k < v.size(); ++k) out[k] = entry_prox(k, v[k], step);
-  }
-
-  double entry_prox_derivative(Index k, double v, double step) const {
-    if ((positive ? v : std::abs(v)) < step * l1[k]) return 0;
-    return has_l2 ? 1 / (1 + step * l2[k]) : 1;
-  }
-};
 
 /// A model on its working set alone, for one nu, with the model's stopping test.
 template <std::floating_point Scalar>
@@ -42,20 +19,28 @@ struct RestrictedProblem {
   Vector<double> slopes{}, norms{};
   Vector<double> strictness{};  ///< Makes a violation a multiple of what is allowed.
 
-  void set_up(const Trial& trial) {
+  /// Also brings the trial within its limits.
+  void set_up(Trial& trial) {
     const Columns columns = gram.columns();
-    for (Vector<double>* v : {&terms.l1, &terms.l2, &slopes, &norms, &strictness}) {
+    for (Vector<double>* v :
+         {&terms.l1, &terms.l2, &terms.lower, &terms.upper, &slopes, &norms, &strictness}) {
       v->resize(trial.x.size());
     }
     origin.setZero(trial.x.size());
-    terms.positive = model.options.positive;
     terms.has_l2 = model.options.l1_ratio < 1;
     for (Index k = 0; k < trial.x.size(); ++k) {
       const Term term = model.term(columns[k], trial.nu);
       terms.l1[k] = term.l1;
       terms.l2[k] = term.l2;
+      terms.lower[k] = term.lower;
+      terms.upper[k] = term.upper;
+      trial.x[k] = std::clamp(trial.x[k], term.lower, term.upper);
       slopes[k] = model.columns.slopes[columns[k]];
       norms[k] = model.columns.norms[columns[k]];
+    }
+    terms.spans.assign(model.groups.empty() || trial.nu == 0 ? 0 : columns.size(), 0);
+    for (std::size_t k = 0; k < terms.spans.size(); k += terms.spans[k]) {
+      terms.spans[k] = std::ssize(model.groups[model.groups.of(columns[k])]);
     }
     const Allowance allowance = model.template allowance<double>(trial.x.cwiseAbs().dot(norms));
     for (Index k = 0; k < trial.x.size(); ++k) {
@@ -77,10 +62,21 @@ struct RestrictedProblem {
   /// At most 1 at a solution.
   double excess(const Vector<double>& x, const Vector<double>& gradient) const {
     double largest = 0;
-    for (Index k = 0; k < x.size(); ++k) {
-      largest = (std::max)(largest, strictness[k] * terms[k].violation(x[k], gradient[k]));
+    for (Index k = 0; k < x.size(); k += terms.span(k)) {
+      largest = (std::max)(largest, terms.span(k) == 1
+                                        ? strictness[k] * terms[k].violation(x[k], gradient[k])
+                                        : group_excess(k, x.data() + k, gradient.data() + k));
     }
     return largest;
+  }
+
+  /// Of the group that starts at place k.
+  double group_excess(Index k, const double* x, const double* gradient) const {
+    double squares = 0;
+    terms.group(k).violations(x, gradient, [&](Index j, double violation) {
+      squares += strictness[k + j] * violation * (strictness[k + j] * violation);
+    });
+    return std::sqrt(squares);
   }
 
   void measure(Trial& trial, Vector<double>& gradient) const {
@@ -99,9 +95,13 @@ struct RestrictedProblem {
   void judge(Trial& trial, const Vector<double>& gradient) const {
     trial.reach = trial.x.cwiseAbs().dot(norms);
     trial.allowance = model.template allowance<Scalar>(trial.reach);
-    for (Index k = 0; k < trial.x.size(); ++k) {
-      if (trial.x[k] == 0 && terms[k].pull(gradient[k]) <= 0) continue;
-      trial.add(gram.columns()[k], false, terms[k], trial.x[k], gradient[k], norms[k]);
+    for (Index k = 0; k < trial.x.size(); k += terms.span(k)) {
+      if (terms.span(k) > 1) {
+        trial.add_group(&gram.columns()[k], false, terms.group(k), &trial.x[k], gradient.data() + k,
+                        model.columns.norms);
+      } else if (trial.x[k] != 0 || terms[k].pull(gradient[k]) > 0) {
+        trial.add(gram.columns()[k], false, terms[k], trial.x[k], gradient[k], norms[k]);
+      }
     }
   }
 };

@@ -48,12 +48,17 @@ class RestrictedSolver {
       const double by_gram = forming + needed * work.gram_sweep();
       const bool on_gram = gram.is_formed() || (gram.can_form() && by_gram < by_residual);
       const double by_sweeps = on_gram ? by_gram : by_residual;
-      const double by_newton = gram.can_form() ? forming + steps * work.newton_step()
-                                               : work.iterated_newton(problem_.terms.has_l2);
+      const bool groups = problem_.terms.has_groups();
+      double by_newton = gram.can_form()
+                             ? forming + steps * (groups ? work.by_columns() : work.newton_step())
+                             : work.iterated_newton(problem_.terms.has_l2);
+      const bool on_rows =
+          groups && work.can_reduce_to_rows() && steps * work.by_rows() < by_newton;
+      if (on_rows) by_newton = steps * work.by_rows();
       // A limit that was set with Newton steps in mind must not be used up by sweeps.
       const bool newton = aim == Aim::full_by_newton || by_newton < by_sweeps ||
                           4 * needed + spent > static_cast<double>(limits.max_iterations);
-      const bool forms = !gram.is_formed() && gram.can_form() && (newton || on_gram);
+      const bool forms = !gram.is_formed() && gram.can_form() && (newton ? !on_rows : on_gram);
       if (forms) gram.form();
       if (forms || (newton && swept > 0)) sweeps_.start(trial.x = sweeps_.x(), gradient_);
       if (newton) {

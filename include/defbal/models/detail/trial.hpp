@@ -14,11 +14,13 @@ struct PathPoint {
 };
 
 /// The LASSO's solution is piecewise linear in nu, so two points predict a third. A coefficient
-/// that would cross zero stops there.
-inline Vector<double> predicted(const PathPoint& earlier, const PathPoint& previous, double nu) {
+/// that would cross zero stops there, unless it may be turning with its group.
+inline Vector<double> predicted(const PathPoint& earlier, const PathPoint& previous, double nu,
+                                bool has_groups) {
   const double ratio = (nu - previous.nu) / (previous.nu - earlier.nu);
   if (earlier.x.size() != previous.x.size() || !(ratio > 0 && ratio < 2)) return previous.x;
   const Vector<double> extended = previous.x + ratio * (previous.x - earlier.x);
+  if (has_groups) return (previous.x.array() != 0).select(extended, 0);
   return (extended.array() * previous.x.array() > 0).select(extended, 0);
 }
 
@@ -61,6 +63,21 @@ struct Trial : PathPoint {
     optimality.add_violation(violation, share);
     optimality.add_term(term, value, gradient);
     violators += outside && share > 1;
+  }
+
+  /// The same for a group, whose violations count by their length. `norms` are of all columns.
+  void add_group(const Index* columns, bool outside, const GroupTerm& term, const double* values,
+                 const double* gradient, const Vector<double>& norms) {
+    double squares = 0, shares = 0;
+    term.violations(values, gradient, [&](Index k, double violation) {
+      const Index j = columns[k];
+      const double share = excess({j, std::abs(violation), outside}, term.l1[k], norms[j]);
+      squares += violation * violation;
+      shares += share * share;
+    });
+    optimality.add_violation(std::sqrt(squares), std::sqrt(shares));
+    optimality.add_term(term, values, gradient);
+    violators += outside && shares > 1;
   }
 };
 

@@ -35,6 +35,24 @@ class UpdatedCholesky {
     for (Index i = 0; i < size; ++i) e[place_[rows_[i].index]] = work_[i];
   }
 
+  /// Solves in matrix + diag(shift) with a new factor. It reads only the upper triangle.
+  void solve_anew(const Matrix<double>& matrix, const Vector<double>& shift,
+                  const Vector<double>& rhs, Vector<double>& e) {
+    reserve(rhs.size(), rhs.size());
+    shifts_ = shift;
+    rows_.clear();
+    for (Index i = 0; i < rhs.size(); ++i) rows_.push_back({i, i, 0});
+    for (Index first = 0; first < rhs.size(); first += tile) factor_rows(matrix, first);
+    solve_again(rhs, e);
+  }
+
+  /// With the factor of `solve_anew`.
+  void solve_again(const Vector<double>& rhs, Vector<double>& e) {
+    work_ = rhs;
+    substitute();
+    e = work_;
+  }
+
  private:
   static constexpr Index absent = -1;
 

@@ -27,6 +27,20 @@ struct Work {
   double gram_sweep() const { return (support + visit) * columns; }
   /// A few products, and most of a Cholesky factor.
   double newton_step() const { return 2.5 * gram_sweep() + tiled * std::pow(support, 3) / 8; }
+  /// With groups each step needs a new factor: on the columns of the support, or on the rows.
+  double by_columns() const {
+    return 2.5 * gram_sweep() + (placing / 2 + tiled * support / 6) * support * support;
+  }
+  double by_rows() const {
+    const auto rows = static_cast<double>(A.rows);
+    return 2 * residual_sweep() +
+           rows * (2 * placing * support + tiled * rows * (support / 2 + rows / 6));
+  }
+  /// Whether the rows are few enough to pay, and to keep a dense copy of the set.
+  bool can_reduce_to_rows() const {
+    const auto rows = static_cast<double>(A.rows);
+    return rows < columns && rows * columns <= A.entries + 4e6;
+  }
   /// A whole solve by conjugate gradients, which a ridge term makes much shorter.
   double iterated_newton(bool ridge) const { return (ridge ? 150 : 1000) * residual_sweep(); }
 

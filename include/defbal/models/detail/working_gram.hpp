@@ -32,6 +32,7 @@ class WorkingGram {
   const Vector<double>& diagonal() const { return diagonal_; }
   bool is_formed() const { return missing_ == 0; }
 
+  Index rows() const { return design_->rows; }
   const Samples& samples() const { return design_->samples; }
 
   /// The set never shrinks. Columns that keep their place keep their entries.
@@ -43,8 +44,10 @@ class WorkingGram {
     columns_ = std::move(columns);
     held_.resize(columns_.size(), -1);
     diagonal_.conservativeResize(size());
+    couplings_.resize(columns_.size());
     for (const Index k : changed) {
       const Index j = columns_[k];
+      couplings_[k] = 0;
       if (reweighted_) design_->find_mean(j);
       if (!reweighted_) diagonal_[k] = model_.columns.norms[j] * model_.columns.norms[j];
     }
@@ -168,18 +171,49 @@ class WorkingGram {
     return gradient;
   }
 
+  /// out += G_JJ v for the places J, while G is not formed.
+  void add_active_product(const std::vector<Index>& active, const Vector<double>& v,
+                          Vector<double>& out) {
+    spread_.setZero(size());
+    spread_(active) = v;
+    find_image(spread_, image_);
+    for (Index k = 0; k < v.size(); ++k) out[k] += column(active[k]).dot(image_);
+  }
+
+  /// All rows of a column of A, valid until the next call of any member.
+  const double* dense_column(Index k) {
+    if (!design_->sparse) return column_of_A(k).values;
+    image_.setZero(rows() + 1);
+    design_->column(columns_[k]).add_to(image_, 1);
+    return (image_ = design_->without_centre(image_)).data();
+  }
+
+  /// About the largest eigenvalue of the block of G at these places, once its diagonal is scaled to
+  /// 1. Power iteration falls short of it, but a proximal gradient step may be up to twice too
+  /// long.
+  double coupling(Index first, Index count) {
+    constexpr int power_steps = 3;
+    double& found = couplings_[first];
+    if (found > 0) return found;
+    const Vector<double> scales = diagonal_.segment(first, count).cwiseSqrt().cwiseInverse();
+    Vector<double> v(count);
+    // The start has both signs, and no period.
+    for (Index j = 0; j < count; ++j) v[j] = std::fmod(0.618 * static_cast<double>(j + 1), 1) - 0.3;
+    for (int step = 0; step < power_steps; ++step) {
+      v = scales.cwiseProduct(block_product(first, scales.cwiseProduct(v) / v.norm()));
+    }
+    return found = std::fmax(1.0, v.norm());
+  }
+
   void solve(const ActiveSystem<double>& system, Vector<double>& e) {
     if (is_formed()) {
       spread_ = system.point.cwiseAbs2().cwiseProduct(diagonal_);
       return cholesky_.solve(gram_, system, spread_, e);
     }
     const std::vector<Index>& active = system.columns;
-    spread_.setZero(size());
     const auto product = [&](const Vector<double>& v, Vector<double>& out) {
-      spread_(active) = v;
-      find_image(spread_, image_);
       out = system.shift.cwiseProduct(v);
-      for (Index k = 0; k < v.size(); ++k) out[k] += column(active[k]).dot(image_);
+      add_active_product(active, v, out);
     };
     iteration_.set_diagonal(diagonal_(active) + system.shift);
     e.setZero(system.rhs.size());
@@ -197,6 +231,24 @@ class WorkingGram {
 
   Column column_of_A(Index k) const {
     return design_->sparse ? packed_[k] : design_->column(columns_[k]);
+  }
+
+  /// The product with a block on the diagonal of G. Its work does not grow with the other columns,
+  /// nor with the rows that a sparse group leaves empty.
+  Vector<double> block_product(Index first, Vector<double> v) {
+    if (is_formed()) {
+      Vector<double> out = Vector<double>::Zero(v.size());
+      add_combination(v, [&](Index j) { return &gram_(first, first + j); }, v.size(), out.data());
+      return out;
+    }
+    if (zeros_.size() == 0 || !design_->sparse) zeros_.setZero(rows() + 1);
+    for (Index j = 0; j < v.size(); ++j) column(first + j).add_to(zeros_, v[j]);
+    for (Index j = 0; j < v.size(); ++j) v[j] = column(first + j).dot(zeros_);
+    for (Index j = first; design_->sparse && j < first + v.size(); ++j) {
+      for (Index e = 0; e < packed_[j].size; ++e) zeros_[packed_[j].rows[e]] = 0;
+    }
+    zeros_[rows()] = 0;
+    return v;
   }
 
   /// Fills in the rows and columns `added` of a Gram matrix, where they meet those or `places`.
@@ -227,7 +279,8 @@ class WorkingGram {
   PackedColumns packed_;
   UpdatedCholesky cholesky_;
   ConjugateGradient<double> iteration_;
-  Vector<double> diagonal_, image_, spread_;
+  Vector<double> diagonal_, image_, spread_, zeros_;
+  std::vector<double> couplings_;  // At the first place of a group; 0 until it is needed.
 };
 
 }  // namespace defbal::detail

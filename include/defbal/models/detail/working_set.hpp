@@ -16,6 +16,7 @@ class WorkingSet {
   WorkingSet(const Model<Scalar>& model, double nu, Columns members)
       : model_(model), priorities_(model.design->cols), member_(model.design->cols) {
     for (const Index j : members) member_[j] = true;
+    if (!model.groups.empty()) return;
     for (Index first = 0; first < model.design->cols; first += Design::chunk) {
       const Index count = (std::min)(Design::chunk, model.design->cols - first);
       note(first, model.columns.slopes.segment(first, count), {&nu, 1},
@@ -29,14 +30,20 @@ class WorkingSet {
   void note(Index first, const Eigen::Ref<const Matrix<double>>& gradients,
             std::span<const double> nus, Visitor suspect) {
     const Index count = gradients.rows();
-    const bool positive = model_.options.positive;
     noted_nu_ = nus.back();
     model_.l1_weights(first, count, weights_);
     pulls_.setConstant(count, -infinity<double>);
     for (Index i = 0; i < gradients.cols(); ++i) {
       const auto gradient = gradients.col(i);
-      if (positive) pulls_ = pulls_.cwiseMax(-gradient - nus[i] * weights_);
-      if (!positive) pulls_ = pulls_.cwiseMax(gradient.cwiseAbs() - nus[i] * weights_);
+      if (model_.has_limits()) {
+        for (Index k = 0; k < count; ++k) {
+          pulls_[k] = (std::max)(pulls_[k], model_.term(first + k, nus[i]).pull(gradient[k]));
+        }
+      } else if (model_.options.positive) {
+        pulls_ = pulls_.cwiseMax(-gradient - nus[i] * weights_);
+      } else {
+        pulls_ = pulls_.cwiseMax(gradient.cwiseAbs() - nus[i] * weights_);
+      }
     }
     const auto norms = model_.columns.norms.segment(first, count).array();
     pulls_ = pulls_.cwiseMin(1e300 * norms.matrix());  // Nothing pulls on a column of no length.
@@ -56,9 +63,7 @@ class WorkingSet {
       if (x[k] == 0) spare.emplace_back(priorities_[columns[k]], k);
       if (x[k] != 0) priorities_[columns[k]] = -infinity<float>;
     }
-    // The strong rule: a gradient moves about as fast as nu.
-    const double margin = 0.1 * noted_nu_ + 1.2 * (std::max)(0.0, noted_nu_ - least_nu);
-    std::vector<Ranked> best = highest(room, margin);
+    std::vector<Ranked> best = highest(room, strong_margin(noted_nu_, least_nu));
     const bool complete = std::ssize(best) < room || best.back().first <= 0;
     std::erase_if(best, [&](const Ranked& column) { return member_[column.second]; });
     const Index replaced = std::max<Index>(0, std::ssize(best) + std::ssize(spare) - room);

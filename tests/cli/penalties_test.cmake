@@ -1,0 +1,27 @@
+include(${CMAKE_CURRENT_LIST_DIR}/checks.cmake)
+
+put(identity.csv y,a,b,c 3,1,0,0 -2,0,1,0 4,0,0,1)
+set(identity identity.csv --nu 1)
+run(0 ${identity} --limit a=0:1.5 --limit b=-0.25: --limit c=-inf:0 --json)
+expect_numbers(coefficients 1.5 -0.25 0)
+run(0 identity.csv --nu 0 --normalize --limit a=:1.5 --predict identity.csv --json)
+expect_numbers(predictions 1.5 -2 4)
+expect_refusal("LOW <= 0 <= HIGH" ${identity} --limit a=1:2)
+expect_refusal("COLUMN=LOW:HIGH" ${identity} --limit a=1)
+expect_refusal("a number or empty" ${identity} --limit a=nan:1)
+expect_refusal("is not a feature" ${identity} --limit y=0:1)
+expect_refusal("--limit needs --method auto" ${identity} --limit a=0:1 --method admm)
+
+# The group (3, 4) has the length 5, and loses the root of 2 from it.
+run(0 ${identity} --groups p,q,p --limit b=-0.5:0 --json)
+expect_numbers(coefficients 2.151472 -0.5 2.868629)
+expect_refusal("2 labels for 3 features" ${identity} --groups p,q)
+expect_refusal("shares a group" ${identity} --groups p,q,p --limit a=0:1)
+expect_refusal("--positive cannot" ${identity} --groups p,q,p --positive)
+expect_refusal("needs --categorical" ${identity} --group-levels)
+
+put(regions.csv y,region,b 3,north,0 4,south,0)
+foreach(flags --group-levels "--groups;p,q" "--groups;p,p,q")
+  run(0 regions.csv --categorical --nu 1 ${flags} --json)
+  expect_numbers(coefficients 2.151472 2.868629 0)
+endforeach()
