@@ -12,6 +12,7 @@ struct DefbalMatrix {
   const double* values;  ///< Column by column.
   const int* indices;    ///< The rows of the values; null for a dense matrix.
   const int* starts;
+  const long* groups;  ///< A label for each column; null without groups.
 };
 
 namespace {
@@ -29,6 +30,12 @@ double with_matrix(const DefbalMatrix& A, Work work) {
   if (A.indices == nullptr) return work(Eigen::MatrixXd::Map(A.values, A.rows, A.cols));
   return work(Eigen::Map<const Eigen::SparseMatrix<double>>(A.rows, A.cols, A.starts[A.cols],
                                                             A.starts, A.indices, A.values));
+}
+
+defbal::LassoOptions<> options_of(const DefbalMatrix& A, double tolerance) {
+  defbal::LassoOptions<> options{.absolute_tolerance = tolerance};
+  if (A.groups != nullptr) options.groups.assign(A.groups, A.groups + A.cols);
+  return options;
 }
 
 /// Times fit(A, b or its loss), and then gives the result to `keep`.
@@ -52,7 +59,7 @@ double timed(const DefbalMatrix& matrix, const double* response, std::string_vie
 extern "C" double defbal_lasso(const DefbalMatrix* matrix, const double* b, const char* family,
                                double nu, double tolerance, double* coefficients) {
   const auto fit = [&](const auto& A, const auto& response) {
-    return defbal::lasso(A, response, nu, {.absolute_tolerance = tolerance});
+    return defbal::lasso(A, response, nu, options_of(*matrix, tolerance));
   };
   return timed(*matrix, b, family, fit, [&](const defbal::LassoFit<>& result) {
     Eigen::VectorXd::Map(coefficients, matrix->cols) = result.coefficients;
@@ -64,7 +71,7 @@ extern "C" double defbal_lasso_path(const DefbalMatrix* matrix, const double* b,
                                     double* coefficients) {
   const auto fit = [&](const auto& A, const auto& response) {
     return defbal::lasso_path(A, response, {.nus = {nus, nus + count}},
-                              {.absolute_tolerance = tolerance});
+                              options_of(*matrix, tolerance));
   };
   return timed(*matrix, b, family, fit, [&](const defbal::LassoPath<>& path) {
     Eigen::MatrixXd::Map(coefficients, matrix->cols, path.coefficients.cols()) = path.coefficients;

@@ -28,14 +28,14 @@ def main() -> int:
     versions = {}
     for name in options.solvers:
         if name != DEFBAL:
-            versions[name], variants = load_peer(name, options.family)
+            versions[name], variants = load_peer(name, options.family, grouped=options.groups)
             methods += variants
 
     results = Results(describe_machine(), options.solvers, versions)
     cache = SearchCache(options.cache, ignore_stored=options.search_again)
     tasks = {"fits": FITS, "paths": (PATH,), None: (*FITS, PATH)}[options.only]
     for name in options.problems:
-        problem = load_problem(name, options.data_dir, options.family)
+        problem = load_problem(name, options.data_dir, options.family, grouped=options.groups)
         if bridges:
             results.pass_seconds[name] = bridges[NATIVE_BUILD].pass_seconds(problem)
         race = Race(name, problem, methods, versions, cache, options.cap)

@@ -16,9 +16,15 @@ Gaussian with |Ax| / |e| = 3. Every problem is then scaled to unit lengths.
 Seven problems also serve the other families, with their columns scaled to unit mean square. The
 logistic labels are the top value of a real response against the rest, and the sign of a seeded one.
 All Poisson counts are seeded: their means are exp(Ax), with 20 true nonzeros and |Ax|_inf = 3.
+
+With groups, adjacent columns of the real problems are grouped in seeded sizes from 3 to 20. One more
+problem is stored sparse, and has a group for each column of its table:
+
+categories  20000 rows; 30 categories of 3 to 20 levels of unequal shares; 40 true nonzeros
 """
 
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -31,7 +37,8 @@ ENGINE_SETS = ("fd001", "fd002", "fd003", "fd004")
 REAL_NAMES = ("mug32", *GENE_SETS, *ENGINE_SETS, "we8there")
 STRUCTURED_NAMES = ("binary", "repeated", "one-hot")
 SEEDED_NAMES = ("correlated", "tall", "sparse", *STRUCTURED_NAMES)
-PROBLEM_NAMES = REAL_NAMES + SEEDED_NAMES
+PROBLEM_NAMES = (*REAL_NAMES, *SEEDED_NAMES, "categories")
+GROUP_NAMES = (*REAL_NAMES, "categories")
 LOSS_NAMES = ("colon", "leukemia", "prostate", "we8there", "correlated", "tall", "sparse")
 
 NEIGHBOUR_CORRELATION = 0.6
@@ -45,13 +52,39 @@ def data_file(name: str, data_dir: Path) -> Path:
     return data_dir / "lasso" / (f"{name}.svm" if name == "we8there" else f"{name}.csv")
 
 
-def load_problem(name: str, data_dir: Path, family: Family) -> Problem:
-    problem = _least_squares(name, data_dir)
+def load_problem(name: str, data_dir: Path, family: Family, *, grouped: bool = False) -> Problem:
+    problem = _with_family(name, _least_squares(name, data_dir), family)
+    if not grouped:
+        return problem
+    sizes = _group_sizes(np.random.default_rng(0), problem.cols)
+    return replace(problem, group_sizes=_level_counts() if name == "categories" else sizes)
+
+
+def _group_sizes(random: np.random.Generator, cols: int) -> tuple[int, ...]:
+    sizes = []
+    while cols > 20:
+        sizes.append(int(random.integers(3, min(20, cols - 3), endpoint=True)))
+        cols -= sizes[-1]
+    return (*sizes, cols)
+
+
+def _level_counts() -> tuple[int, ...]:
+    return tuple(map(int, np.random.default_rng(1).integers(3, 20, 30, endpoint=True)))
+
+
+def _categories() -> Problem:
+    random = np.random.default_rng(2)
+    shares = [random.dirichlet(np.full(count, 3.0)) for count in _level_counts()]
+    blocks = [sparse.csc_matrix(random.multinomial(1, share, 20_000)) for share in shares]
+    return _with_noisy_signal(random, sparse.hstack(blocks, format="csc"), 40)
+
+
+def _with_family(name: str, problem: Problem, family: Family) -> Problem:
     if family == Family.GAUSSIAN:
         return problem
     matrix, b = problem.matrix * np.sqrt(problem.rows), problem.response
     if family == Family.LOGISTIC:
-        positive = b > 0 if name in SEEDED_NAMES else b == b.max()
+        positive = b == b.max() if name in REAL_NAMES else b > 0
         return Problem(matrix, np.where(positive, 1.0, -1.0), family)
     random = np.random.default_rng(PROBLEM_NAMES.index(name))
     signal = _signal(random, matrix, COUNT_SUPPORT)
@@ -60,6 +93,8 @@ def load_problem(name: str, data_dir: Path, family: Family) -> Problem:
 
 
 def _least_squares(name: str, data_dir: Path) -> Problem:
+    if name == "categories":
+        return _categories()
     if name in SEEDED_NAMES:
         return _generate(name)
     path = data_file(name, data_dir)

@@ -5,9 +5,9 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from .build import BUILD_DIR
-from .datasets import LOSS_NAMES, PROBLEM_NAMES, REAL_NAMES, data_file
+from .datasets import GROUP_NAMES, LOSS_NAMES, PROBLEM_NAMES, REAL_NAMES, SEEDED_NAMES, data_file
 from .problem import Family
-from .solvers import PEER_NAMES, SOLVER_NAMES, solvers_of
+from .solvers import GROUP_SOLVERS, PEER_NAMES, SOLVER_NAMES, solvers_of
 
 
 def parse_options() -> argparse.Namespace:
@@ -30,6 +30,7 @@ def parse_options() -> argparse.Namespace:
         default=list(SOLVER_NAMES),
         help=f"comma-separated, from {', '.join(SOLVER_NAMES)}; 'peers' is all but defbal",
     )
+    add("--groups", action="store_true", help="fit the group LASSO, for least squares")
     add("--only", choices=("fits", "paths"))
     add("--json", type=Path, metavar="PATH", help="write every variant's result to this file")
     add(
@@ -49,9 +50,14 @@ def parse_options() -> argparse.Namespace:
     add("--search-again", action="store_true", help="ignore cached tolerances and give-ups")
     options = parser.parse_args()
 
+    is_gaussian = options.family == Family.GAUSSIAN
+    if options.groups and not is_gaussian:
+        parser.error("--groups is for --family gaussian")
     if options.problems is None:
-        options.problems = PROBLEM_NAMES if options.family == Family.GAUSSIAN else LOSS_NAMES
-    options.solvers = [name for name in options.solvers if name in solvers_of(options.family)]
+        plain = REAL_NAMES + SEEDED_NAMES if is_gaussian else LOSS_NAMES
+        options.problems = GROUP_NAMES if options.groups else plain
+    able = GROUP_SOLVERS if options.groups else solvers_of(options.family)
+    options.solvers = [name for name in options.solvers if name in able]
     if not 0 < options.cap < 1e6:
         parser.error("--cap must be above 0 and below 1e6")
     needed = [data_file(name, options.data_dir) for name in options.problems if name in REAL_NAMES]

@@ -1,6 +1,9 @@
-"""The problem min loss(Ax) + nu |x|_1, and the check that every answer must pass."""
+"""The problem min loss(Ax) + nu |x|_1, and the check that every answer must pass.
 
-from dataclasses import dataclass
+With groups, |x|_1 is the sum of their lengths, each times the root of its size.
+"""
+
+from dataclasses import dataclass, replace
 from enum import StrEnum
 from functools import cached_property
 from typing import Any, TypeAlias
@@ -31,6 +34,15 @@ class Problem:
     matrix: Matrix
     response: Array
     family: Family = Family.GAUSSIAN
+    group_sizes: tuple[int, ...] = ()  # of adjacent columns
+
+    @cached_property
+    def group_starts(self) -> NDArray[np.int64]:
+        return np.cumsum((0, *self.group_sizes), dtype=np.int64)[:-1]
+
+    @cached_property
+    def group_weights(self) -> Array:
+        return np.sqrt(np.array(self.group_sizes, dtype=np.float64))
 
     @property
     def rows(self) -> int:
@@ -69,7 +81,10 @@ class Problem:
     @cached_property
     def largest_nu(self) -> float:
         """The smallest penalty at which x = 0 is optimal."""
-        return float(np.abs(self.gradients(np.zeros((self.rows, 1)))).max())
+        gradient = self.gradients(np.zeros((self.rows, 1)))
+        if self.group_sizes:
+            return float((self._lengths(gradient)[:, 0] / self.group_weights).max())
+        return float(np.abs(gradient).max())
 
     @cached_property
     def unit_mean_square_form(self) -> "Problem":
@@ -81,7 +96,7 @@ class Problem:
         if self.family != Family.GAUSSIAN:
             return self
         scale = np.sqrt(self.rows)
-        return Problem(self.matrix * scale, self.response * scale)
+        return replace(self, matrix=self.matrix * scale, response=self.response * scale)
 
     def optimality_distance(self, nus: Array, coefficients: Matrix) -> float:
         """The infinity-norm distance of 0 from the subdifferential, at the worst of the nus.
@@ -92,8 +107,17 @@ class Problem:
         x[np.abs(x) < NEGLIGIBLE_COEFFICIENT] = 0
         support = np.flatnonzero(x.any(axis=1))
         gradients = self.gradients(self.matrix[:, support] @ x[support])
-        distances = np.abs(gradients + nus * np.sign(x)) - nus * (x == 0)
+        if self.group_sizes:
+            lengths, penalties = self._lengths(x), np.outer(self.group_weights, nus)
+            pulls = np.repeat(penalties / np.where(lengths > 0, lengths, 1), self.group_sizes, 0)
+            distances = self._lengths(gradients + pulls * x) - penalties * (lengths == 0)
+        else:
+            distances = np.abs(gradients + nus * np.sign(x)) - nus * (x == 0)
         return float(np.maximum(distances.max(), 0.0))
+
+    def _lengths(self, vectors: Array) -> Array:
+        """Of each group, in each column of `vectors`."""
+        return np.asarray(np.sqrt(np.add.reduceat(vectors**2, self.group_starts)))
 
 
 def with_unit_lengths(matrix: Matrix, response: Array) -> Problem:

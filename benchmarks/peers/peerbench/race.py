@@ -44,7 +44,7 @@ class Race:
                     fastest = min(fastest, outcome.seconds if outcome.passed else math.inf)
             self._latest[method] = outcome
             yield self._record(method, task, outcome, at_default=False)
-        if task.is_path and self.problem.family == Family.GAUSSIAN:
+        if task.is_path and self.problem.family == Family.GAUSSIAN and not self.problem.group_sizes:
             for method in entrants:
                 outcome = self._time_at_default(method, task, fastest)
                 yield self._record(method, task, outcome, at_default=True)
@@ -113,7 +113,8 @@ class Race:
 
     def _key(self, method: Method, task: Task) -> str:
         solver = f"{method.name} {self.versions.get(method.solver)}"
-        return f"{self.problem.family} {self.problem_name} {task.name} {solver}"
+        model = "groups" if self.problem.group_sizes else self.problem.family
+        return f"{model} {self.problem_name} {task.name} {solver}"
 
     def _record(self, method: Method, task: Task, outcome: Outcome, *, at_default: bool) -> Record:
         print(

@@ -20,6 +20,7 @@ _PEER_MODULES = {
 }
 PEER_NAMES = tuple(_PEER_MODULES)
 SOLVER_NAMES = (*PEER_NAMES, DEFBAL)
+GROUP_SOLVERS = ("adelie", "celer", "skglm", DEFBAL)
 
 
 def solvers_of(family: Family) -> tuple[str, ...]:
@@ -31,7 +32,7 @@ def solvers_of(family: Family) -> tuple[str, ...]:
     return ("glmnet", "adelie", "skglm", DEFBAL, *peers[family])
 
 
-def load_peer(name: str, family: Family) -> tuple[str, list[Method]]:
+def load_peer(name: str, family: Family, *, grouped: bool) -> tuple[str, list[Method]]:
     """A peer's version and the ways of calling it."""
     module = import_module(f".{_PEER_MODULES[name]}", __name__)
-    return module.version(), module.methods(family)
+    return module.version(), module.group_methods() if grouped else module.methods(family)

@@ -11,8 +11,10 @@ from ..method import SQUARED_CHANGE_LADDER, Method, dense_gram_suits, single_fit
 from ..problem import Array, Family, Matrix, Problem
 
 
-def _options(nus: Array, tolerance: float) -> dict[str, Any]:
+def _options(problem: Problem, nus: Array, tolerance: float) -> dict[str, Any]:
     return {
+        "groups": problem.group_starts if problem.group_sizes else None,
+        "penalty": problem.group_weights if problem.group_sizes else None,
         "lmda_path": nus,
         "tol": tolerance,
         "max_iters": 10**9,
@@ -31,7 +33,7 @@ def _fit_naive(problem: Problem, nus: Array, tolerance: float) -> Matrix:
             loss = adelie.glm.binomial((problem.response + 1) / 2)
         case Family.POISSON:
             loss = adelie.glm.poisson(problem.response)
-    options = _options(nus, tolerance)
+    options = _options(problem, nus, tolerance)
     return adelie.grpnet(matrix, loss, intercept=False, irls_tol=tolerance, **options).betas.T
 
 
@@ -40,7 +42,9 @@ def _fit_covariance(problem: Problem, nus: Array, tolerance: float) -> Matrix:
     covariance = (problem.matrix.T @ problem.matrix).T
     np.divide(covariance, problem.rows, out=covariance)
     correlations = problem.matrix.T @ problem.response / problem.rows
-    return adelie.gaussian_cov(covariance, correlations, **_options(nus, tolerance)).betas.T
+    return adelie.gaussian_cov(
+        covariance, correlations, **_options(problem, nus, tolerance)
+    ).betas.T
 
 
 def version() -> str:
@@ -54,3 +58,7 @@ def methods(family: Family) -> list[Method]:
         method("naive", forked(_fit_naive)),
         method("warm", forked(_fit_naive), applies=single_fits, warm_started=True),
     ]
+
+
+def group_methods() -> list[Method]:
+    return methods(Family.GAUSSIAN)

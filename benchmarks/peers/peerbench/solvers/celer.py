@@ -9,6 +9,8 @@ from ..forked_session import forked
 from ..method import Ladder, Method
 from ..problem import Array, Family, Matrix, Problem
 
+LADDER = Ladder(decades_per_rung=0.5, first_rung=12, last_rung=32)
+
 
 def _fit(
     problem: Problem, nus: Array, tolerance: float, *, prune: bool, newton: bool = False
@@ -27,6 +29,21 @@ def _fit(
     )[1]
 
 
+def _fit_groups(problem: Problem, nus: Array, tolerance: float, *, prune: bool) -> Matrix:
+    return celer.celer_path(
+        problem.matrix,
+        problem.response,
+        "grouplasso",
+        alphas=nus,
+        groups=list(problem.group_sizes),
+        weights=problem.group_weights,
+        tol=tolerance,
+        prune=prune,
+        max_iter=1000,
+        max_epochs=10**6,
+    )[1]
+
+
 def version() -> str:
     return str(celer.__version__)
 
@@ -34,9 +51,16 @@ def version() -> str:
 def methods(family: Family) -> list[Method]:
     # celer checks its input with scikit-learn.
     sklearn.set_config(assume_finite=True)
-    ladder = Ladder(decades_per_rung=0.5, first_rung=12, last_rung=32)
-    method = partial(Method, "celer", ladder=ladder, default_tolerance=1e-6)
+    method = partial(Method, "celer", ladder=LADDER, default_tolerance=1e-6)
     pruned = method("pruned", forked(partial(_fit, prune=True)))
     if family == Family.LOGISTIC:
         return [method("Newton", forked(partial(_fit, prune=True, newton=True))), pruned]
     return [pruned, method("unpruned", forked(partial(_fit, prune=False)))]
+
+
+def group_methods() -> list[Method]:
+    sklearn.set_config(assume_finite=True)
+    return [
+        Method("celer", name, forked(partial(_fit_groups, prune=prune)), LADDER)
+        for name, prune in (("pruned", True), ("unpruned", False))
+    ]

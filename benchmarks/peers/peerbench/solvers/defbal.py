@@ -21,6 +21,7 @@ class _DefbalMatrix(ctypes.Structure):
         ("values", ctypes.c_void_p),
         ("indices", ctypes.c_void_p),
         ("starts", ctypes.c_void_p),
+        ("groups", ctypes.c_void_p),
     )
 
 
@@ -64,6 +65,9 @@ class Bridge:
         matrix = problem.matrix
         arrays = (matrix.data, matrix.indices, matrix.indptr) if problem.is_sparse else (matrix,)
         view = _DefbalMatrix(problem.rows, problem.cols, *(array.ctypes.data for array in arrays))
+        labels = np.repeat(problem.group_starts, problem.group_sizes)
+        if problem.group_sizes:
+            view.groups = labels.ctypes.data
         seconds: float = getattr(self._library, name)(
             view, problem.response.ctypes.data, *arguments
         )

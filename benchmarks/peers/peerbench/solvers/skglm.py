@@ -6,9 +6,9 @@ import numpy as np
 import skglm
 import sklearn
 from scipy import sparse
-from skglm.datafits import Logistic, Poisson, Quadratic
-from skglm.penalties import L1
-from skglm.solvers import AndersonCD, GramCD, ProxNewton
+from skglm.datafits import Logistic, Poisson, Quadratic, QuadraticGroup
+from skglm.penalties import L1, WeightedGroupL2
+from skglm.solvers import AndersonCD, GramCD, GroupBCD, ProxNewton
 
 from ..forked_session import Fit, forked
 from ..method import Ladder, Method, dense_gram_suits
@@ -16,6 +16,8 @@ from ..problem import Array, Family, Matrix, Problem
 from ..task import Task
 
 DATAFITS = {Family.GAUSSIAN: Quadratic, Family.LOGISTIC: Logistic, Family.POISSON: Poisson}
+# Its tolerance is the optimality distance itself, so the first rung normally passes.
+LADDER = Ladder(decades_per_rung=0.5, first_rung=12, last_rung=20)
 
 
 def _fit_anderson(problem: Problem, nus: Array, tolerance: float) -> Matrix:
@@ -44,6 +46,20 @@ def _fit_gram(problem: Problem, nus: Array, tolerance: float) -> Matrix:
     return solution[0][:, None]
 
 
+def _fit_groups(problem: Problem, nus: Array, tolerance: float) -> Matrix:
+    solver = GroupBCD(tol=tolerance, max_iter=10**5, fit_intercept=False)
+    starts = np.append(problem.group_starts, problem.cols).astype(np.int32)
+    members = np.arange(problem.cols, dtype=np.int32)
+    datafit = QuadraticGroup(starts, members)
+    x, predictor = np.zeros(problem.cols), np.zeros(problem.rows)
+    path = np.empty((problem.cols, len(nus)), order="F")
+    for step, nu in enumerate(nus):
+        penalty = WeightedGroupL2(nu, problem.group_weights, starts, members)
+        arguments = (problem.matrix, problem.response, datafit, penalty, x, predictor)
+        path[:, step] = solver.solve(*arguments, run_checks=False)[0]
+    return path
+
+
 def _gram_applies(problem: Problem, task: Task) -> bool:
     # GramCD has no path, and would form the Gram matrix again for each nu.
     return dense_gram_suits(problem, task) and not task.is_path
@@ -56,7 +72,7 @@ def _compiled(fit: Fit, family: Family, *, dense_only: bool = False) -> Fit:
     response = random.choice([0.0 if family == Family.POISSON else -1.0, 1.0], 30)
     for matrix in (dense,) if dense_only else (dense, sparse.csc_matrix(dense)):
         for nus in ([1e-2], [1e-2, 1e-3]):
-            fit(Problem(matrix, response, family), np.array(nus), 1e-8)
+            fit(Problem(matrix, response, family, (10, 30)), np.array(nus), 1e-8)
     return fit
 
 
@@ -67,9 +83,7 @@ def version() -> str:
 def methods(family: Family) -> list[Method]:
     # skglm checks a path's input with scikit-learn.
     sklearn.set_config(assume_finite=True)
-    # Its tolerance is the optimality distance itself, so the first rung normally passes.
-    ladder = Ladder(decades_per_rung=0.5, first_rung=12, last_rung=20)
-    method = partial(Method, "skglm", ladder=ladder, default_tolerance=1e-4)
+    method = partial(Method, "skglm", ladder=LADDER, default_tolerance=1e-4)
     methods = []
     if family == Family.GAUSSIAN:
         gram = forked(_compiled(_fit_gram, family, dense_only=True))
@@ -80,3 +94,7 @@ def methods(family: Family) -> list[Method]:
     if family != Family.POISSON:
         methods.append(method("Anderson", forked(_compiled(_fit_anderson, family))))
     return methods
+
+
+def group_methods() -> list[Method]:
+    return [Method("skglm", "", forked(_compiled(_fit_groups, Family.GAUSSIAN)), LADDER)]
