@@ -28,7 +28,7 @@ struct Column {
   double squared_norm() const { return stored().squaredNorm() - centre * centre; }
 
   double dot(const Vector<double>& v) const {
-    if (rows == nullptr) return stored().dot(v.head(size));
+    if (rows == nullptr) return dot_product(values, v.data(), size);
     double even = centre != 0 ? -centre * v[v.size() - 1] : 0;
     double odd = size % 2 != 0 ? values[0] * v[rows[0]] : 0;
     for (Index k = size % 2; k < size; k += 2) {
@@ -39,7 +39,7 @@ struct Column {
   }
 
   void add_to(Vector<double>& v, double weight) const {
-    if (rows == nullptr) v.head(size) += weight * stored();
+    if (rows == nullptr) add_multiples<1>({weight}, {values}, size, v.data());
     for (Index k = 0; rows != nullptr && k < size; ++k) v[rows[k]] += weight * values[k];
     if (centre != 0) v[v.size() - 1] += weight * centre;
   }

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
 #include <numeric>
 #include <vector>
 
@@ -43,9 +44,11 @@ class NewtonSystem {
   }
 
  private:
+  using Map = std::function<void(const Vector<double>&, Vector<double>&)>;
+
   /// A group's place in the system. `slack` is 1 - w' diag(d)^-1 w, found without cancellation.
   struct Block {
-    Index first, size;
+    Index first, end;
     double slack;
   };
 
@@ -66,7 +69,7 @@ class NewtonSystem {
         w_[i + j] = std::sqrt(curvature) * unit;
         slack += unit * unit * system.shift[i + j] / d_[i + j];
       }
-      blocks_.push_back({i, term.size, slack});
+      blocks_.push_back({i, i + term.size, slack});
     }
   }
 
@@ -79,9 +82,7 @@ class NewtonSystem {
       matrix_(j, j) += d_[j] - system.shift[j];
     }
     for (const Block& block : blocks_) {
-      for (Index j = block.first; j < block.first + block.size; ++j) {
-        matrix_.col(j).segment(block.first, block.size) -= w_[j] * part(w_, block);
-      }
+      for (Index j = block.first; j < block.end; ++j) add(block, -w_[j], w_, &matrix_(0, j));
     }
     cholesky_.solve_anew(matrix_, system.shift, system.rhs, e);
   }
@@ -96,14 +97,10 @@ class NewtonSystem {
     w_.array() *= d_.array();
     for (const Block& block : blocks_) {
       const double root = std::sqrt(block.slack);
-      part(w_, block) /= std::sqrt(root * (1 + root));
+      for (Index j = block.first; j < block.end; ++j) w_[j] /= std::sqrt(root * (1 + root));
     }
-    const auto stretch = [this](auto&& v) {
-      for (const Block& block : blocks_) {
-        double along = 0;
-        for (Index j = block.first; j < block.first + block.size; ++j) along += w_[j] * v[j];
-        for (Index j = block.first; j < block.first + block.size; ++j) v[j] += along * w_[j];
-      }
+    const auto stretch = [this](double* v) {
+      for (const Block& block : blocks_) add(block, dot(block, w_, v), w_, v);
     };
     transposed_.resize(d_.size(), rows);
     for (Index j = 0; j < d_.size(); ++j) {
@@ -119,10 +116,10 @@ class NewtonSystem {
     C.add_products(all, 0, matrix_);
     const Vector<double> ones = Vector<double>::Ones(rows);
     bool factored = false;
-    const auto product = [&](const Vector<double>& v, Vector<double>& out) {
+    const Map product = [&](const Vector<double>& v, Vector<double>& out) {
       out = v + C.combination(all, C.products(all, v));
     };
-    const auto inverse = [&](const Vector<double>& v, Vector<double>& out) {
+    const Map inverse = [&](const Vector<double>& v, Vector<double>& out) {
       if (std::exchange(factored, true)) {
         cholesky_.solve_again(C.products(all, v), out);
       } else {
@@ -131,40 +128,42 @@ class NewtonSystem {
       out = v - C.combination(all, out);
     };
     Vector<double> rhs = d_.cwiseProduct(system.rhs);
-    stretch(rhs);
+    stretch(rhs.data());
     e.setZero(rhs.size());
     iteration_.solve(product, inverse, rhs, system.reduction, e);
-    stretch(e);
+    stretch(e.data());
     e.array() *= d_.array();
   }
 
   /// The preconditioner has only the diagonal of G.
   void iterate(const ActiveSystem<double>& system, Vector<double>& e) {
-    const auto product = [&](const Vector<double>& v, Vector<double>& out) {
+    const Map product = [&](const Vector<double>& v, Vector<double>& out) {
       out = d_.cwiseProduct(v);
-      for (const Block& block : blocks_) {
-        part(out, block) -= part(w_, block).dot(part(v, block)) * part(w_, block);
-      }
+      for (const Block& block : blocks_) add(block, -dot(block, w_, v.data()), w_, out.data());
       gram_.add_active_product(system.columns, v, out);
     };
     Vector<double> scales = d_;
     for (Index j = 0; j < d_.size(); ++j) scales[j] = 1 / (d_[j] + diagonal()[system.columns[j]]);
     const Vector<double> scaled = scales.cwiseProduct(w_);
-    const auto inverse = [&](const Vector<double>& v, Vector<double>& out) {
+    const Map inverse = [&](const Vector<double>& v, Vector<double>& out) {
       out = scales.cwiseProduct(v);
       for (const Block& block : blocks_) {
-        const auto u = part(scaled, block);
-        const double slack = (std::max)(block.slack, 1 - u.dot(part(w_, block)));
-        part(out, block) += u.dot(part(v, block)) / slack * u;
+        const double slack = (std::max)(block.slack, 1 - dot(block, scaled, w_.data()));
+        add(block, dot(block, scaled, v.data()) / slack, scaled, out.data());
       }
     };
     e.setZero(d_.size());
     iteration_.solve(product, inverse, system.rhs, system.reduction, e);
   }
 
-  template <DenseMatrix V>
-  static auto part(V& v, const Block& block) {
-    return v.segment(block.first, block.size);
+  static double dot(const Block& block, const Vector<double>& a, const double* b) {
+    double sum = 0;
+    for (Index j = block.first; j < block.end; ++j) sum += a[j] * b[j];
+    return sum;
+  }
+
+  static void add(const Block& block, double weight, const Vector<double>& a, double* out) {
+    for (Index j = block.first; j < block.end; ++j) out[j] += weight * a[j];
   }
 
   WorkingGram<Scalar>& gram_;

@@ -235,9 +235,9 @@ class PathSolver {
     const bool unbounded = start_.unbounded || trial.unbounded;
     if (trial.optimality.excess() <= 1) {
       if (unbounded) return Status::unbounded;
-      const auto finding = row_check_(trial, gram_.columns());
-      if (finding == RowCheck<M>::Finding::passed) return Status::converged;
-      if (finding == RowCheck<M>::Finding::tightened) effort_.idle_rounds = 0;
+      const auto finding = row_check_(model_, trial, gram_.columns());
+      if (finding == RowCheck<Scalar>::Finding::passed) return Status::converged;
+      if (finding == RowCheck<Scalar>::Finding::tightened) effort_.idle_rounds = 0;
       violators_ = trial.violators;
     }
     if (const auto status = budget_.exhausted(effort_.inner_iterations)) return status;
@@ -269,7 +269,7 @@ class PathSolver {
   typename M::SetSolver restricted_{model_, gram_};
   WorkingSet<Scalar> set_{model_, nus_[0], start_.columns};
   WorkingGroups<Scalar> groups_{model_, nus_[0], start_.columns};
-  RowCheck<M> row_check_{model_};
+  RowCheck<Scalar> row_check_{model_};
   PathPoint last_{0, start_.x}, before_last_;
   Vector<double> retry_;  // Where the last round left the first nu that is still open.
   Index violators_ = 0;   // Outside the set, at the last trial that was judged.

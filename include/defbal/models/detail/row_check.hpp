@@ -5,28 +5,83 @@
 #include <memory>
 #include <utility>
 
-#include "defbal/models/detail/model.hpp"
+#include "defbal/models/detail/loss_model.hpp"
 
 namespace defbal::detail {
+
+/// The rows of a model at a trial.
+struct Rows {
+  Vector<double> z, slopes, curvatures;  ///< The last two are weighted, and not negative.
+  Vector<double> centring;  ///< Weights under which an outlier moves the mean of no column.
+  double unit = 0;          ///< A typical step of z.
+  double precision = 0;     ///< Of the loss.
+};
+
+inline double median(Vector<double> v) {
+  const Index middle = (v.size() - 1) / 2;
+  std::nth_element(v.data(), v.data() + middle, v.data() + v.size());
+  return v[middle];
+}
+
+/// The size of b stands for that of z.
+template <std::floating_point Scalar>
+Rows rows_at(const Model<Scalar>& model, Columns set, const Trial& trial) {
+  const Samples& samples = model.design->samples;
+  Rows rows{samples.without_roots(model.b), model.residual(set, trial), model.b, model.b};
+  const double middle = samples.centred ? median(rows.z) : 0;
+  const double least = epsilon<double> * std::sqrt(trial.squared_residual / samples.total);
+  Vector<double> spreads(rows.z.size());
+  Index count = 0;
+  for (Index i = 0; i < rows.z.size(); ++i) {
+    const double root = samples.weighted() ? samples.roots[i] : 1;
+    rows.slopes[i] = root * std::abs(rows.slopes[i]);
+    rows.curvatures[i] = root * root;
+    rows.centring[i] = rows.slopes[i] + least * root * root;
+    if (root > 0 && rows.z[i] != middle) spreads[count++] = std::abs(rows.z[i] - middle);
+  }
+  if (count > 0) rows.unit = median(spreads.head(count));
+  return rows;
+}
+
+template <std::floating_point Scalar>
+Rows rows_at(const LossModel<Scalar>& model, Columns /*set*/, const Trial& trial) {
+  const LinearPredictor& predictor = model.predictor;
+  Rows rows{
+      trial.z,           predictor.slopes_at(trial.z), predictor.curvatures_at(trial.z), trial.z,
+      model.step_length, predictor.loss().precision()};
+  for (Index i = 0; i < rows.z.size(); ++i) {
+    rows.slopes[i] = std::abs(rows.slopes[i]);
+    rows.centring[i] = rows.curvatures[i] + rows.slopes[i] / rows.unit;
+  }
+  return rows;
+}
 
 /// The Allowance has floors that go by the lengths of b and of a column, which one outlying row can
 /// set alone. This checks the violations that only those floors allowed, against the terms that
 /// each row adds to the gradient at the point. It leaves what it allows in the model's `ceilings`.
-template <AnyModel M>
+template <std::floating_point Scalar>
 class RowCheck {
  public:
-  explicit RowCheck(M& model) : model_(model) {}
+  explicit RowCheck(Model<Scalar>& model) : model_(model) {}
 
   enum class Finding { passed, failed, tightened };
 
   /// Counts the failures outside the set among the trial's violators.
-  Finding operator()(Trial& trial, Columns set) {
-    if (trial.doubts.empty() || model_.b_is_noise() || passes_as_before(trial)) {
+  template <AnyModel M>
+  Finding operator()(const M& model, Trial& trial, Columns set) {
+    if (trial.doubts.empty() || model.b_is_noise() || (!M::has_loss && passes_as_before(trial))) {
       return Finding::passed;
     }
-    if (!measure_rows(trial, set)) return Finding::passed;
+    return measure(rows_at(model, set, trial), trial, set) ? judge(trial) : Finding::passed;
+  }
+
+ private:
+  Finding judge(Trial& trial) {
     Vector<double>& ceilings = model_.ceilings;
-    if (ceilings.size() == 0) ceilings.setConstant(model_.design->cols, infinity<double>);
+    if (ceilings.size() == 0) {
+      ceilings.setConstant(model_.design->cols, infinity<double>);
+      squared_residual_ = trial.squared_residual;
+    }
     Finding finding = Finding::passed;
     Index masked = 0;
     for (const Doubt& doubt : trial.doubts) {
@@ -46,11 +101,10 @@ class RowCheck {
     return (std::max)(finding, Finding::failed);
   }
 
- private:
   /// For squares the ceilings change little until the residual does, which spares a path passes.
   bool passes_as_before(const Trial& trial) {
     Vector<double>& ceilings = model_.ceilings;
-    if (M::has_loss || ceilings.size() == 0) return false;
+    if (ceilings.size() == 0) return false;
     if (trial.squared_residual < 0.01 * squared_residual_) {
       ceilings.resize(0);
       return false;
@@ -61,30 +115,11 @@ class RowCheck {
   }
 
   /// Returns false if every row is fitted to the tolerance, so that no gradient is left to judge.
-  bool measure_rows(const Trial& trial, Columns set) {
-    // Row i has the weighted slope and curvature of its loss at z_i. `unit` is a typical step of z.
-    Vector<double> slopes, curvatures, z, weights;
-    double unit = 0, precision = epsilon<typename M::Coefficient>;
-    if constexpr (M::has_loss) {
-      precision = (std::max)(precision, model_.predictor.loss().precision());
-      slopes = model_.predictor.slopes_at(z = trial.z).cwiseAbs();
-      curvatures = model_.predictor.curvatures_at(z);
-      unit = model_.step_length;
-      weights = curvatures + slopes / unit;
-    } else {
-      const Samples& samples = model_.design->samples;
-      curvatures.setOnes(model_.b.size());
-      if (samples.weighted()) curvatures = samples.roots.cwiseAbs2();
-      slopes =
-          samples.without_roots(model_.residual(set, trial).cwiseAbs().cwiseProduct(curvatures));
-      z = samples.without_roots(model_.b);
-      unit = median_size(z.array() - (samples.centred ? median(z) : 0));
-      weights = slopes + epsilon<double> * slopes.mean() / curvatures.mean() * curvatures;
-      if (model_.ceilings.size() == 0) squared_residual_ = trial.squared_residual;
-    }
-    if (slopes.isZero(0)) return false;
-    // Any centring gives the same gradient. Under these weights an outlier moves no mean.
-    design_ = model_.source({z.size(), weights, model_.options.intercept});
+  bool measure(const Rows& rows, const Trial& trial, Columns set) {
+    const auto& [z, slopes, curvatures, centring, unit, loss_precision] = rows;
+    const double precision = std::max<double>(loss_precision, epsilon<Scalar>);
+    if (!(centring.sum() > 0)) return false;
+    design_ = model_.source({z.size(), centring, model_.options.intercept});
     const Samples& samples = design_->samples;
     const Vector<double> terms = samples.without_roots(terms_of_image(set, trial.x));
 
@@ -107,18 +142,6 @@ class RowCheck {
     return !is_exact;
   }
 
-  static double median(Vector<double> v) {
-    const Index middle = (v.size() - 1) / 2;
-    std::nth_element(v.data(), v.data() + middle, v.data() + v.size());
-    return v[middle];
-  }
-
-  /// Of the entries that are not 0.
-  static double median_size(Vector<double> v) {
-    const Index count = std::remove(v.data(), v.data() + v.size(), 0.0) - v.data();
-    return count > 0 ? median(v.head(count).cwiseAbs()) : 0;
-  }
-
   /// |A| |x|
   Vector<double> terms_of_image(Columns set, const Vector<double>& x) {
     Vector<double> sum = Vector<double>::Zero(design_->rows + 1);
@@ -136,7 +159,7 @@ class RowCheck {
     return {values_.data(), a.size, a.rows, -std::abs(a.centre)};
   }
 
-  M& model_;
+  Model<Scalar>& model_;
   std::unique_ptr<Design> design_;
   Vector<double> rounding_, without_l1_;  // The error that each row's slope may have.
   Vector<double> signal_;                 // The slopes that exceed their rounding.
