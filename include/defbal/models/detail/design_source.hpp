@@ -42,9 +42,12 @@ bool compress(const Dense& A, Eigen::SparseMatrix<typename Dense::Scalar>& spars
     const auto* column = A.col(j).data();
     // By masks, since a branch for each entry could not be foreseen.
     for (Index top = 0; top < A.rows(); top += 64) {
-      std::uint64_t mask = 0;
-      for (Index i = 0, end = std::min<Index>(64, A.rows() - top); i < end; ++i)
-        mask |= static_cast<std::uint64_t>(column[top + i] != 0) << i;
+      std::uint64_t mask = with_packets([&](auto) DEFBAL_DETAIL_KERNEL {
+        std::uint64_t bits = 0;
+        for (Index i = 0, end = std::min<Index>(64, A.rows() - top); i < end; ++i)
+          bits |= static_cast<std::uint64_t>(column[top + i] != 0) << i;
+        return bits;
+      });
       for (; mask != 0; mask &= mask - 1, ++count) {
         rows[count] = static_cast<int>(top + std::countr_zero(mask));
         values[count] = column[rows[count]];

@@ -27,6 +27,7 @@ struct RestrictedProblem {
       v->resize(trial.x.size());
     }
     origin.setZero(trial.x.size());
+    terms.has_limits = model.has_limits() || model.options.positive;
     terms.has_l2 = model.options.l1_ratio < 1;
     for (Index k = 0; k < trial.x.size(); ++k) {
       const Term term = model.term(columns[k], trial.nu);
@@ -34,7 +35,7 @@ struct RestrictedProblem {
       terms.l2[k] = term.l2;
       terms.lower[k] = term.lower;
       terms.upper[k] = term.upper;
-      trial.x[k] = std::clamp(trial.x[k], term.lower, term.upper);
+      if (terms.has_limits) trial.x[k] = std::clamp(trial.x[k], term.lower, term.upper);
       slopes[k] = model.columns.slopes[columns[k]];
       norms[k] = model.columns.norms[columns[k]];
     }
@@ -62,6 +63,16 @@ struct RestrictedProblem {
   /// At most 1 at a solution.
   double excess(const Vector<double>& x, const Vector<double>& gradient) const {
     double largest = 0;
+    if (!terms.has_limits && !terms.has_groups()) {
+      for (Index k = 0; k < x.size(); ++k) {
+        const double violation =
+            x[k] == 0
+                ? std::abs(gradient[k]) - terms.l1[k]
+                : std::abs(gradient[k] + terms.l2[k] * x[k] + std::copysign(terms.l1[k], x[k]));
+        largest = (std::max)(largest, strictness[k] * violation);
+      }
+      return largest;
+    }
     for (Index k = 0; k < x.size(); k += terms.span(k)) {
       largest = (std::max)(largest, terms.span(k) == 1
                                         ? strictness[k] * terms[k].violation(x[k], gradient[k])

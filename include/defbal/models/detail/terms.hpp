@@ -12,7 +12,7 @@ namespace defbal::detail {
 /// The penalty on a working set, in which the columns of a group are adjacent.
 struct Terms {
   Vector<double> l1, l2, lower, upper;
-  bool has_l2 = false;
+  bool has_l2 = false, has_limits = false;
   /// At a group's first place its size, and 0 at its others. Empty if there are no groups.
   std::vector<Index> spans;
 
@@ -25,6 +25,7 @@ struct Terms {
   double rise(const Vector<double>& x, const Vector<double>& y) const {
     const Vector<double> step = y - x, sum = y + x;
     double total = l2.dot(step.cwiseProduct(sum)) / 2;
+    if (!has_groups()) return total + l1.dot(y.cwiseAbs() - x.cwiseAbs());
     for (Index k = 0; k < x.size(); k += span(k)) {
       if (span(k) == 1) {
         total += l1[k] * (std::abs(y[k]) - std::abs(x[k]));
@@ -49,25 +50,27 @@ struct Terms {
   static void level_blocks(VectorOut<double> /*steps*/) {}
 
   void block_prox(VectorIn<double> v, VectorIn<double> steps, VectorOut<double> out) const {
-    for (Index k = 0; k < v.size(); k += span(k)) {
-      if (span(k) == 1) out[k] = entry_prox(k, v[k], steps[k]);
-      if (span(k) > 1) group(k).prox(v.data() + k, steps.data() + k, &out[k]);
+    // A loop without branches is so much faster that it goes over the groups too.
+    for (Index k = 0; k < v.size(); ++k) out[k] = entry_prox(k, v[k], steps[k]);
+    for (Index k = 0; k < std::ssize(spans); k += spans[k]) {
+      if (spans[k] > 1) group(k).prox(v.data() + k, steps.data() + k, &out[k]);
     }
   }
 
   /// Without the curvature of a group's length, which the NewtonSystem adds.
   void block_prox_diagonal(VectorIn<double> v, VectorIn<double> steps,
                            VectorOut<double> out) const {
-    for (Index k = 0; k < v.size(); k += span(k)) {
-      bool moves = false;
-      if (span(k) == 1) {
-        const double x = entry_prox(k, v[k], steps[k]);
-        moves = x == 0 ? (*this)[k].pull(-v[k] / steps[k]) >= 0 : lower[k] < x && x < upper[k];
-      } else {
-        for (Index j = k; j < k + span(k); ++j) out[j] = v[j] / steps[j];
-        moves = group(k).pull(&out[k]) > 1;
-      }
-      for (Index j = k; j < k + span(k); ++j) out[j] = moves ? 1 / (1 + steps[j] * l2[j]) : 0;
+    const auto slope = [&](Index k) { return has_l2 ? 1 / (1 + steps[k] * l2[k]) : 1; };
+    for (Index k = 0; k < v.size(); ++k) {
+      const double excess = std::abs(v[k]) - steps[k] * l1[k];
+      const double limit = v[k] < 0 ? -lower[k] : upper[k], full = slope(k);
+      out[k] = (excess >= 0) & (excess * full < limit) ? full : 0;
+    }
+    for (Index k = 0; k < std::ssize(spans); k += spans[k]) {
+      if (spans[k] == 1) continue;
+      for (Index j = k; j < k + spans[k]; ++j) out[j] = v[j] / steps[j];
+      const bool moves = group(k).pull(&out[k]) > 1;
+      for (Index j = k; j < k + spans[k]; ++j) out[j] = moves ? slope(j) : 0;
     }
   }
 
