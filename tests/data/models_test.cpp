@@ -1,5 +1,6 @@
 #include <defbal/functions/logistic.hpp>
 #include <defbal/functions/poisson.hpp>
+#include <defbal/functions/translated.hpp>
 #include <defbal/models/lasso_path.hpp>
 
 #include "data/real_data.hpp"
@@ -108,6 +109,32 @@ TEST_CASE("logistic and Poisson fits agree with glmnet on diabetes") {
   check(Poisson{file.response}, 2, {.l1_ratio = 0.5, .sample_weights = cycle}, 2.7262293,
         {0, -0.101955287, 0.0335799087, 0.00619993653, -0.000291928686, 0, -0.00707784093, 0,
          0.269929718, 0.000828255915});
+}
+
+// From glmnet 4.1.6, with its offset, lower.limits and upper.limits, at lambda = 1.
+TEST_CASE("limits and an exposure agree with glmnet on diabetes") {
+  const auto file = read_table("diabetes");
+  const auto& table = std::get<Eigen::MatrixXd>(file.features);
+  const Eigen::MatrixXd A = table.leftCols(9);
+  const Eigen::VectorXd exposure = table.col(9) / 100;
+  const auto check = [&](const auto& response, double lower, double upper, double intercept,
+                         const std::vector<double>& coefficients) {
+    LassoOptions<> options{.intercept = true, .standardize = true, .tolerance = 1e-9};
+    options.lower_limits = -options.upper_limits.setConstant(9, HUGE_VAL);
+    options.lower_limits[1] = lower;
+    options.upper_limits[2] = upper;
+    options.lower_limits[4] = options.upper_limits[6] = 0;
+    const auto fit = defbal::lasso(A, response, 442, options);
+    CHECK(fit.intercept == Approx(intercept).epsilon(1e-6));
+    for (Index j = 0; j < 9; ++j)
+      CHECK(fit.coefficients[j] == Approx(coefficients[j]).epsilon(1e-6));
+  };
+  check(Eigen::VectorXd(file.response - exposure), -10, 4, -211.046539,
+        {0, -10, 4, 1.12594648, 0, -0.0954738613, -0.969812607, 0, 48.3014638});
+  check(Translated{Poisson{file.response}, -exposure.array().log().matrix()}, -0.1, 0.02,
+        3.48261918,
+        {-0.000433358763, -0.1, 0.02, 0.00596569999, 0, -0.000227751251, -0.00776621529,
+         -0.0126430586, 0.241656102});
 }
 
 }  // namespace

@@ -33,6 +33,7 @@ ReadOptions options_from(std::uint8_t roles, std::uint8_t form, std::uint8_t cod
   if ((coding & 3) != 0) options.categorical = {columns[coding & 3]};
   options.text_is_categorical = (coding & 4) != 0;
   options.drop_incomplete = (coding & 8) != 0;
+  ((coding & 64) != 0 ? options.exposure : options.offset) = columns[coding >> 4 & 3];
   options.encoding = std::array{"", "", "UTF-8", "SHIFT_JIS"}[roles >> 6];
   if ((form & 3) != 0) options.separator = "?,; "[form & 3];
   if ((form & 4) != 0) options.decimal_mark = (form & 8) != 0 ? ',' : '.';
@@ -49,7 +50,8 @@ Eigen::MatrixXd dense(const Dataset& data) {
 void check(const Dataset& data) {
   const Eigen::MatrixXd matrix = dense(data);
   require(matrix.size() > 0, "there are rows and features");
-  require(matrix.allFinite() && data.response.allFinite() && data.weights.allFinite(),
+  require(matrix.allFinite() && data.response.allFinite() && data.weights.allFinite() &&
+              data.offsets.allFinite(),
           "all is finite");
   require((data.weights.array() >= 0).all(), "no weight is negative");
   require(data.names.empty() || std::ssize(data.names) == matrix.cols(), "a name for each feature");
