@@ -83,7 +83,7 @@ class PathSolver {
   struct Effort {
     double started = 0;
     long outer_iterations = 0, inner_iterations = 0;
-    int rounds = 0, idle_rounds = 0;
+    int rounds = 0, idle_rounds = 0, tightenings = 0;
     bool approached = false;
   };
 
@@ -237,7 +237,8 @@ class PathSolver {
       if (unbounded) return Status::unbounded;
       const auto finding = row_check_(model_, trial, gram_.columns());
       if (finding == RowCheck<Scalar>::Finding::passed) return Status::converged;
-      if (finding == RowCheck<Scalar>::Finding::tightened) effort_.idle_rounds = 0;
+      if (finding == RowCheck<Scalar>::Finding::tightened && ++effort_.tightenings <= 8)
+        effort_.idle_rounds = 0;
       violators_ = trial.violators;
     }
     if (const auto status = budget_.exhausted(effort_.inner_iterations)) return status;

@@ -51,7 +51,7 @@ class RestrictedSolver {
       const bool groups = problem_.terms.has_groups();
       double by_newton = gram.can_form()
                              ? forming + steps * (groups ? work.by_columns() : work.newton_step())
-                             : work.iterated_newton(problem_.terms.has_l2);
+                             : work.iterated_newton(problem_.terms.has_l2 || groups);
       const bool on_rows =
           groups && work.can_reduce_to_rows() && steps * work.by_rows() < by_newton;
       if (on_rows) by_newton = steps * work.by_rows();

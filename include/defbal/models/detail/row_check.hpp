@@ -12,9 +12,8 @@ namespace defbal::detail {
 /// The rows of a model at a trial.
 struct Rows {
   Vector<double> z, slopes, curvatures;  ///< The last two are weighted, and not negative.
-  Vector<double> centring;  ///< Weights under which an outlier moves the mean of no column.
-  double unit = 0;          ///< A typical step of z.
-  double precision = 0;     ///< Of the loss.
+  double unit = 0;                       ///< A typical step of z.
+  double precision = 0;                  ///< Of the loss.
 };
 
 inline double median(Vector<double> v) {
@@ -27,16 +26,14 @@ inline double median(Vector<double> v) {
 template <std::floating_point Scalar>
 Rows rows_at(const Model<Scalar>& model, Columns set, const Trial& trial) {
   const Samples& samples = model.design->samples;
-  Rows rows{samples.without_roots(model.b), model.residual(set, trial), model.b, model.b};
+  Rows rows{samples.without_roots(model.b), model.residual(set, trial), model.b};
   const double middle = samples.centred ? median(rows.z) : 0;
-  const double least = epsilon<double> * std::sqrt(trial.squared_residual / samples.total);
   Vector<double> spreads(rows.z.size());
   Index count = 0;
   for (Index i = 0; i < rows.z.size(); ++i) {
     const double root = samples.weighted() ? samples.roots[i] : 1;
     rows.slopes[i] = root * std::abs(rows.slopes[i]);
     rows.curvatures[i] = root * root;
-    rows.centring[i] = rows.slopes[i] + least * root * root;
     if (root > 0 && rows.z[i] != middle) spreads[count++] = std::abs(rows.z[i] - middle);
   }
   if (count > 0) rows.unit = median(spreads.head(count));
@@ -46,14 +43,8 @@ Rows rows_at(const Model<Scalar>& model, Columns set, const Trial& trial) {
 template <std::floating_point Scalar>
 Rows rows_at(const LossModel<Scalar>& model, Columns /*set*/, const Trial& trial) {
   const LinearPredictor& predictor = model.predictor;
-  Rows rows{
-      trial.z,           predictor.slopes_at(trial.z), predictor.curvatures_at(trial.z), trial.z,
-      model.step_length, predictor.loss().precision()};
-  for (Index i = 0; i < rows.z.size(); ++i) {
-    rows.slopes[i] = std::abs(rows.slopes[i]);
-    rows.centring[i] = rows.curvatures[i] + rows.slopes[i] / rows.unit;
-  }
-  return rows;
+  return {trial.z, predictor.slopes_at(trial.z).cwiseAbs(), predictor.curvatures_at(trial.z),
+          model.step_length, predictor.loss().precision()};
 }
 
 /// The Allowance has floors that go by the lengths of b and of a column, which one outlying row can
@@ -116,10 +107,13 @@ class RowCheck {
 
   /// Returns false if every row is fitted to the tolerance, so that no gradient is left to judge.
   bool measure(const Rows& rows, const Trial& trial, Columns set) {
-    const auto& [z, slopes, curvatures, centring, unit, loss_precision] = rows;
+    const auto& [z, slopes, curvatures, unit, loss_precision] = rows;
     const double precision = std::max<double>(loss_precision, epsilon<Scalar>);
-    if (!(centring.sum() > 0)) return false;
-    design_ = model_.source({z.size(), centring, model_.options.intercept});
+    if (!(slopes.sum() > 0)) return false;
+    // Any centring gives the same gradient. Under these weights, a row that is fitted moves no
+    // mean.
+    const double least = epsilon<double> * epsilon<double> * unit;
+    design_ = model_.source({z.size(), slopes + least * curvatures, model_.options.intercept});
     const Samples& samples = design_->samples;
     const Vector<double> terms = samples.without_roots(terms_of_image(set, trial.x));
 

@@ -41,8 +41,8 @@ struct Work {
     const auto rows = static_cast<double>(A.rows);
     return rows < columns && rows * columns <= A.entries + 4e6;
   }
-  /// A whole solve by conjugate gradients, which a ridge term makes much shorter.
-  double iterated_newton(bool ridge) const { return (ridge ? 150 : 1000) * residual_sweep(); }
+  /// A whole solve by conjugate gradients, which a curved penalty makes much shorter.
+  double iterated_newton(bool curved) const { return (curved ? 150 : 1000) * residual_sweep(); }
 
   double forming() const {
     const double overlap = std::pow(entries / columns, 2) / static_cast<double>(A.rows);
