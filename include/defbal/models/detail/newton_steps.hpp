@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <limits>
 #include <optional>
 
@@ -22,7 +23,10 @@ class NewtonSteps : public DualNewton<double, NewtonSystem<Scalar>, const Terms>
   Summary run(Vector<double>& x, Vector<double>& gradient, Guess guess, double goal,
               const Limits& limits) {
     Vector<double> slopes = problem_.slopes;  // At 0.
-    if (!problem_.origin.isZero(0)) problem_.gram.add_product(-problem_.origin, slopes);
+    const bool is_local = !problem_.origin.isZero(0);
+    if (is_local) problem_.gram.add_product(-problem_.origin, slopes);
+    // The quadratic model of a loss is soon replaced, so it gets about one idle step per column.
+    patience_ = is_local ? std::clamp(static_cast<double>(x.size()), 40.0, 1000.0) : 1000;
     this->start(system_, problem_.terms, slopes, x, gradient);
     guess_ = guess;
     goal_ = goal;
@@ -44,7 +48,7 @@ class NewtonSteps : public DualNewton<double, NewtonSystem<Scalar>, const Terms>
       idleness_ = 0;
     }
     // A subproblem may take many steps without visible gain, but solved ones should show some.
-    idleness_ += at.rho || at.error.S == 0 ? 0.04 : 0.001;
+    idleness_ += at.rho || at.error.S == 0 ? 0.04 : 1 / patience_;
     return idleness_ > 1 ? std::optional(Status::stalled) : std::nullopt;
   }
 
@@ -70,7 +74,7 @@ class NewtonSteps : public DualNewton<double, NewtonSystem<Scalar>, const Terms>
   const RestrictedProblem<Scalar>& problem_;
   NewtonSystem<Scalar> system_{problem_};
   Guess guess_ = Guess::cold;
-  double goal_ = 1, best_excess_ = 0, idleness_ = 0, last_U_ = 0;
+  double goal_ = 1, best_excess_ = 0, idleness_ = 0, last_U_ = 0, patience_ = 1;
 };
 
 }  // namespace defbal::detail
