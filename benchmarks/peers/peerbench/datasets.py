@@ -17,8 +17,8 @@ Seven problems also serve the other families, with their columns scaled to unit 
 logistic labels are the top value of a real response against the rest, and the sign of a seeded one.
 All Poisson counts are seeded: their means are exp(Ax), with 20 true nonzeros and |Ax|_inf = 3.
 
-With groups, adjacent columns of the real problems are grouped in seeded sizes from 3 to 20. One more
-problem is stored sparse, and has a group for each column of its table:
+With groups, adjacent columns of the real problems are grouped in seeded sizes from 3 to 20.
+One more problem is stored sparse, and has a group for each column of its table:
 
 categories  20000 rows; 30 categories of 3 to 20 levels of unequal shares; 40 true nonzeros
 """

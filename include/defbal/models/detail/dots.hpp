@@ -72,7 +72,7 @@ EIGEN_ALWAYS_INLINE Sums<Rows + Squares, Cols> dots(
 }
 
 /// One inner product, in enough sums to hide the latency of each.
-inline double dot_product(const double* left, const double* right, Index length) {
+EIGEN_DONT_INLINE inline double dot_product(const double* left, const double* right, Index length) {
   return with_packets([=]<class P>(P) DEFBAL_DETAIL_KERNEL {
     typename P::Packet partial[tile], a, b;
     for (auto& sum : partial) P::fill(sum, 0);

@@ -142,7 +142,7 @@ class Sweeps {
     for (Index k = 0; k < at_.x.size(); k += terms.span(k)) {
       if (const double x = at_.x[k]; terms.span(k) == 1) {
         linear_[k] += std::copysign(terms.l1[k], x);
-        if (x == 0 || x == terms.lower[k] || x == terms.upper[k])
+        if (x == 0 || (terms.has_limits && (x == terms.lower[k] || x == terms.upper[k])))
           set(swept_, k, 0), set(last_, k, 0);
         continue;
       }
@@ -162,8 +162,8 @@ class Sweeps {
     next_ = at_.x + last_.x;
     for (const Index k : live_) {
       if (terms.span(k) > 1) continue;
-      const double end =
-          at_.x[k] * next_[k] < 0 ? 0 : std::clamp(next_[k], terms.lower[k], terms.upper[k]);
+      double end = at_.x[k] * next_[k] < 0 ? 0 : next_[k];
+      if (terms.has_limits) end = std::clamp(end, terms.lower[k], terms.upper[k]);
       if (end != next_[k]) set(last_, k, (next_[k] = end) - at_.x[k]);
     }
     double bend = 0;
