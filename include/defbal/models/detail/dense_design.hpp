@@ -74,13 +74,13 @@ class DenseDesign final : public Design {
       }
       for (Index i = 0; i < count; i += tile) {
         const Pointers<tile> four{pieces[i], pieces[i + 1], pieces[i + 2], pieces[i + 3]};
-        for (Index j = (std::max)(first, i), next = i + tile; j < count; j += depth, ++next) {
+        for (Index j = (std::max)(first, i), next = i + tile; j < count; j += tile_depth, ++next) {
           // Fetching the next four meanwhile makes memory and arithmetic overlap.
           const double* ahead = next < (std::min)(i + 2 * tile, count) ? pieces[next] : nullptr;
-          Pointers<depth> added{};
-          std::copy_n(&pieces[j], depth, added.begin());
-          const auto sums = dots<depth, tile>(added, four, length, ahead);
-          for (Index k = 0; k < std::min<Index>(depth, count - j); ++k) {
+          Pointers<tile_depth> added{};
+          std::copy_n(&pieces[j], tile_depth, added.begin());
+          const auto sums = dots<tile_depth, tile>(added, four, length, ahead);
+          for (Index k = 0; k < std::min<Index>(tile_depth, count - j); ++k) {
             for (Index l = 0; l < std::min<Index>(tile, count - i); ++l) {
               out(i + l, j + k - first) += sums[k][l];
             }

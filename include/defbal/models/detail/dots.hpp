@@ -13,7 +13,7 @@ inline constexpr int tile = 4;
 inline constexpr int widest_pass = 8;
 
 /// So many by `tile` sums, and their operands, fill sixteen registers. Fewer without fused steps.
-inline constexpr int depth = lanes >= 4 ? 3 : 2;
+inline constexpr int tile_depth = lanes >= 4 ? 3 : 2;
 
 template <int Count>
 using Pointers = std::array<const double*, Count>;

@@ -10,7 +10,7 @@
 namespace defbal::detail {
 
 /// The rows of a model at a trial.
-struct Rows {
+struct RowSlopes {
   Vector<double> z, slopes, curvatures;  ///< The last two are weighted, and not negative.
   double unit = 0;                       ///< A typical step of z.
   double precision = 0;                  ///< Of the loss.
@@ -24,9 +24,9 @@ inline double median(Vector<double> v) {
 
 /// The size of b stands for that of z.
 template <std::floating_point Scalar>
-Rows rows_at(const Model<Scalar>& model, Columns set, const Trial& trial) {
+RowSlopes rows_at(const Model<Scalar>& model, Columns set, const Trial& trial) {
   const Samples& samples = model.design->samples;
-  Rows rows{samples.without_roots(model.b), model.residual(set, trial), model.b};
+  RowSlopes rows{samples.without_roots(model.b), model.residual(set, trial), model.b};
   const double middle = samples.centred ? median(rows.z) : 0;
   Vector<double> spreads(rows.z.size());
   Index count = 0;
@@ -41,7 +41,7 @@ Rows rows_at(const Model<Scalar>& model, Columns set, const Trial& trial) {
 }
 
 template <std::floating_point Scalar>
-Rows rows_at(const LossModel<Scalar>& model, Columns /*set*/, const Trial& trial) {
+RowSlopes rows_at(const LossModel<Scalar>& model, Columns /*set*/, const Trial& trial) {
   const LinearPredictor& predictor = model.predictor;
   return {trial.z, predictor.slopes_at(trial.z).cwiseAbs(), predictor.curvatures_at(trial.z),
           model.step_length, predictor.loss().precision()};
@@ -106,7 +106,7 @@ class RowCheck {
   }
 
   /// Returns false if every row is fitted to the tolerance, so that no gradient is left to judge.
-  bool measure(const Rows& rows, const Trial& trial, Columns set) {
+  bool measure(const RowSlopes& rows, const Trial& trial, Columns set) {
     const auto& [z, slopes, curvatures, unit, loss_precision] = rows;
     const double precision = std::max<double>(loss_precision, epsilon<Scalar>);
     if (!(slopes.sum() > 0)) return false;

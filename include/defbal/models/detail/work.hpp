@@ -64,8 +64,8 @@ inline bool whole_columns_pay(const Design& A, std::size_t fits) {
 /// How many whole columns to form at once: few, as each may be the last that is needed, but enough
 /// to be worth a pass. Sorting a sparse A into rows costs about as much as all its products.
 inline Index whole_column_batch(const Design& A, Index formed) {
-  const Index tiles = (std::max)({A.cols / 24, formed / depth, Index{1}});
-  return A.sparse ? A.cols : (std::min)(depth * tiles, products_in_a_pass);
+  const Index tiles = (std::max)({A.cols / 24, formed / tile_depth, Index{1}});
+  return A.sparse ? A.cols : (std::min)(tile_depth * tiles, products_in_a_pass);
 }
 
 }  // namespace defbal::detail
