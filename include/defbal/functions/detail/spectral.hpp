@@ -5,9 +5,9 @@
 
 #include "defbal/functions/detail/arguments.hpp"
 #include "defbal/functions/detail/indicator.hpp"
-#include "defbal/functions/detail/symmetric_eigen.hpp"
 #include "defbal/functions/detail/wide.hpp"
 #include "defbal/linear/detail/dense_product.hpp"
+#include "defbal/linear/detail/symmetric_eigen.hpp"
 
 namespace defbal::detail {
 
@@ -20,6 +20,9 @@ class Spectral {
   using Scalar = Real;
 
   Index size() const { return size_; }
+
+  /// An eigendecomposition takes about as long as this many operations of a sparse factorisation.
+  double prox_operations() const { return 3 * std::pow(static_cast<double>(n_), 3); }
 
   Scalar value(VectorIn<Scalar> x) {
     require_argument_size(x.size(), size());
