@@ -22,10 +22,10 @@ inline double difference(const VectorXd& a, const VectorXd& b) {
 /// The size of a slope, unless a limit bars the way down. It is infinite beyond a limit.
 inline double within_limits(const LassoOptions<>& options, Index j, double x, double slope) {
   constexpr double none = detail::infinity<double>;
-  const double lower = options.positive                  ? 0
-                       : options.lower_limits.size() > 0 ? options.lower_limits[j]
-                                                         : -none;
-  const double upper = options.upper_limits.size() > 0 ? options.upper_limits[j] : none;
+  double lower = -none, upper = none;
+  if (options.lower_limits.size() > 0) lower = options.lower_limits[j];
+  if (options.upper_limits.size() > 0) upper = options.upper_limits[j];
+  if (options.positive) lower = 0;
   if (x < lower || x > upper) return none;
   return x == (slope > 0 ? lower : upper) ? 0 : std::abs(slope);
 }

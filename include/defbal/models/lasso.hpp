@@ -17,7 +17,7 @@ using OptionsOf = LassoOptions<typename Source::Scalar>;
 /// Starts the clock of a call, and checks its arguments.
 template <EigenMatrix Source>
 Budget begin_call(const Source& A, const OptionsOf<Source>& options) {
-  const Budget budget({options.max_iterations, options.time_limit});
+  Budget budget({options.max_iterations, options.time_limit});
   validate_model(A.rows(), A.cols(), options);
   return budget;
 }

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 #include <optional>
 
 #include "defbal/models/detail/group_term.hpp"
@@ -17,7 +18,7 @@ struct Term {
 
   /// How far a gradient pulls a zero coefficient beyond what holds it there.
   double pull(double gradient) const {
-    constexpr double never = -infinity<double>;
+    constexpr double never = std::numeric_limits<double>::lowest();
     return (std::max)(upper > 0 ? -gradient : never, lower < 0 ? gradient : never) - l1;
   }
 

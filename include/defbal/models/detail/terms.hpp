@@ -64,7 +64,7 @@ struct Terms {
     for (Index k = 0; k < v.size(); ++k) {
       const double excess = std::abs(v[k]) - steps[k] * l1[k];
       const double limit = v[k] < 0 ? -lower[k] : upper[k], full = slope(k);
-      out[k] = (excess >= 0) & (excess * full < limit) ? full : 0;
+      out[k] = excess >= 0 && excess * full < limit ? full : 0;
     }
     for (Index k = 0; k < std::ssize(spans); k += spans[k]) {
       if (spans[k] == 1) continue;
