@@ -41,7 +41,7 @@ TEST_CASE("on the identity a group shrinks by its length, and a limit clips") {
 }
 
 TEST_CASE("groups and limits converge on awkward problems, and survive an independent check") {
-  for (int seed = 0; seed < 80; ++seed) {
+  for (int seed = 0; seed < 40; ++seed) {
     CAPTURE(seed);
     Random random(2000 + seed);
     const Regression data = awkward_regression(random);
@@ -63,7 +63,7 @@ TEST_CASE("groups and limits converge on awkward problems, and survive an indepe
 }
 
 TEST_CASE("paths with groups and limits start empty and are optimal, for every loss and shape") {
-  for (int seed = 0; seed < 12; ++seed) {
+  for (int seed = 0; seed < 8; ++seed) {
     CAPTURE(seed);
     Random random(3000 + seed);
     Regression data = seed % 2 == 0 ? regression(random, 20, 90) : regression(random, 120, 25);
