@@ -70,6 +70,10 @@ void add_input_flags(const Section& add, io::ReadOptions& reading) {
             })
       ->take_all();
   add.value("--weights", "COLUMN", "A weight for each row", [&](Text v) { reading.weights = v; });
+  add.value("--offset", "COLUMN", "Added to each row's linear predictor, also in predicting",
+            [&](Text v) { reading.offset = v; });
+  add.value("--exposure", "COLUMN", "The same with its logarithm, as for counts over unequal times",
+            [&](Text v) { reading.exposure = v; });
   add.value(
          "--categorical", "", "An indicator for each level of these, or of all text columns",
          [&](Text v) {
@@ -117,6 +121,13 @@ void add_model_flags(const Section& add, Request& request) {
   add.value("--penalty-weight", "COLUMN=V", "Multiply one feature's penalty by V; may be repeated",
             [&](Text v) { request.penalty_weights.push_back(values::penalty_weight(v)); })
       ->take_all();
+  add.value("--limit", "COLUMN=LOW:HIGH", "Keep one coefficient within these; may be repeated",
+            [&](Text v) { request.limits.push_back(values::limit(v)); })
+      ->take_all();
+  add.value("--groups", "LABEL,...", "A label for each feature; equal labels enter together",
+            [&](Text v) { request.groups = values::comma_separated(v); });
+  add.flag("--group-levels", request.group_levels,
+           "Make the indicators of each categorical column one group");
 }
 
 void add_path_flags(const Section& add, Request& request) {

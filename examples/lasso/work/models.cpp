@@ -5,6 +5,7 @@
 
 #include "defbal/functions/logistic.hpp"
 #include "defbal/functions/poisson.hpp"
+#include "defbal/functions/translated.hpp"
 #include "defbal/models/lasso.hpp"
 #include "defbal/models/lasso_cv.hpp"
 #include "defbal/models/lasso_path.hpp"
@@ -19,8 +20,11 @@ defbal::LassoOptions<> options_of(const Request& request, const Input& input) {
                                  .standardize = request.standardize,
                                  .positive = request.positive,
                                  .sample_weights = input.data.weights,
-                                 .penalty_weights = input.penalty_weights,
-                                 .absolute_tolerance = settings.absolute_tolerance};
+                                 .penalty_weights = input.penalty.weights,
+                                 .absolute_tolerance = settings.absolute_tolerance,
+                                 .groups = input.penalty.groups,
+                                 .lower_limits = input.penalty.lower_limits,
+                                 .upper_limits = input.penalty.upper_limits};
   if (request.l1_ratio) options.l1_ratio = *request.l1_ratio;
   if (settings.tolerance) options.tolerance = *settings.tolerance;
   if (settings.max_iterations) options.max_iterations = *settings.max_iterations;
@@ -70,9 +74,13 @@ Findings findings_of(const defbal::LassoPath<>& path, const Request& request) {
 template <std::copy_constructible Work>
 auto with_data(const Input& input, Work work) {
   const Eigen::VectorXd& b = input.data.response;
+  const Eigen::VectorXd& offsets = input.data.offsets;
   const auto with_matrix = [&](const auto& A) {
-    if (input.subject.family == io::Family::logistic) return work(A, defbal::Logistic{b});
-    if (input.subject.family == io::Family::poisson) return work(A, defbal::Poisson{b});
+    const auto with_loss = [&](const auto& loss) {
+      return offsets.size() > 0 ? work(A, defbal::Translated{loss, -offsets}) : work(A, loss);
+    };
+    if (input.subject.family == io::Family::logistic) return with_loss(defbal::Logistic{b});
+    if (input.subject.family == io::Family::poisson) return with_loss(defbal::Poisson{b});
     return work(A, b);
   };
   return std::visit(with_matrix, input.data.features);

@@ -59,9 +59,18 @@ double max_nu_of(M& model, const Budget& budget) {
   // No nu makes ridge regression sparse: it starts where a ratio of 0.001 would.
   const double ratio = model.options.l1_ratio > 0 ? model.options.l1_ratio : 1e-3;
   double largest = 0;
+  if (const Groups& groups = model.groups; !groups.empty()) {
+    Vector<double> weights;
+    model.l1_weights(0, gradient.size(), weights);
+    for (Index g = 0; g < groups.count(); ++g) {
+      if (groups[g].empty() || weights[groups[g][0]] == 0) continue;
+      largest = (std::max)(largest, holding_nu(model, groups[g], weights, gradient.data()));
+    }
+    return largest;
+  }
   for (Index j = 0; j < gradient.size(); ++j) {
     const double weight = model.weight(j) * model.scale(j) * ratio;
-    const double pull = Term{.positive = model.options.positive}.pull(gradient[j]);
+    const double pull = model.term(j, 0).pull(gradient[j]);
     if (weight > 0 && model.columns.norms[j] > 0) largest = (std::max)(largest, pull / weight);
   }
   return largest;
@@ -105,7 +114,7 @@ LassoPath<typename M::Coefficient> fit_path(M& model, const Grid& grid, const Bu
     if (summary.status != Status::converged) path.status = summary.status;
   };
   const std::vector<double> nus = nus_of(grid, model, budget);
-  path.saturated = PathSolver(model, nus, budget).solve(keep, M::has_loss);
+  path.saturated = PathSolver(model, nus, budget).solve(keep, M::has_loss && grid.nus.empty());
   path.coefficients.resize(model.design->cols, std::ssize(path.steps));
   path.coefficients.setFromTriplets(entries.begin(), entries.end());
   path.seconds = budget.seconds();
@@ -142,7 +151,7 @@ LassoPath<typename Source::Scalar> lasso_path(const Source& A, detail::ResponseO
   return detail::fit_path(model, grid, budget);
 }
 
-/// The same with a loss. The path ends once it is `saturated`.
+/// The same with a loss. Unless the grid lists its nus, the path ends once it is `saturated`.
 template <detail::EigenMatrix Source, detail::SmoothLoss F>
 LassoPath<typename Source::Scalar> lasso_path(const Source& A, const F& loss, const Grid& grid = {},
                                               const detail::OptionsOf<Source>& options = {}) {

@@ -5,6 +5,7 @@
 
 #include "defbal/models/detail/trial.hpp"
 #include "defbal/models/detail/working_gram.hpp"
+#include "defbal/models/detail/working_groups.hpp"
 #include "defbal/models/detail/working_set.hpp"
 
 namespace defbal::detail {
@@ -14,15 +15,21 @@ namespace defbal::detail {
 /// that fails may be left unmeasured.
 template <AnyModel M, std::floating_point Scalar>
 void check_fully(const M& model, const WorkingGram<Scalar>& gram, WorkingSet<Scalar>& set,
-                 std::span<const double> nus, std::span<Trial> trials, bool exact) {
+                 WorkingGroups<Scalar>& groups, std::span<const double> nus,
+                 std::span<Trial> trials, bool exact) {
+  // The columns of a group may lie in any block of a pass.
+  Matrix<double> whole(model.groups.empty() ? 0 : model.design->cols, std::ssize(trials));
   const auto note = [&](Index first, const Eigen::Ref<const Matrix<double>>& gradients) {
+    if (whole.size() > 0) {
+      whole.middleRows(first, gradients.rows()) = gradients;
+      if (first + gradients.rows() == whole.rows()) groups.note(whole, trials);
+      return;
+    }
     set.note(first, gradients, nus, [&](Index j) {
       trials[0].measured = exact || trials[0].violators == 0;
       for (Index i = 0; trials[0].measured && i < gradients.cols(); ++i) {
-        const Term term = model.term(j, nus[i]);
-        const double allowed = trials[i].allowance(term.l1, model.columns.norms[j]);
-        trials[i].optimality.add(term, 0, gradients(j - first, i), allowed);
-        if (term.pull(gradients(j - first, i)) > allowed) ++trials[i].violators;
+        trials[i].add(j, true, model.term(j, nus[i]), 0, gradients(j - first, i),
+                      model.columns.norms[j]);
       }
       return trials[0].measured;
     });

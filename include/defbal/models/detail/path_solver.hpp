@@ -7,6 +7,7 @@
 
 #include "defbal/models/detail/full_check.hpp"
 #include "defbal/models/detail/restricted_solver.hpp"
+#include "defbal/models/detail/row_check.hpp"
 #include "defbal/models/lasso_fit.hpp"
 
 namespace defbal::detail {
@@ -69,6 +70,7 @@ class PathSolver {
       }
       done += kept;
       if (kept < trials_.size()) retry_ = std::move(trials_[kept].x);
+      if (kept == 0 && is_flooded()) approach(nus_[done]);
       batch = std::clamp<std::size_t>(2 * kept, 1, longest_batch());
     }
     return false;
@@ -81,12 +83,44 @@ class PathSolver {
   struct Effort {
     double started = 0;
     long outer_iterations = 0, inner_iterations = 0;
-    int rounds = 0, idle_rounds = 0;
+    int rounds = 0, idle_rounds = 0, tightenings = 0;
+    bool approached = false;
   };
 
   bool saturates(const Trial& trial, std::span<const double> rest) const {
     return std::sqrt(trial.squared_residual) < 1e-3 * model_.b_norm && !rest.empty() &&
            *std::max_element(rest.begin(), rest.end()) <= trial.nu;
+  }
+
+  bool has_groups() const { return !model_.groups.empty(); }
+
+  /// Without a ridge term, a solution needs no more columns, or groups, than there are rows.
+  bool is_flooded() const {
+    const auto support = static_cast<double>((retry_.array() != 0).count());
+    return !effort_.approached &&
+           support > 2 * model_.groups.mean_size() * static_cast<double>(model_.design->rows);
+  }
+
+  /// Where nu is slight beside the gradient, every column lowers the loss and none is driven out.
+  /// So this starts again from the last solution, and comes down to nu by factors of 10.
+  void approach(double nu) {
+    effort_.approached = true;
+    double level = last_.nu;
+    for (Index k = 0; last_.nu == 0 && k < retry_.size(); ++k) {
+      const Index j = gram_.columns()[k];
+      const double weight = model_.term(j, 1).l1;
+      if (weight > 0) level = (std::max)(level, std::abs(model_.columns.slopes[j]) / weight);
+    }
+    if (model_.options.l1_ratio == 0 || nu < 1e-16 * level || nu > 1e-3 * level) return;
+    retry_ = last_.x;
+    for (level /= 10; level > 3 * nu && !budget_.exhausted(effort_.inner_iterations);) {
+      run_round({&level, 1}, 1);
+      count_effort(trials_[0]);
+      retry_ = std::move(trials_[0].x);
+      if (violators_ > 0 && effort_.rounds < 8) continue;
+      level /= 10;
+      effort_.rounds = 1;
+    }
   }
 
   /// A batch saves passes, and loses the solves that come after one that fails the check.
@@ -110,7 +144,9 @@ class PathSolver {
     for (std::size_t i = 0; i < nus.size(); ++i) {
       Trial& trial = trials_[i];
       trial.nu = nus[i];
-      trial.x = i == 0 && retry_.size() > 0 ? retry_ : predicted(*earlier, *previous, trial.nu);
+      trial.x = i == 0 && retry_.size() > 0
+                    ? retry_
+                    : predicted(*earlier, *previous, trial.nu, has_groups());
       Guess guess = effort_.rounds == 0 ? Guess::cold : complete ? Guess::good : Guess::rough;
       if (0.8 * previous->nu <= trial.nu && trial.nu < previous->nu) guess = Guess::from_path;
       restricted_.solve(trial, guess, aim, static_cast<double>(open.size() - i),
@@ -121,7 +157,7 @@ class PathSolver {
     ++effort_.rounds;
     const long steps = effort_.inner_iterations + trials_[0].run.inner_iterations;
     const bool exact = aim != Aim::rough || model_.options.callback || budget_.exhausted(steps);
-    check_fully(model_, gram_, set_, nus, trials_, exact);
+    check_fully(model_, gram_, set_, groups_, nus, trials_, exact);
   }
 
   /// How many columns the set may have beside the support of x.
@@ -133,6 +169,7 @@ class PathSolver {
     // pay, since there the solves are what costs, unless the columns are short and sparse.
     double least = std::clamp((A.rows > 10 * A.cols ? 5 : 0.7) * std::sqrt(A.cols), 40.0, 200.0);
     if (A.sparse && A.entries < 50 * static_cast<double>(A.cols)) least = 400;
+    least = (std::max)(least, 4 * model_.groups.mean_size());
     // A set that the support has filled is far too small.
     const double wanted = (std::max)(least, (support > 0.9 * present ? 1.5 : 0.3) * support);
     // Growth in late rounds makes sure that they end.
@@ -144,11 +181,15 @@ class PathSolver {
   /// the end of the path, where the neighbours of members no longer look promising.
   void add_whole_columns(std::vector<Index>& columns, const Vector<double>& x) {
     const Index batch = whole_column_batch(*model_.design, x.size());
+    if (has_groups()) {
+      groups_.choose(columns, Vector<double>::Ones(x.size()), batch, -infinity<double>);
+      return;
+    }
     set_.admit(columns, (std::min)(violators_, batch));
     if (violators_ >= batch) return;
     if (Trial scout{{nus_.back(), x}}; scout.nu < trials_[0].nu) {
       restricted_.solve(scout, Guess::cold, Aim::full, 1, budget_.remaining(0));
-      check_fully(model_, gram_, set_, nus_.last(1), {&scout, 1}, false);
+      check_fully(model_, gram_, set_, groups_, nus_.last(1), {&scout, 1}, false);
     }
     set_.admit(columns, batch - violators_);
   }
@@ -160,7 +201,8 @@ class PathSolver {
     const Vector<double>& x = retry_.size() > 0 ? retry_ : last_.x;
     std::vector<Index> columns = gram_.columns();
     if (whole) add_whole_columns(columns, x);
-    const bool complete = whole || set_.choose(columns, x, room(x), least_nu);
+    const bool complete = whole || (has_groups() ? groups_.choose(columns, x, room(x), least_nu)
+                                                 : set_.choose(columns, x, room(x), least_nu));
     for (Vector<double>* point : {&last_.x, &before_last_.x, &retry_}) {
       if (point != &last_.x && point->size() == 0) continue;
       for (Index k = 0; k < point->size(); ++k) {
@@ -179,29 +221,39 @@ class PathSolver {
                                  trial.optimality.distance(), fraction}) == Decision::stop;
   }
 
-  /// Nothing means that the trial's nu needs another round.
-  std::optional<Status> verdict(const Trial& trial) {
+  void count_effort(const Trial& trial) {
     violators_ = trial.violators;
     effort_.outer_iterations += trial.run.outer_iterations;
     effort_.inner_iterations += trial.run.inner_iterations;
+  }
+
+  /// Nothing means that the trial's nu needs another round.
+  std::optional<Status> verdict(Trial& trial) {
+    count_effort(trial);
     if (!std::isfinite(trial.squared_residual)) return Status::numerical_failure;
     if (!trial.measured) return std::nullopt;
     const bool unbounded = start_.unbounded || trial.unbounded;
-    if (trial.optimality.excess() <= 1) return unbounded ? Status::unbounded : Status::converged;
+    if (trial.optimality.excess() <= 1) {
+      if (unbounded) return Status::unbounded;
+      const auto finding = row_check_(model_, trial, gram_.columns());
+      if (finding == RowCheck<Scalar>::Finding::passed) return Status::converged;
+      if (finding == RowCheck<Scalar>::Finding::tightened && ++effort_.tightenings <= 8)
+        effort_.idle_rounds = 0;
+      violators_ = trial.violators;
+    }
     if (const auto status = budget_.exhausted(effort_.inner_iterations)) return status;
-    if (trial.violators == 0 && trial.finished) ++effort_.idle_rounds;
+    if (trial.violators == 0 && trial.finished) {
+      ++effort_.idle_rounds;
+      gram_.use_own_centring();
+    }
     if (effort_.idle_rounds <= 4) return std::nullopt;
     return unbounded ? Status::unbounded : Status::stalled;
   }
 
   LassoSummary summary(const Trial& trial, Status status) const {
-    double intercept = trial.intercept;
-    for (Index k = 0; k < trial.x.size(); ++k) {
-      intercept -= trial.x[k] * model_.design->mean(gram_.columns()[k]);
-    }
     return {.status = status,
             .nu = trial.nu,
-            .intercept = intercept,
+            .intercept = trial.intercept,
             .objective = model_.loss(trial) + trial.optimality.penalty(),
             .optimality_distance = trial.optimality.distance(),
             .duality_gap = trial.optimality.gap(model_.loss_gap(trial)),
@@ -217,6 +269,8 @@ class PathSolver {
   WorkingGram<Scalar> gram_{model_};
   typename M::SetSolver restricted_{model_, gram_};
   WorkingSet<Scalar> set_{model_, nus_[0], start_.columns};
+  WorkingGroups<Scalar> groups_{model_, nus_[0], start_.columns};
+  RowCheck<Scalar> row_check_{model_};
   PathPoint last_{0, start_.x}, before_last_;
   Vector<double> retry_;  // Where the last round left the first nu that is still open.
   Index violators_ = 0;   // Outside the set, at the last trial that was judged.

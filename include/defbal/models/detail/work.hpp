@@ -27,8 +27,22 @@ struct Work {
   double gram_sweep() const { return (support + visit) * columns; }
   /// A few products, and most of a Cholesky factor.
   double newton_step() const { return 2.5 * gram_sweep() + tiled * std::pow(support, 3) / 8; }
-  /// A whole solve by conjugate gradients, which a ridge term makes much shorter.
-  double iterated_newton(bool ridge) const { return (ridge ? 150 : 1000) * residual_sweep(); }
+  /// With groups each step needs a new factor: on the columns of the support, or on the rows.
+  double by_columns() const {
+    return 2.5 * gram_sweep() + (placing / 2 + tiled * support / 6) * support * support;
+  }
+  double by_rows() const {
+    const auto rows = static_cast<double>(A.rows);
+    return 2 * residual_sweep() +
+           rows * (2 * placing * support + tiled * rows * (support / 2 + rows / 6));
+  }
+  /// Whether the rows are few enough to pay, and to keep a dense copy of the set.
+  bool can_reduce_to_rows() const {
+    const auto rows = static_cast<double>(A.rows);
+    return rows < columns && rows * columns <= A.entries + 4e6;
+  }
+  /// A whole solve by conjugate gradients, which a curved penalty makes much shorter.
+  double iterated_newton(bool curved) const { return (curved ? 150 : 1000) * residual_sweep(); }
 
   double forming() const {
     const double overlap = std::pow(entries / columns, 2) / static_cast<double>(A.rows);
@@ -50,8 +64,8 @@ inline bool whole_columns_pay(const Design& A, std::size_t fits) {
 /// How many whole columns to form at once: few, as each may be the last that is needed, but enough
 /// to be worth a pass. Sorting a sparse A into rows costs about as much as all its products.
 inline Index whole_column_batch(const Design& A, Index formed) {
-  const Index tiles = (std::max)({A.cols / 24, formed / depth, Index{1}});
-  return A.sparse ? A.cols : (std::min)(depth * tiles, products_in_a_pass);
+  const Index tiles = (std::max)({A.cols / 24, formed / tile_depth, Index{1}});
+  return A.sparse ? A.cols : (std::min)(tile_depth * tiles, products_in_a_pass);
 }
 
 }  // namespace defbal::detail
