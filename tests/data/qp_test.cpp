@@ -3,6 +3,7 @@
 #include "defbal/functions/quadratic.hpp"
 #include "defbal/solve.hpp"
 #include "support/qp_problem.hpp"
+#include "support/random.hpp"
 
 namespace defbal::test {
 
@@ -27,6 +28,23 @@ TEST_CASE("solve reaches the published values of small and of hard quadratic pro
     CHECK(result.status == Status::converged);
     CHECK(program.relative_error(result.x) <= 1e-6);
     CHECK(program.violation(result.x) <= 1e-6);
+  }
+}
+
+TEST_CASE("solve reaches those values with each unknown in a unit of its own") {
+  for (const qp::Problem& program :
+       qp::read_problems(data_folder(), "qp-more", {"GOULDQP2", "QCAPRI", "QGROW15", "QSCFXM2"})) {
+    Random random(1);
+    Eigen::VectorXd units(program.q.size());
+    for (double& unit : units) unit = std::pow(10, random.uniform(-3, 3));
+    qp::Problem scaled = program;
+    scaled.P = units.asDiagonal() * program.P * units.asDiagonal();
+    scaled.M = program.M * units.asDiagonal();
+    scaled.q = program.q.cwiseProduct(units);
+    const Result<> result = solver_of(scaled).solve();
+    CAPTURE(program.name, result.inner_iterations);
+    CHECK(result.status == Status::converged);
+    CHECK(program.relative_error(result.x.cwiseProduct(units)) <= 1e-5);
   }
 }
 

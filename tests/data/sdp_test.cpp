@@ -4,6 +4,7 @@
 #include "defbal/outer/adaptive_relaxation.hpp"
 #include "support/cone_program.hpp"
 #include "support/known_cones.hpp"
+#include "support/random.hpp"
 
 namespace defbal::test {
 namespace {
@@ -36,6 +37,35 @@ TEST_CASE("semidefinite programs reach their published values") {
     CHECK(sdp.q.dot(sdp.result.x) == Approx(optimum).epsilon(2e-6));
     CHECK(sdp.beyond(sdp.M * sdp.result.x) <= 1e-5);
   }
+}
+
+TEST_CASE("semidefinite programs take few more steps in other units, or within far bounds") {
+  const std::string name = GENERATE("control1", "theta1", "truss7");
+  const SolvedSdp plain(name);
+  conic::ConeProgram program = conic::read_sdpa(data_folder() / "sdp" / (name + ".dat-s"));
+  const Index m = program.M.rows();
+  const Index n = program.M.cols();
+  SECTION("each column is scaled") {
+    Random random(1);
+    for (Index j = 0; j < n; ++j) {
+      const double unit = std::pow(10, random.uniform(-3, 3));
+      program.c[j] *= unit;
+      program.M.col(j) *= unit;
+    }
+  }
+  SECTION("each unknown is within 1e9 of zero") {
+    program.M.conservativeResize(m + 2 * n, n);
+    for (Index k = 0; k < 2 * n; ++k) program.M.insert(m + k, k % n) = k < n ? 1 : -1;
+    program.M.makeCompressed();
+    program.shift.conservativeResizeLike(Eigen::VectorXd::Constant(m + 2 * n, -1e9));
+    program.cones.push_back({conic::Kind::non_negative, 2 * n});
+  }
+  const Result<> result =
+      Solver{conic::as_sdp(program), AdaptiveRelaxation{}, InteriorPoint{}}.solve();
+  CAPTURE(name);
+  CHECK(result.status == Status::converged);
+  CHECK(result.inner_iterations <= plain.result.inner_iterations + 8);
+  CHECK(program.c.dot(result.x) == Approx(plain.q.dot(plain.result.x)).epsilon(2e-6));
 }
 
 TEST_CASE("semidefinite programs without a solution get their certificates") {

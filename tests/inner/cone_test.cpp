@@ -205,6 +205,61 @@ TEST_CASE("a huge ball that does not act does no harm") {
   checked_solution(program);
 }
 
+TEST_CASE("a long band of cones is solved, though its rows hardly determine x") {
+  constexpr Index cones = 2000;
+  std::mt19937 engine(2);
+  const auto normal = [&] { return std::normal_distribution<>()(engine); };
+  std::vector<Eigen::Triplet<double, Index>> entries;
+  VectorXd y(2 * cones);
+  AllCones g;
+  double optimum = 0;
+  for (Index i = 0; i < 2 * cones; i += 2) {
+    y[i] = normal();
+    y[i + 1] = normal();
+    optimum -= std::hypot(y[i], y[i + 1]);
+    for (Index k = 0; k < 8; ++k) entries.emplace_back(i + k / 4, (i + k % 4) % y.size(), normal());
+    g.add(L2Ball{1.0}, 2);
+  }
+  Sparse M(y.size(), y.size());
+  M.setFromTriplets(entries.begin(), entries.end());
+  const VectorXd q = M.transpose() * y;
+  const Result<> result =
+      interior_solver({Quadratic{Sparse(y.size(), y.size()), q}, Translated{g, 0.0}, Sparse(M)})
+          .solve();
+  CHECK(result.status == Status::converged);
+  CHECK(result.inner_iterations <= 40);
+  CHECK(q.dot(result.x) == Approx(optimum).epsilon(1e-6));
+}
+
+TEST_CASE("a square that a cone states is minimised far from the origin") {
+  const double slope = GENERATE(1e2, 1e4, 5e4);
+  const ConicQp program{MatrixXd::Zero(2, 2),
+                        VectorXd{{slope, 1.0}},
+                        MatrixXd{{0, 1}, {0, 1}, {2, 0}},
+                        VectorXd{{-1.0, 1.0, 0.0}},
+                        {{Set::second_order, 3}}};
+  const Result<> result = interior_solver(conic_qp(program)).solve();
+  CHECK(result.status == Status::converged);
+  CHECK(result.inner_iterations <= 40);
+  CHECK(program.objective(result.x) == Approx(-slope * slope / 4).epsilon(2e-6));
+}
+
+TEST_CASE("a matrix inequality whose optimum is not attained ends near it") {
+  MatrixXd M(9, 3);  // The unknowns are t, d and s.
+  M.col(0) << 1, 0, 0, 0, 0, 0, 0, 0, 0;
+  M.col(1) << 0, 2, 1, 2, 4, 2, 1, 2, 1;
+  M.col(2) << 0, 0, 0, 0, -1, 0, 0, 0, 1;
+  const ConicQp program{MatrixXd::Zero(3, 3),
+                        VectorXd{{0.5, -0.5, 0.0}},
+                        M,
+                        2 * VectorXd::Unit(9, 4),
+                        {{Set::semidefinite, 9}}};
+  const Result<> result = interior_solver(conic_qp(program)).solve();
+  const bool has_converged = result.status == Status::converged;
+  CHECK((has_converged || result.status == Status::stalled));
+  CHECK(program.objective(result.x) == Approx(1).epsilon(has_converged ? 1e-5 : 1e-3));
+}
+
 TEST_CASE("a linear matrix inequality finds a least eigenvalue") {
   // The greatest t with A - tI positive semidefinite, for the second differences A.
   constexpr Index n = 6;

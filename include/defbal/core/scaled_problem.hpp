@@ -163,8 +163,7 @@ class ScaledProblem {
   {
     detail::smooth_part<Scalar>(original_.g, unscaled(z), slopes, curvatures);
     unscale(slopes);
-    unscale(curvatures);
-    unscale(curvatures);
+    if (is_scaled()) curvatures = curvatures.cwiseProduct(inverse_scale_.cwiseAbs2());
   }
 
   Scalar prox_g_derivative(Index i, Scalar v, Scalar step) const
@@ -205,15 +204,13 @@ class ScaledProblem {
   }
 
   void unscale_argument(const Vector<Scalar>& v, const Vector<Scalar>& steps) {
-    unscale(scaled_ = v);
-    unscale(steps_ = steps);
-    unscale(steps_);
+    scaled_ = v.cwiseProduct(inverse_scale_);
+    steps_ = steps.cwiseProduct(inverse_scale_.cwiseAbs2());
   }
 
   const Vector<Scalar>& unscaled(const Vector<Scalar>& z) {
     if (!is_scaled()) return z;
-    unscale(scaled_ = z);
-    return scaled_;
+    return scaled_ = z.cwiseProduct(inverse_scale_);
   }
 
   Shape<Scalar> scaled_shape(Index i, const Shape<Scalar>& shape) const {

@@ -352,6 +352,7 @@ template <detail::EigenMatrix Entries>
 void KktSystem<Entries>::equilibrate(Scalar unit, Scalar gain) {
   scales_.unit = unit;
   scales_.gain = gain;
+  scales_.rows.resize(folded_.size() + kept_.size());
   if constexpr (!is_sparse) {
     if (has_dense_hessian()) return scales_.fit(dense_hessian_, folded_, kept_);
   }

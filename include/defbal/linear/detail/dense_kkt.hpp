@@ -27,13 +27,14 @@ class DenseKkt {
 
   /// One column of `hessian` stands for a diagonal.
   bool factor(const Matrix<Scalar>& hessian, const Matrix<Scalar>& rows, Scalar c,
-              const Vector<Scalar>& shift, Scalar reinforcement, const Deadline& deadline) {
+              const Vector<Scalar>& shift, Scalar static_regularization, const Deadline& deadline) {
     c_ = c;
     const Index size = rows.rows();
     const bool diagonal = hessian.cols() == 1;
     if (diagonal) inverse_top_ = (hessian.col(0) + shift).cwiseInverse();
     is_wide_ = diagonal && std::ssize(used_) < size;
-    if (is_wide_) return factor_wide(rows, reinforcement, deadline) && inverse_top_.allFinite();
+    if (is_wide_)
+      return factor_wide(rows, static_regularization, deadline) && inverse_top_.allFinite();
 
     if (gram_.size() == 0 && !used_.empty()) form_gram(rows, deadline);
     Matrix<Scalar>& top = cholesky_.matrix();
@@ -44,7 +45,7 @@ class DenseKkt {
       top = hessian;
     }
     if (!used_.empty()) top += c * gram_;
-    top.diagonal() = (1 + reinforcement) * top.diagonal() + shift;
+    top.diagonal() = (1 + static_regularization) * top.diagonal() + shift;
     return cholesky_.factor(deadline);
   }
 
@@ -85,7 +86,8 @@ class DenseKkt {
     gram_.swap(gram);
   }
 
-  bool factor_wide(const Matrix<Scalar>& rows, Scalar reinforcement, const Deadline& deadline) {
+  bool factor_wide(const Matrix<Scalar>& rows, Scalar static_regularization,
+                   const Deadline& deadline) {
     const auto count = static_cast<Index>(used_.size());
     work_ = inverse_top_.cwiseSqrt();
     block_.resize(rows.rows(), count);
@@ -94,7 +96,7 @@ class DenseKkt {
     bottom.setZero(count, count);
     rank_update(bottom, block_.transpose(), deadline);
     for (Index k = 0; k < count; ++k)
-      bottom(k, k) += reinforcement * bottom(k, k) + 1 / (c_ * weights_[used_[k]]);
+      bottom(k, k) += static_regularization * bottom(k, k) + 1 / (c_ * weights_[used_[k]]);
     return cholesky_.factor(deadline);
   }
 

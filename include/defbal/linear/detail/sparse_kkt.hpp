@@ -41,7 +41,7 @@ class SparseKkt {
   /// `shift` has the diagonal of F W F' in it already. Returns whether the pivots are sound.
   bool factor(const RowSet<Sparse>& folded, const RowSet<Sparse>& kept,
               const Vector<Scalar>& weights, Scalar c, const Vector<Scalar>& shift,
-              Scalar reinforcement, const Deadline& deadline) {
+              Scalar static_regularization, const Deadline& deadline) {
     ldl_.restore();
     const int* position = positions_.data();
     for (Index k = 0; !positions_.empty() && k < folded.size(); ++k) {
@@ -54,7 +54,7 @@ class SparseKkt {
     diagonal_.head(top) = shift;
     for (Index k = 0; k < kept.size(); ++k)
       diagonal_[top + k] = -1 / (std::max)(c * weights[kept.numbers[k]], least_weight);
-    return ldl_.factor(diagonal_, top, reinforcement, deadline);
+    return ldl_.factor(diagonal_, top, static_regularization, deadline);
   }
 
   void solve_in_place(Vector<Scalar>& x, Vector<Scalar>& p) { ldl_.solve_in_place(x, p); }

@@ -58,11 +58,11 @@ class SparseLdl {
 
   /// Adds `shift` to the diagonal, and factors. Returns whether the pivots are as they should be:
   /// the first `positives` positive beyond rounding, and the others negative.
-  bool factor(const Vector<Scalar>& shift, Index positives, Scalar reinforcement,
+  bool factor(const Vector<Scalar>& shift, Index positives, Scalar static_regularization,
               const Deadline& deadline) {
     const int* const order = order_.indices().data();
     for (Index j = 0; j < shift.size(); ++j) diagonal(j) += shift[order[j]];
-    if (reinforcement > 0) reinforce(reinforcement);
+    if (static_regularization > 0) regularize(static_regularization);
     factor_as_is(deadline);
     if (!is_complete_) return false;
     bool sound = true;
@@ -118,7 +118,7 @@ class SparseLdl {
 
   /// Moves each diagonal entry away from zero by this share of all that elimination will add to it.
   /// Without that, a small entry is lost in their rounding, and may leave a pivot of zero.
-  void reinforce(Scalar share) {
+  void regularize(Scalar share) {
     const int* const starts = upper_.outerIndexPtr();
     const Scalar* const entries = upper_.valuePtr();
     for (Index j = 0; j < upper_.cols(); ++j) {

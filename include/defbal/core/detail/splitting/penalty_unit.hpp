@@ -83,14 +83,20 @@ class PenaltyUnit {
     Vector<Scalar> knots(2 * m);
     std::vector<Shape<Scalar>> terms;
     problem_.shapes_of_g(slopes, terms);
+    double farthest_violated = 0;
     for (Index i = 0; i < m; ++i) {
       const Shape<Scalar>& term = terms[i];
       const Scalar kink = (std::min)(term.below, term.above);
       slopes[i] = std::abs(term.slope) + (std::isfinite(kink) ? kink : 0);
       knots[i] = term.lower;
       knots[m + i] = term.upper == term.lower ? 0 : term.upper;
+      farthest_violated = (std::max<double>)({farthest_violated, term.lower, -term.upper});
     }
-    return {size_of(slopes), size_of(knots)};
+    // Bounds that 0 meets, and that lie far beyond all that it violates, may stand for none.
+    const double extent = size_of(knots);
+    const bool is_remote =
+        farthest_violated > 1 / extraordinary && extent > far_ratio * farthest_violated;
+    return {size_of(slopes), is_remote ? farthest_violated : extent};
   }
 
   /// With ever longer steps, a prox takes 0 to the minimum of its function. Returns the c at which

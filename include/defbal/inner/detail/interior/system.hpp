@@ -101,6 +101,16 @@ class InteriorSystem {
     dual *= factor;
   }
 
+  /// The proximal term holds x back in a direction that the system hardly determines, and the gap
+  /// then closes before x has arrived. So it falls when its value for a step is not small beside
+  /// the gap.
+  void limit_proximal_term(const Doubles& dx, double gap) {
+    const double value = shift_.cwiseProduct(dx).dot(dx);
+    const double allowed = settings.most_proximal_share * gap;
+    if (value > allowed)
+      regularization.primal *= (std::max)(allowed / value, settings.least_gap_ratio);
+  }
+
  private:
   Deadline deadline_;
   double unit_ = 1;

@@ -47,21 +47,18 @@ class BlockKkt {
     kkt_.set_deadline(deadline);
   }
 
-  /// The rows of a block get one scale: that of the longest.
+  /// The rows of a block get one scale, so they are equilibrated as one row with all their entries.
   void equilibrate(Scalar unit, Scalar gain) {
-    RowSet<Sparse> single;
-    RowSet<Sparse> others;
-    split_rows(Sparse(rows_->transpose()), {}, {1}, single, others);
+    std::vector<Index> lengths(rows_->cols(), 1);
+    for (const BlockWeight<Scalar>* block : blocks_) lengths[block->rows.start] = block->rows.size;
     scales_.unit = unit;
     scales_.gain = gain;
-    scales_.fit(hessian_, single, others);
+    scales_.tolerated_spread = 0;  // Only the columns can even out the rows of a block.
+    scales_.rows.resize(rows_->cols());
+    scales_.fit(hessian_, joined_rows(lengths, true), joined_rows(lengths, false));
     for (const BlockWeight<Scalar>* block : blocks_) {
-      const auto [start, size] = block->rows;
-      Scalar least = infinity<Scalar>;
-      for (Index i = start; i < start + size; ++i) {
-        if (Entry(*rows_, i)) least = (std::min)(least, scales_.rows[i]);
-      }
-      scales_.rows.segment(start, size).setConstant(least < infinity<Scalar> ? least : 1);
+      const Scalar scale = scales_.rows[block->rows.start];
+      scales_.rows.segment(block->rows.start, block->rows.size).setConstant(scale);
     }
     is_laid_out_ = false;
   }
@@ -103,6 +100,27 @@ class BlockKkt {
   enum class Kind : char { idle, acting, in_block };
 
   static constexpr Scalar no_weight = 1e-50;
+
+  /// Joins each run of rows, and takes those with at most one entry, or the others. An unknown may
+  /// occur several times in a joined row.
+  RowSet<Sparse> joined_rows(const std::vector<Index>& lengths, bool single) const {
+    const int* const starts = rows_->outerIndexPtr();
+    RowSet<Sparse> set;
+    for (Index i = 0; i < rows_->cols(); i += lengths[i]) {
+      if ((starts[i + lengths[i]] - starts[i] <= 1) == single) set.numbers.push_back(i);
+    }
+    set.columns.resize(rows_->rows(), std::ssize(set.numbers));
+    for (Index k = 0; const Index i : set.numbers) {
+      set.columns.startVec(k);
+      for (int at = starts[i]; at < starts[i + lengths[i]]; ++at) {
+        set.columns.insertBackByOuterInnerUnordered(k, rows_->innerIndexPtr()[at]) =
+            rows_->valuePtr()[at];
+      }
+      ++k;
+    }
+    set.columns.finalize();
+    return set;
+  }
 
   bool is_coupled(Index i) const {
     for (Entry entry(*rows_, i); entry; ++entry) {
