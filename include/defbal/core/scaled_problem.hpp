@@ -1,12 +1,12 @@
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 #include <utility>
 #include <vector>
 
 #include "defbal/core/detail/blockwise.hpp"
-#include "defbal/core/detail/fixed_noise.hpp"
-#include "defbal/core/detail/for_each_entry.hpp"
+#include "defbal/core/detail/column_lengths.hpp"
 #include "defbal/core/detail/shapes.hpp"
 
 namespace defbal {
@@ -54,6 +54,21 @@ class ScaledProblem {
   Scalar row_scale(Index i) const { return is_scaled() ? scale_[i] : 1; }
   /// The typical length of a row of DM.
   double gain() const { return gain_; }
+
+  /// The length of each column beside the median one, as M and a map inside f tell it.
+  void find_column_lengths(Vector<Scalar>& lengths) {
+    column_lengths_.combine_with(original_.f, cols(), lengths);
+  }
+  /// Those lengths if they are far apart, or else nothing. The rows and `gain` are then measured
+  /// with each column divided by its length, so that the units of x have no say in them.
+  const Vector<Scalar>& uneven_columns() const { return uneven_columns_; }
+
+  /// Divides by those lengths, which gives all entries of a gradient the same unit.
+  void even_out(Vector<Scalar>& v) const {
+    for (Index j = 0; j < uneven_columns_.size(); ++j) v[j] /= uneven_columns_[j];
+  }
+  /// Whether the rows follow the columns, which those of the identity cannot.
+  bool has_evened_rows() const { return uneven_columns_.size() > 0 && !map_offers().identity; }
 
   /// Multiplies by D, which takes z into the scaled problem and p out of it.
   void scale(Vector<Scalar>& v) const {
@@ -195,6 +210,8 @@ class ScaledProblem {
                                    (Separable<G, Scalar> || detail::Blockwise<G, Scalar>);
   /// Rounding to powers of two leaves the lengths a factor of 2 apart anyway.
   static constexpr Scalar tolerated_spread = 4;
+  /// Columns also differ by their numbers of entries, and every method copes with so much.
+  static constexpr Scalar tolerated_column_spread = 1e3;
 
   Scalar inverse_scale(Index i) const { return is_scaled() ? inverse_scale_[i] : 1; }
 
@@ -223,24 +240,54 @@ class ScaledProblem {
 
   void measure_map() {
     scale_.resize(0);
-    if (map_offers().identity) return;
+    uneven_columns_.resize(0);
+    if (map_offers().identity) return find_uneven_columns();
+    if constexpr (!detail::IdentityMap<M>) column_lengths_.measure(original_.map);
     if constexpr (scalable) {
       // An own argmin or solve has the unscaled M built in.
       const bool is_built_in = f_offers().argmin || map_offers().normal_solve;
       const bool has_entries = map_offers().storage != detail::Storage::none;
-      if (original_.equilibrate && has_entries && g_offers().blockwise && !is_built_in)
+      if (original_.equilibrate && has_entries && g_offers().blockwise && !is_built_in) {
+        find_uneven_columns();
+        if (uneven_columns_.size() > 0 && evenness(true) < (1 - 1e-6) * evenness(false))
+          uneven_columns_.resize(0);
         equilibrate();
+      }
     }
     gain_ = estimate_gain();
   }
 
-  /// Those of an implicit map are estimated from products, well enough for powers of two.
-  Vector<Scalar> squared_row_norms() {
+  void find_uneven_columns() {
+    if (!original_.equilibrate) return;
+    find_column_lengths(uneven_columns_);
+    const auto [shortest, longest] =
+        std::minmax_element(uneven_columns_.data(), uneven_columns_.data() + cols());
+    if (cols() == 0 || *longest <= tolerated_column_spread * *shortest) uneven_columns_.resize(0);
+  }
+
+  /// It grows as the entries within each row become alike. A column may be long or short only by
+  /// its rows, and dividing by its length then lowers this.
+  double evenness(bool evens_columns) {
+    Vector<Scalar> weights = Vector<Scalar>::Ones(cols());
+    if (evens_columns) even_out(weights);
+    const Vector<Scalar> squares = squared_row_norms(weights);
+    Vector<Scalar> sums(rows());
+    Vector<Scalar> work(rows());
+    detail::absolute_map_product<false>(original_.map, weights, sums, work);
+    double total = 0;
+    for (Index i = 0; i < rows(); ++i)
+      total += squares[i] > 0 ? sums[i] / std::sqrt(squares[i]) : 0;
+    return total;
+  }
+
+  /// With a weight for each column. Those of an implicit map are estimated from products, well
+  /// enough for powers of two.
+  Vector<Scalar> squared_row_norms(const Vector<Scalar>& weights) {
     Vector<Scalar> squares = Vector<Scalar>::Zero(rows());
     if constexpr (!detail::ImplicitMap<M>) {
       if (map_offers().holds_entries()) {
-        detail::for_each_entry(original_.map, [&](Index i, Index /*j*/, Scalar value) {
-          squares[i] += value * value;
+        detail::for_each_entry(original_.map, [&](Index i, Index j, Scalar value) {
+          squares[i] += (value * weights[j]) * (value * weights[j]);
         });
         return squares;
       }
@@ -252,6 +299,7 @@ class ScaledProblem {
     detail::FixedNoise noise;
     for (int trial = 0; trial < trials; ++trial) {
       noise.fill(probe);
+      probe.array() *= weights.array();
       apply(probe, image);
       squares += image.cwiseAbs2();
     }
@@ -259,7 +307,9 @@ class ScaledProblem {
   }
 
   void equilibrate() {
-    Vector<Scalar> norms = squared_row_norms().cwiseSqrt();
+    Vector<Scalar> weights = Vector<Scalar>::Ones(cols());
+    even_out(weights);
+    Vector<Scalar> norms = squared_row_norms(weights).cwiseSqrt();
     if constexpr (!Separable<G, Scalar>) original_.g.level_blocks(norms);
     const Scalar shortest = (norms.array() > 0).select(norms, detail::infinity<Scalar>).minCoeff();
     if (norms.maxCoeff() <= tolerated_spread * shortest) return;
@@ -279,6 +329,7 @@ class ScaledProblem {
     for (int trial = 0; trial < 4; ++trial) {
       noise.fill(probe);
       apply_adjoint(probe, image);
+      even_out(image);
       probed += probe.squaredNorm();
       imaged += detail::squared_norm(image);
     }
@@ -286,8 +337,9 @@ class ScaledProblem {
   }
 
   P original_;
-  Vector<Scalar> scale_, inverse_scale_;
+  Vector<Scalar> scale_, inverse_scale_, uneven_columns_;
   Vector<Scalar> scaled_, steps_;
+  detail::ColumnLengths<Scalar> column_lengths_;
   double gain_ = 1;
   long map_version_ = 0;
 };

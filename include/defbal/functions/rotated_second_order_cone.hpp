@@ -24,13 +24,16 @@ class RotatedSecondOrderCone {
   void prox(VectorIn<Scalar> v, Scalar step, VectorOut<Scalar> out) const {
     detail::require_sizes(any_size, v, out);
     const Triple point = reduced(v);
+    out = v;
+    if (contains(v, point)) return;
     Triple nearest(3);
     Cone{}.prox(point, step, nearest);
-    // Rotating there and back would round a point of the cone.
-    out = v;
-    if (nearest == point) return;
     if (point[2] > 0) out *= nearest[2] / point[2];
-    out.head(2) = rotated(nearest[0], nearest[1], 0).head(2);
+    // The rotation would round away the lesser of u and v, so that follows from |y|^2 = 2uv.
+    const Scalar greater = rotated(nearest[0], std::abs(nearest[1]), 0)[0];
+    const Index k = v[0] >= v[1] ? 0 : 1;
+    out[k] = greater;
+    out[1 - k] = greater > 0 ? nearest[2] / 2 * (nearest[2] / greater) : 0;
   }
 
   void prox_derivative(VectorIn<Scalar> v, Scalar step, VectorIn<Scalar> direction,
@@ -86,6 +89,10 @@ class RotatedSecondOrderCone {
   static Triple reduced(const VectorIn<Scalar>& x) {
     require_two_entries(x.size());
     return rotated(x[0], x[1], detail::safe_norm(x.tail(x.size() - 2)));
+  }
+
+  static bool contains(const VectorIn<Scalar>& x, const Triple& point) {
+    return x[0] >= 0 && x[1] >= 0 && point[2] <= std::sqrt(2 * x[0]) * std::sqrt(x[1]);
   }
 
   /// The factor by which the prox shortens y.

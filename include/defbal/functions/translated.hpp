@@ -56,7 +56,7 @@ class Translated : public detail::Rule<F, Scalar> {
     requires detail::Proximable<F, Scalar>
   {
     detail::prox<Scalar>(f_, shifted(v), step, out);
-    for (Index i = 0; i < out.size(); ++i) out[i] += shift_[i];
+    for (Index i = 0; i < out.size(); ++i) out[i] = shifted_back(i, v[i], out[i]);
   }
 
   void prox_derivative(VectorIn<Scalar> v, Scalar step, VectorIn<Scalar> direction,
@@ -81,7 +81,7 @@ class Translated : public detail::Rule<F, Scalar> {
   Scalar entry_prox(Index i, Scalar v, Scalar step) const
     requires Separable<F, Scalar>
   {
-    return f_.entry_prox(i, v - shift_[i], step) + shift_[i];
+    return shifted_back(i, v, f_.entry_prox(i, v - shift_[i], step));
   }
 
   Scalar entry_prox_derivative(Index i, Scalar v, Scalar step) const
@@ -103,7 +103,7 @@ class Translated : public detail::Rule<F, Scalar> {
     requires detail::Blockwise<F, Scalar>
   {
     f_.block_prox(shifted(v), steps, out);
-    for (Index i = 0; i < out.size(); ++i) out[i] += shift_[i];
+    for (Index i = 0; i < out.size(); ++i) out[i] = shifted_back(i, v[i], out[i]);
   }
 
   void block_prox_derivative(VectorIn<Scalar> v, VectorIn<Scalar> steps, VectorIn<Scalar> direction,
@@ -128,6 +128,11 @@ class Translated : public detail::Rule<F, Scalar> {
     nearest_.resize(x.size());
     for (Index i = 0; i < x.size(); ++i) shifted_[i] = x[i] - shift_[i];
     return shifted_;
+  }
+
+  /// An entry that the prox has left alone loses no digits to a far shift.
+  Scalar shifted_back(Index i, Scalar v, Scalar result) const {
+    return result == v - shift_[i] ? v : result + shift_[i];
   }
 
   /// Adding a large shift and taking it off again can push a point out of the domain of f, by more

@@ -5,7 +5,6 @@
 #include <functional>
 #include <iterator>
 
-#include "defbal/core/detail/fixed_noise.hpp"
 #include "defbal/core/scaled_problem.hpp"
 
 // How large vectors, data and the terms of products are.
@@ -22,7 +21,7 @@ double mean_over_processes(ScaledProblem<P>& problem, long double value) {
   return sums[0] / sums[1];
 }
 
-struct Whole {
+struct Magnitudes {
   double largest = 0;
   /// Of the k entries that are not zero, the largest after the first cbrt(k), if there is one.
   /// Neither a few huge entries decide it, nor the many that tend to zero.
@@ -34,7 +33,7 @@ struct Whole {
 
 /// Reorders the sizes.
 template <std::floating_point Scalar>
-Whole whole_of(Vector<Scalar>& sizes) {
+Magnitudes magnitudes_of(Vector<Scalar>& sizes) {
   Scalar* const first = sizes.data();
   Scalar* last = first;
   for (const Scalar size : sizes) {
@@ -51,15 +50,12 @@ Whole whole_of(Vector<Scalar>& sizes) {
 
 /// With the means over the processes.
 template <AnyProblem P>
-Whole shared_whole(ScaledProblem<P>& problem, Vector<typename P::Scalar>& sizes) {
-  const Whole own = whole_of(sizes);
+Magnitudes shared_magnitudes(ScaledProblem<P>& problem, Vector<typename P::Scalar>& sizes) {
+  const Magnitudes own = magnitudes_of(sizes);
   double sums[] = {own.largest, own.typical, own.least, 1};
   problem.reduce(sums, 4);
   return {sums[0] / sums[3], sums[1] / sums[3], sums[2] / sums[3]};
 }
-
-/// So many times beyond ordinary numbers, a datum stands for zero or for infinity.
-inline constexpr double extraordinary = 1e10;
 
 /// The upper quartile of the sizes of data, of the ordinary ones if there are any; or else 0.
 inline double typical_datum(Vector<double> sizes) {
@@ -76,48 +72,13 @@ inline double typical_datum(Vector<double> sizes) {
   return *quartile;
 }
 
-/// out += |M| v, or |M|' v if `Adjoint`.
-template <bool Adjoint, std::floating_point Scalar, EntrySource Source>
-void add_absolute_product(const Source& source, VectorIn<Scalar> v, VectorOut<Scalar> out) {
-  if constexpr (Erased<Source>) {
-    source.add_absolute_product(Adjoint, v, out);
-  } else if constexpr (std::same_as<Source, DenseMap<Scalar, Eigen::ColMajor>>) {
-    for (Index j = 0; j < source.cols(); ++j) {
-      if constexpr (Adjoint) {
-        out[j] += source.matrix().col(j).cwiseAbs().dot(v);
-      } else {
-        out += v[j] * source.matrix().col(j).cwiseAbs();
-      }
-    }
-  } else {
-    for_each_entry(source, [&](Index i, Index j, Scalar value) {
-      out[Adjoint ? j : i] += std::abs(value) * v[Adjoint ? i : j];
-    });
-  }
-}
-
-/// out = |M| |v|, or |M|' |v| if `Adjoint`. It overwrites v and the work space. From products alone
-/// it is estimated from below: under random signs, the terms of an entry seldom cancel.
+/// `absolute_map_product` for the scaled M.
 template <bool Adjoint, AnyProblem P, std::floating_point Scalar>
 void absolute_product(ScaledProblem<P>& problem, Vector<Scalar>& v, Vector<Scalar>& out,
                       Vector<Scalar>& work) {
-  out.setZero();
-  v = v.cwiseAbs();
-  if constexpr (EntrySource<MapM<P>> && !ImplicitMap<MapM<P>>) {
-    if (problem.map_offers().holds_entries() && !problem.map_offers().normal_solve) {
-      if (Adjoint) problem.scale(v);
-      add_absolute_product<Adjoint, Scalar>(problem.map(), v, out);
-      if (!Adjoint) problem.scale(out);
-      return;
-    }
-  }
-  constexpr int trials = 3;
-  FixedNoise noise;
-  for (int trial = 0; trial < trials; ++trial) {
-    for (Scalar& entry : v) entry = noise() < 0 ? -entry : entry;
-    Adjoint ? problem.apply_adjoint(v, work) : problem.apply(v, work);
-    out = out.cwiseMax(work.cwiseAbs());
-  }
+  if (Adjoint) problem.scale(v);
+  absolute_map_product<Adjoint>(problem.map(), v, out, work);
+  if (!Adjoint) problem.scale(out);
 }
 
 }  // namespace defbal::detail

@@ -141,6 +141,17 @@ class SmoothF {
     return hessian_;
   }
 
+  void add_inner_column_lengths(Vector<Scalar>& out) {
+    leading_.add_inner_column_lengths(out);
+    for (Composed& term : others_) {
+      if (Composite<Composed>::map(term).offers().identity) {
+        term.function().add_inner_column_lengths(out);
+      } else {
+        detail::add_inner_column_lengths(term, out);
+      }
+    }
+  }
+
   /// It is 0 where it is not known.
   double curvature() {
     if (others_.empty() || !offers_.quadratic) return leading_.model().curvature(size());
@@ -182,6 +193,9 @@ class ProximableF {
 
   Scalar value(VectorIn<Scalar> x) const { return model_->value(x); }
   double curvature() const { return model_->curvature(size_); }
+  void add_inner_column_lengths(Vector<Scalar>& out) const {
+    model_->add_inner_column_lengths(out);
+  }
 
   void prox(VectorIn<Scalar> v, Scalar step, VectorOut<Scalar> out) const {
     model_->prox(v, step, out);

@@ -44,6 +44,11 @@ class ErasedSum {
     for (const Part& block : blocks_) block.model->set_deadline(deadline);
   }
 
+  /// A sum of several functions tells none.
+  void add_inner_column_lengths(Vector<Scalar>& out) const {
+    if (blocks_.size() == 1) model().add_inner_column_lengths(out);
+  }
+
   Scalar value(In x) const {
     Scalar total = 0;
     for (const Part& block : blocks_) total += block.model->value(block.of(x));

@@ -117,6 +117,10 @@ class FunctionAdaptor final
     reject_missing_member();
   }
 
+  void add_inner_column_lengths(Vector<Scalar>& out) override {
+    detail::add_inner_column_lengths(f_, out);
+  }
+
   void take_hessian(In x) override { this->hold_hessian(f_, x); }
 
   void argmin([[maybe_unused]] In v, [[maybe_unused]] Scalar c, [[maybe_unused]] Out out) override {

@@ -4,7 +4,7 @@
 #include <utility>
 
 #include "defbal/detail/plan/function_model.hpp"
-#include "defbal/functions/detail/composite.hpp"
+#include "defbal/core/detail/composite.hpp"
 #include "defbal/functions/detail/rule.hpp"
 
 // What the type of a user's function tells a plan, also through the rules that wrap it.

@@ -43,6 +43,7 @@ class FunctionModel {
   virtual Scalar value(In /*x*/) { return 0; }
   virtual void gradient(In /*x*/, Out out) { out.setZero(); }
   virtual double curvature(Index /*size*/) { return 0; }
+  virtual void add_inner_column_lengths(Vector<Scalar>& /*out*/) {}
 
   /// The members on the Hessian refer to the last point that this one was given.
   virtual void take_hessian(In /*x*/) {}

@@ -21,6 +21,11 @@ class InverseHessian {
     count_ = 0;
   }
 
+  /// For columns of these lengths, if any are given.
+  void divide_diagonal(const Vector<Scalar>& lengths) {
+    for (Index j = 0; j < lengths.size(); ++j) diagonal_[j] /= lengths[j] * lengths[j];
+  }
+
   /// The diagonal learns only from the entries that moved.
   void learn(const Vector<Scalar>& step, const Vector<Scalar>& change) {
     const Scalar alignment = step.dot(change);

@@ -108,7 +108,10 @@ class PrimalNewtonStepper {
         const Scalar scaled = problem.row_scale(i) * value;
         term_[j] += scaled * scaled;
       });
-      squares_ = (term_.array() > 0).select(term_ / term_.mean(), squares_);
+      Vector<Scalar> even = term_;
+      problem.even_out(even);
+      problem.even_out(even);
+      squares_ = (term_.array() > 0).select(term_ / even.mean(), squares_);
     }
   }
 

@@ -54,7 +54,7 @@ class OrthantBarrier final : public Barrier<Scalar> {
       sizes[k] = std::abs(z[side.row]) * scale[k];
       extent = (std::max)({extent, -s[k], std::abs(y[k])});
     }
-    extent = (std::max)(extent, whole_of(sizes).typical_or_only());
+    extent = (std::max)(extent, magnitudes_of(sizes).typical_or_only());
     if (extent == 0) extent = 1;
     move_inside(s.tail(size() - kinks()), y.tail(size() - kinks()), extent, least);
 

@@ -18,11 +18,11 @@ class PenaltyUnit {
  public:
   using Scalar = typename P::Scalar;
 
-  PenaltyUnit(Subproblem<P>& sub, const Vector<Scalar>& gradient_at_zero)
+  PenaltyUnit(Subproblem<P>& sub, Vector<Scalar> gradient_at_zero)
       : sub_(sub), problem_(sub.problem), last_z_(sub.z), last_p_(sub.p) {
     const double gain = problem_.gain();
-    const double stated =
-        mean_over_processes(problem_, typical_curvature<Scalar>(problem_.f(), problem_.cols()));
+    const double stated = mean_over_processes(problem_, curvature_of_f(gradient_at_zero));
+    problem_.even_out(gradient_at_zero);
     curvature_ = stated > 0 && std::isfinite(stated) ? stated / (gain * gain) : 0;
     const auto [slope, extent] = slope_and_extent_of_g();
     slope_ = mean_over_processes(problem_, (std::max)(slope, size_of(gradient_at_zero) / gain));
@@ -63,6 +63,22 @@ class PenaltyUnit {
   static bool is_far(double factor) { return factor > far_ratio || factor < 1 / far_ratio; }
   static double size_of(const Vector<Scalar>& data) {
     return typical_datum(in_double(data).cwiseAbs());
+  }
+
+  /// What f states is a mean, which the longest columns would decide.
+  double curvature_of_f([[maybe_unused]] const Vector<Scalar>& gradient_at_zero) {
+    if constexpr (HasGradient<FunctionF<P>, Scalar>) {
+      if (problem_.uneven_columns().size() > 0 && problem_.f_offers().quadratic) {
+        Vector<Scalar> probe(problem_.cols());
+        Vector<Scalar> image(problem_.cols());
+        FixedNoise().fill(probe);
+        const double squares = squared_norm(probe);
+        problem_.even_out(probe);
+        problem_.f().gradient(VectorIn<Scalar>(probe), VectorOut<Scalar>(image));
+        return inner_product(probe, image -= gradient_at_zero) / squares;
+      }
+    }
+    return typical_curvature<Scalar>(problem_.f(), problem_.cols());
   }
 
   /// These are of a typical row, or 0 if it has none.

@@ -12,7 +12,7 @@ namespace defbal::detail {
 
 /// For a stepper that is a whole process: it has a multiplier, an anchor and a criterion of its
 /// own, and shows its point in the subproblem.
-template <AnyProblem P, std::destructible Stepper>
+template <AnyProblem P, class Stepper>
 class SplitProcess {
  public:
   using Scalar = typename P::Scalar;
@@ -115,7 +115,7 @@ class SplitProcess {
 };
 
 /// For a stepper that only improves the point: adds the paper's multiplier, anchor and criterion.
-template <AnyProblem P, std::destructible Stepper>
+template <AnyProblem P, class Stepper>
 class AnchoredProcess : public SplitProcess<P, Stepper> {
  public:
   using Scalar = typename P::Scalar;
@@ -145,7 +145,13 @@ class AnchoredProcess : public SplitProcess<P, Stepper> {
 
   void update(double rho) {
     const auto anchor_step = static_cast<Scalar>(exact_ ? 0 : rho * c_ * s_weight_);
-    w_x_ -= anchor_step * sub_.s_x;
+    if (unit_free_ && sub_.problem.has_evened_rows()) {
+      const Vector<Scalar>& lengths = sub_.problem.uneven_columns();
+      for (Index j = 0; j < w_x_.size(); ++j)
+        w_x_[j] -= anchor_step * (sub_.s_x[j] / lengths[j]) / lengths[j];
+    } else {
+      w_x_ -= anchor_step * sub_.s_x;
+    }
     const auto z_weight = static_cast<Scalar>(unit_free_ ? squared_gain() : 1);
     if (sub_.s_z.size() > 0) w_z_ -= anchor_step * z_weight * sub_.s_z;
     sub_.p = static_cast<Scalar>(1 - rho) * sub_.p + static_cast<Scalar>(rho) * sub_.p_bar;
@@ -191,11 +197,17 @@ class AnchoredProcess : public SplitProcess<P, Stepper> {
   }
   double squared_gain() const { return sub_.problem.gain() * sub_.problem.gain(); }
 
+  double norm_of_slope() {
+    Vector<Scalar> slope = monitor_.test.sizes.gradient_at_zero;
+    if (sub_.problem.has_evened_rows()) sub_.problem.even_out(slope);
+    return sub_.problem.norm(slope);
+  }
+
   bool unit_free_;
   bool exact_ = false;
   double c_ = 1;
   double last_unit_ = 1;
-  double slope_ = sub_.problem.norm(monitor_.test.sizes.gradient_at_zero);
+  double slope_ = norm_of_slope();
   double s_weight_ = 1;
   Vector<Scalar> w_x_, w_z_;
 };
@@ -206,7 +218,7 @@ concept WholeProcess = requires(Stepper& stepper, Subproblem<P>& sub, double rho
   stepper.update(sub, rho);
 };
 
-template <AnyProblem P, std::destructible Stepper>
+template <AnyProblem P, class Stepper>
 using ProcessOf = std::conditional_t<WholeProcess<Stepper, P>, SplitProcess<P, Stepper>,
                                      AnchoredProcess<P, Stepper>>;
 

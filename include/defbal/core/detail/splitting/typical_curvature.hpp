@@ -27,7 +27,7 @@ double typical_curvature(F& f, Index size) {
   } else if (!HasShape<F, Scalar>) {
     return mean;
   }
-  const double typical = whole_of(entries = entries.cwiseAbs()).typical;
+  const double typical = magnitudes_of(entries = entries.cwiseAbs()).typical;
   return size > 1 && mean > far_ratio * typical ? typical : mean;
 }
 

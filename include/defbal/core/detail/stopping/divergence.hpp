@@ -20,7 +20,8 @@ class DivergenceProbe {
 
   /// Infeasible comes first: a ray proves nothing without a feasible point.
   std::optional<Status> examine(const Measurements& now, long iteration) {
-    least_dual_ = (std::min)(least_dual_, now.dual);
+    least_dual_ =
+        (std::min)(least_dual_, sub_.problem.has_evened_rows() ? std::sqrt(now.s_squared) : now.dual);
     // Newton's method runs off in a few steps, after which rounding hides the direction.
     const bool runs_off = now.x > 10 * last_.x;
     if (iteration < next_examination_ && !runs_off) return std::nullopt;
@@ -29,7 +30,7 @@ class DivergenceProbe {
     const bool p_drifts = now.p > last_.p && lingers(now.primal, last_.primal);
     const bool x_drifts = now.x > (smooth_f ? 1 : 1.1) * last_.x && lingers(now.dual, last_.dual);
     if (iteration > 1 && x_drifts && !has_ray_)
-      has_ray_ = rays_.falls_forever(last_x_, now.x, least_dual_) && rays_.is_open();
+      has_ray_ = rays_.finds_ray(last_x_, now.x, least_dual_);
     if (has_ray_) {
       search.finish();
     } else if (iteration > 1 && (p_drifts || (x_drifts && runs_off))) {

@@ -7,6 +7,7 @@
 
 #include "defbal/core/detail/line_search.hpp"
 #include "defbal/core/detail/stopping/complementarity.hpp"
+#include "defbal/core/detail/stopping/pruning.hpp"
 #include "defbal/core/detail/stopping/stopping_test.hpp"
 
 namespace defbal::detail {
@@ -54,7 +55,7 @@ class FeasibilitySearch {
   }
 
   Feasibility verdict() const { return verdict_; }
-  const Vector<Scalar>& normal() const { return y_; }
+  const Vector<Scalar>& normal() const { return normal_; }
   void move_to_point() {
     sub_.x = x_;
     sub_.z = nearest_;
@@ -64,7 +65,7 @@ class FeasibilitySearch {
   static constexpr bool smooth_f = HasGradient<FunctionF<P>, Scalar>;
   static constexpr long long_solve = 70;  ///< Few that have a solution take more Newton steps.
   /// A proof must rule out all points up to this many times as far out as the present one.
-  static constexpr double reach = 1e3;
+  static constexpr double radius = 1e3;
 
   /// How far a normal may be from exact, for each column: well above what rounding leaves.
   static double tilt_allowed() { return std::pow(epsilon<Scalar>, 0.6); }
@@ -87,21 +88,21 @@ class FeasibilitySearch {
   }
 
   /// The search may be far from the solve's point, so it has a floor of its own.
-  Whole whole_of_nearest() const {
-    Whole whole{test_.sizes.largest_row(nearest_)};
-    test_.sizes.vanishes(whole, 1);
-    return whole;
+  Magnitudes sizes_of_nearest() const {
+    Magnitudes all{test_.sizes.largest_row(nearest_)};
+    test_.sizes.vanishes(all, 1);
+    return all;
   }
 
   /// Whether x_ meets the constraints, as the stopping test has it.
   void try_point() {
     problem_.apply(x_, mx_);
     project(mx_);
-    const Whole whole = whole_of_nearest();
+    const Magnitudes all = sizes_of_nearest();
     const auto holds = [&](const Vector<Scalar>& errors) {
       bool within = true;
       for (Index i = 0; i < errors.size(); ++i)
-        within &= std::abs(errors[i]) <= test_.tolerance() * test_.row_size(i, nearest_[i], whole);
+        within &= std::abs(errors[i]) <= test_.tolerance() * test_.row_size(i, nearest_[i], all);
       return problem_.reduced(within ? 0 : 1) == 0;
     };
     if (!holds(y_)) return;
@@ -112,28 +113,51 @@ class FeasibilitySearch {
       verdict_ = Feasibility::feasible;
   }
 
-  /// A projection from far out along a guess leaves a true normal of the domain of g.
   void try_normal(const Vector<Scalar>& guess, const Vector<Scalar>& x, const Vector<Scalar>& mx) {
+    if (separates(x, mx, project_along(guess, mx))) try_certificate(x, mx);
+  }
+
+  /// A projection from far out along a guess leaves a true normal of the domain of g. Returns what
+  /// rounding may add to the separation, since a cone may leave `nearest` far out too.
+  double project_along(const Vector<Scalar>& guess, const Vector<Scalar>& mx) {
     const double distance = (problem_.norm(mx) + problem_.norm(sub_.z)) / tilt_allowed();
     project(image_ = mx + static_cast<Scalar>(distance / problem_.norm(guess)) * guess);
-    // A cone may leave `nearest` far out too, and y with its rounding errors.
     double doubt = 0;
     for (Index i = 0; i < y_.size(); ++i)
       doubt += y_[i] == 0 ? 0 : 10 * epsilon<Scalar> * std::pow(nearest_[i], 2);
-    try_separation(x, mx, doubt);
+    return doubt;
+  }
+
+  /// A y that separates is a certificate if each entry of M'y is small beside its own terms, or if
+  /// that holds for a part of y that still separates.
+  void try_certificate(const Vector<Scalar>& x, const Vector<Scalar>& mx) {
+    normal_ = y_;
+    if constexpr (smooth_f) {
+      const auto errors = [&](Vector<Scalar>& out) { problem_.apply_adjoint(normal_, out); };
+      const Pruning pruning = prune<true>(problem_, normal_, errors);
+      if (pruning == Pruning::failed) return;
+      if (pruning == Pruning::changed) {
+        const Vector<Scalar> slope = slope_;
+        const bool holds = separates(x, mx, project_along(normal_, mx), entry_error<Scalar>());
+        slope_ = slope;
+        if (!holds) return;
+      }
+    }
+    verdict_ = Feasibility::infeasible;
   }
 
   /// Every z in the domain of g has <y, z - nearest> <= 0. So y separates the sets if Mx has
   /// <y, Mx - nearest> beyond the tolerance, and cannot be moved against y.
-  void try_separation(const Vector<Scalar>& x, const Vector<Scalar>& mx, double first_doubt = 0) {
+  bool separates(const Vector<Scalar>& x, const Vector<Scalar>& mx, double first_doubt = 0,
+                 double relative_tilt = tilt_allowed()) {
     double sums[] = {0, first_doubt, 0};
     auto& [separation, doubt, tilts] = sums;
-    const Whole whole = whole_of_nearest();
+    const Magnitudes all = sizes_of_nearest();
     for (Index i = 0; i < y_.size(); ++i) {
       separation += static_cast<double>(y_[i]) * (mx[i] - nearest_[i]);
-      doubt += test_.tolerance() * std::abs(y_[i]) * test_.row_size(i, nearest_[i], whole);
+      doubt += test_.tolerance() * std::abs(y_[i]) * test_.row_size(i, nearest_[i], all);
     }
-    const double tilt = tilt_allowed() * problem_.norm(y_);
+    const double tilt = relative_tilt * problem_.norm(y_);
     if constexpr (smooth_f) {
       problem_.apply_adjoint(y_, slope_);
     } else {
@@ -144,11 +168,11 @@ class FeasibilitySearch {
     }
     const Vector<Scalar>& errors = smooth_f ? slope_ : image_;
     for (Index k = 0; k < errors.size(); ++k) {
-      doubt += reach * std::abs(static_cast<double>(errors[k]) * (smooth_f ? x : mx)[k]);
+      doubt += radius * std::abs(static_cast<double>(errors[k]) * (smooth_f ? x : mx)[k]);
       tilts += std::abs(errors[k]) <= tilt * (smooth_f ? column_lengths_[k] : 1) ? 0 : 1;
     }
     problem_.reduce(sums, 3);
-    if (std::isfinite(tilt) && tilts == 0 && separation > doubt) verdict_ = Feasibility::infeasible;
+    return std::isfinite(tilt) && tilts == 0 && separation > doubt;
   }
 
   /// Alternating projections, or for a smooth f conjugate gradients.
@@ -160,7 +184,7 @@ class FeasibilitySearch {
         project_on_f(nearest_, x_);
       }
       try_point();
-      if (is_open()) try_separation(x_, mx_);
+      if (is_open() && separates(x_, mx_)) try_certificate(x_, mx_);
       if (smooth_f && is_open() && !take_conjugate_step()) break;
     }
   }
@@ -197,7 +221,7 @@ class FeasibilitySearch {
   bool is_finished_ = false;
   double last_squares_ = infinity<double>;
   Vector<Scalar> x_, slope_, descent_, direction_, column_lengths_;
-  Vector<Scalar> mx_, nearest_, y_, image_, trial_;
+  Vector<Scalar> mx_, nearest_, y_, normal_, image_, trial_;
 };
 
 }  // namespace defbal::detail

@@ -14,6 +14,10 @@ struct Accuracy {
   double gap = 0;
 
   double value() const { return (std::max)({primal, dual, gap}); }
+  void raise_to(const Accuracy& other) {
+    *this = {(std::max)(primal, other.primal), (std::max)(dual, other.dual),
+             (std::max)(gap, other.gap)};
+  }
   TestPart lagging() const {
     return primal == value() ? TestPart::primal : dual == value() ? TestPart::dual : TestPart::gap;
   }
@@ -22,7 +26,7 @@ struct Accuracy {
 /// The norms and inner products of an iterate, in the scaled problem.
 struct Measurements {
   double primal = 0;  ///< |Mx - z|
-  double dual = 0;    ///< |s|, with its block for z brought into the units of that for x
+  double dual = 0;    ///< |s|, with all its entries brought into the same unit
   double x = 0;       ///< |x|
   double z = 0;       ///< |z|
   double p = 0;       ///< |p_bar|
@@ -63,10 +67,15 @@ class Gauge {
       sub.problem.reduce(sums_.data(), sums_.size());
       sub.sums = sums_.tail(sub.sums.size());
     }
+    double even_s_x = sums_[s_x];
+    if (sub.problem.has_evened_rows()) {  // A distributed problem has none.
+      sub.problem.even_out(even_s_ = sub.s_x);
+      even_s_x = squared_norm(even_s_);
+    }
     const double gain = sub.problem.gain();
     return {
         .primal = std::sqrt(sums_[primal]),
-        .dual = std::sqrt(sums_[s_x] + gain * gain * sums_[s_z]),
+        .dual = std::sqrt(even_s_x + gain * gain * sums_[s_z]),
         .x = std::sqrt(sums_[x]),
         .z = std::sqrt(sums_[z]),
         .p = std::sqrt(sums_[p]),
@@ -94,6 +103,7 @@ class Gauge {
   };
 
   Vector<double> sums_;
+  Vector<Scalar> even_s_;
 };
 
 }  // namespace defbal::detail

@@ -43,6 +43,9 @@ class Monitor {
         setting_(setting),
         options_(setting.options),
         traits_(traits) {
+    // Verifying a point is a part of a step, and so allocates nothing.
+    unverified_p_.resize(sub.z.size());
+    unverified_s_.resize(sub.x.size());
     keep();
     best_s_.setConstant(infinity<Scalar>);  // No step has found it yet.
   }
@@ -50,14 +53,18 @@ class Monitor {
   /// Whether the point that the test has measured passes.
   bool accepts(const Progress& at) {
     static_cast<Progress&>(record_) = at;
-    const double goal = options_.stopping_test ? 0 : options_.tolerance;
-    const double estimate = calibration_ * test.accuracy().value();
+    const double own = test.accuracy().value();
+    const double estimate = calibration_ * own;
+    const bool is_as_stated = !setting_.stated_accuracy;
     const bool renews = at.inner_iterations >= renewal_growth * renewed_at_ ||
-                        estimate <= (std::max)(goal, renewed_accuracy_ / renewal_gain);
+                        estimate <= (std::max)(goal(), renewed_accuracy_ / renewal_gain) ||
+                        (is_as_stated && own <= goal());
     if (renews) test.renew();
+    if (renews && is_as_stated) calibration_ = 1;
     assess();
     if (renews) {
-      if (is_near_the_end()) assess_as_stated();
+      const double best_case = (std::min)(record_.accuracy, record_.accuracy / calibration_);
+      if (best_case <= (is_as_stated ? goal() : std::sqrt(options_.tolerance))) verify();
       renewed_at_ = at.inner_iterations;
       renewed_accuracy_ = record_.accuracy;
       // New sizes are neither progress nor its loss.
@@ -67,7 +74,7 @@ class Monitor {
     // A prox that the deadline has cut short leaves a false s.
     if (at.inner_iterations > 0 && setting_.limits.has_cut_a_function()) return false;
     if (options_.stopping_test) return options_.stopping_test(iterate());
-    sub_.complementarity.passes = record_.accuracy <= goal;
+    sub_.complementarity.passes = record_.accuracy <= goal();
     return sub_.complementarity.passes && !sub_.complementarity.is_estimate;
   }
 
@@ -110,7 +117,7 @@ class Monitor {
       test.measure(sub_.x, sub_.z, best_c_);
       test.renew();
       assess();
-      assess_as_stated();
+      verify();
     }
     static_cast<Summary&>(result_) = summary;
     // The estimates may have been too strict.
@@ -132,20 +139,39 @@ class Monitor {
   static constexpr long renewal_growth = 3;
   static constexpr double renewal_gain = 300;
 
-  bool is_near_the_end() const {
-    return (std::min)(record_.accuracy, record_.accuracy / calibration_) <=
-           std::sqrt(options_.tolerance);
-  }
+  double goal() const { return options_.stopping_test ? 0 : options_.tolerance; }
 
-  /// The test of the user's own wording costs several products. So it is applied only now and then,
-  /// and its ratio to the test of this wording gives the estimates in between.
-  void assess_as_stated() {
-    if (!setting_.stated_accuracy) return;
-    const double own = test.accuracy().value();
-    const Accuracy stated = setting_.stated_accuracy(iterate());
-    record_.accuracy = (std::max)(stated.value(), test.noise(test.now.shifting_c).value());
-    record_.lagging = stated.lagging();
-    if (std::isnormal(record_.accuracy / own)) calibration_ = record_.accuracy / own;
+  /// Applies the test to x, z and p alone, in the user's own wording. That costs several products,
+  /// so it is done only near the end, and its ratio to the test of the steps gives the estimates in
+  /// between. A point that fails is left as the step has made it.
+  void verify() {
+    const Measurements of_step = test.now;
+    const Accuracy own = test.accuracy();
+    if (of_step.shifting_c > 0) {
+      unverified_p_ = sub_.p_bar;
+      unverified_s_ = sub_.s_x;
+    }
+    const bool is_recomputed = of_step.shifting_c > 0 && test.recompute();
+    Accuracy verified =
+        setting_.stated_accuracy ? setting_.stated_accuracy(iterate()) : test.accuracy();
+    const bool claims_subgradient =
+        sub_.complementarity.gap == 0 && !sub_.complementarity.is_estimate;
+    if (verified.value() <= options_.tolerance && claims_subgradient)
+      verified.raise_to(test.hidden_errors());
+
+    record_.accuracy = verified.value();
+    record_.lagging = verified.lagging();
+    if (std::isnormal(verified.value() / own.value()))
+      calibration_ = verified.value() / own.value();
+    if (verified.value() <= goal()) {
+      record_.dual_residual = std::sqrt(test.now.s_squared);
+      return;
+    }
+    if (own.value() <= goal()) tell_policies(verified, verified);
+    if (!is_recomputed) return;
+    sub_.p_bar = unverified_p_;
+    sub_.s_x = unverified_s_;
+    test.now = of_step;
   }
 
   /// As the test and the result need it. Callbacks still see the step's own p and s.
@@ -165,14 +191,17 @@ class Monitor {
     record_.accuracy = calibration_ * accuracy.value();
     record_.lagging = accuracy.lagging();
     record_.primal_residual = test.now.primal;
-    record_.dual_residual = test.now.dual;
+    record_.dual_residual = std::sqrt(test.now.s_squared);
     if (sub_.problem.is_scaled()) {
       sub_.problem.unscale(original_z_ = sub_.mx - sub_.z);
       record_.primal_residual = sub_.problem.norm(original_z_);
     }
     // The floors depend on the units, so they steer c only at the end.
     const Accuracy norms = test.sizes.relative_norms(test.now);
-    const Accuracy& guide = norms.value() > options_.tolerance ? norms : accuracy;
+    tell_policies(accuracy, norms.value() > options_.tolerance ? norms : accuracy);
+  }
+
+  void tell_policies(const Accuracy& accuracy, const Accuracy& guide) {
     sub_.imbalance = guide.dual / guide.primal;
     sub_.only_s_fails = accuracy.primal <= options_.tolerance && accuracy.dual > options_.tolerance;
   }
@@ -214,7 +243,7 @@ class Monitor {
   Complementarity best_complementarity_;
   Record record_;
   Result<Scalar> result_;  // The best point so far, in the scaled problem.
-  Vector<Scalar> best_s_, step_p_, step_s_, original_z_, original_p_;
+  Vector<Scalar> best_s_, unverified_p_, unverified_s_, step_p_, step_s_, original_z_, original_p_;
 };
 
 }  // namespace defbal::detail

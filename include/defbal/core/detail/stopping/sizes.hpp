@@ -21,15 +21,16 @@ class Sizes {
   const double rounding = rounding_share();
 
   // Of the problem. What f does not have at 0 is zero.
-  Vector<Scalar> row_lengths;  ///< |M| 1
+  Vector<Scalar> column_units;  ///< w: about 1 / |x_j| for an x whose terms are all alike.
+  Vector<Scalar> row_lengths;   ///< |M| (1 / w)
   Vector<Scalar> gradient_at_zero;
   double value_at_zero = 0;
 
   // Of the point.
   Vector<Scalar> row_terms;     ///< |M| |x|
   Vector<Scalar> column_terms;  ///< |M|' |p|
-  Whole primal, dual;  ///< The largest entry sets the floor, and the typical one the rounding.
-  Whole z, p;          ///< As they are, or zero where they vanish.
+  Magnitudes primal, dual;  ///< The largest entry sets the floor, and the typical one the rounding.
+  Magnitudes z, p;          ///< As they are, or zero where they vanish.
 
   explicit Sizes(Subproblem<P>& sub) : sub_(sub), problem_(sub.problem) {
     row_lengths = row_terms = rows_.setZero(problem_.rows());
@@ -42,8 +43,10 @@ class Sizes {
       }
     }
     value_at_zero = problem_.reduced(std::isfinite(value_at_zero) ? std::abs(value_at_zero) : 0);
-    slope_ = shared_whole(problem_, columns_ = gradient_at_zero.cwiseAbs());
-    absolute_product<false>(problem_, columns_.setOnes(), row_lengths, rows_);
+    problem_.find_column_lengths(column_units);
+    for (Scalar& unit : column_units) unit = column_unit(unit);
+    slope_ = over_long_columns(gradient_at_zero);
+    absolute_product<false>(problem_, columns_ = column_units.cwiseInverse(), row_lengths, rows_);
     for (Index i = 0; i < row_lengths.size(); ++i) {
       if (row_lengths[i] == 0) row_lengths[i] = problem_.row_scale(i);
     }
@@ -51,24 +54,23 @@ class Sizes {
 
   void renew(const Measurements& now) {
     const double gain = problem_.gain();
-    for (Index i = 0; i < rows_.size(); ++i) {
-      const Scalar entry = std::abs(sub_.p_bar[i]);
-      rows_[i] = entry > 16 * precision * now.shifting_c * std::abs(sub_.z[i]) ? entry : 0;
-    }
+    const auto multiplier = [&](Index i) {
+      return is_rounding_of_z(i, now.shifting_c) ? 0 : std::abs(sub_.p_bar[i]);
+    };
+    for (Index i = 0; i < rows_.size(); ++i) rows_[i] = multiplier(i);
     absolute_product<true>(problem_, row_terms = rows_, column_terms, columns_);
-    p = shared_whole(problem_, rows_);
-    z = shared_whole(problem_, rows_ = sub_.z.cwiseAbs());
-    problem_.unscale(rows_ = sub_.z.cwiseAbs());
-    primal = problem_.is_scaled() ? shared_whole(problem_, rows_) : z;
-    row_terms.setZero();
-    if (now.primal <= std::sqrt(precision) * gain * now.x)
-      absolute_product<false>(problem_, columns_ = sub_.x, row_terms, rows_);
+    p = shared_magnitudes(problem_, rows_);
+    z = shared_magnitudes(problem_, rows_ = sub_.z.cwiseAbs());
+    absolute_product<false>(problem_, columns_ = sub_.x, row_terms, rows_);
 
-    primal.largest = largest_row(sub_.z);
-    dual = {mean_over_processes(problem_, column_terms.maxCoeff()),
-            (std::max)(gain * p.typical, slope_.typical)};
-    peak_ = (std::max)(
-        {peak_, primal.largest, mean_over_processes(problem_, sub_.x.cwiseAbs().maxCoeff())});
+    primal = shared_magnitudes(problem_, rows_ = sub_.z.cwiseAbs().cwiseQuotient(row_lengths));
+    for (Index i = 0; i < rows_.size(); ++i) rows_[i] = multiplier(i) * row_lengths[i];
+    dual = {over_long_columns(column_terms).largest,
+            (std::max)(shared_magnitudes(problem_, rows_).typical, slope_.typical)};
+    double x = 0;
+    for (Index j = 0; j < columns_.size(); ++j)
+      x = (std::max<double>)(x, std::abs(sub_.x[j]) * column_units[j]);
+    peak_ = (std::max)({peak_, primal.largest, mean_over_processes(problem_, x)});
     // Either may lend the other a size. The more cautious of c and its unit converts it.
     const double unit = sub_.natural_penalty;
     const auto [low, high] = std::minmax({unit, now.shifting_c > 0 ? now.shifting_c : unit});
@@ -76,19 +78,24 @@ class Sizes {
     if (vanishes(dual, slope_.largest > 0 ? slope_.largest : low * gain * gain * peak_)) p = {};
   }
 
+  /// Whether p_i is only what rounding has left of c (Mx - z).
+  bool is_rounding_of_z(Index i, double c) const {
+    return std::abs(sub_.p_bar[i]) <= 16 * precision * c * std::abs(sub_.z[i]);
+  }
+
   /// Over the length of its row.
   double largest_row(const Vector<Scalar>& v) const {
     return mean_over_processes(problem_, v.cwiseAbs().cwiseQuotient(row_lengths).maxCoeff());
   }
 
-  /// A whole that is only the rounding error of another size takes a small share of that.
-  bool vanishes(Whole& whole, double other) const {
-    const bool is_rounding = whole.largest <= rounding * other;
-    if (is_rounding) whole.largest = std::cbrt(rounding) * other;
+  /// A vector that is only the rounding error of another size takes a small share of that.
+  bool vanishes(Magnitudes& all, double other) const {
+    const bool is_rounding = all.largest <= rounding * other;
+    if (is_rounding) all.largest = std::cbrt(rounding) * other;
     return is_rounding;
   }
 
-  /// The residuals as wholes, beside vectors whose few huge entries do not count.
+  /// The norms of the residuals, beside vectors whose few huge entries do not count.
   Accuracy relative_norms(const Measurements& now) const {
     const double gain = problem_.gain();
     const double root = std::sqrt(static_cast<double>(rows_.size()));
@@ -101,9 +108,16 @@ class Sizes {
   }
 
  private:
+  /// A short column does not magnify its entry, since its rows may merely be short.
+  Magnitudes over_long_columns(const Vector<Scalar>& v) {
+    for (Index j = 0; j < v.size(); ++j)
+      columns_[j] = std::abs(v[j]) / (std::max)(column_units[j], Scalar{1});
+    return shared_magnitudes(problem_, columns_);
+  }
+
   Subproblem<P>& sub_;
   ScaledProblem<P>& problem_;
-  Whole slope_;      // Of the gradient at 0.
+  Magnitudes slope_;      // Of the gradient at 0.
   double peak_ = 0;  // The largest entry of x so far.
   Vector<Scalar> rows_, columns_;
 };

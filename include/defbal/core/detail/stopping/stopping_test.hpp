@@ -22,6 +22,8 @@ class StoppingTest {
 
   StoppingTest(Subproblem<P>& sub, const Options<Scalar>& options)
       : sizes(sub), sub_(sub), problem_(sub.problem), options_(options) {
+    for (Vector<Scalar>* v : {&z_, &mx_}) v->resize(problem_.rows());
+    columns_.resize(problem_.cols());
     require(tolerance() > 0 && tolerance() < 1, "tolerance", "in (0, 1)", tolerance());
     require_positive("constraint_tolerance", options.constraint_tolerance.value_or(1));
     require_non_negative("absolute_tolerance", options.absolute_tolerance.value_or(0));
@@ -32,19 +34,18 @@ class StoppingTest {
   /// Takes in the subproblem's point.
   const Measurements& measure(const Vector<Scalar>& w_x, const Vector<Scalar>& w_z,
                               double shifting_c) {
-    const Accuracy worst{worst_row(sub_.mx), worst_column()};
+    const Accuracy worst{worst_row(sub_.mx), worst_column(sub_.s_x)};
     return now = gauge_.measure(sub_, w_x, w_z, shifting_c, worst);
   }
 
   /// Takes the sizes of this very point, by which `accuracy` is exact and not an estimate.
   void renew() {
     sizes.renew(now);
-    Accuracy worst{worst_row(sub_.mx), worst_column()};
+    Accuracy worst{worst_row(sub_.mx), worst_column(sub_.s_x)};
     const Vector<Scalar>& z = in_user_units(sub_.z, z_);
     const Vector<Scalar>* mx = &sub_.mx;
     if (problem_.map_offers().lifted) {
       // The user gets a part of z for x.
-      mx_.resize(z.size());
       problem_.map().apply(VectorIn<Scalar>(z.tail(sub_.x.size())), VectorOut<Scalar>(mx_));
       problem_.scale(mx_);
       mx = &mx_;
@@ -54,6 +55,50 @@ class StoppingTest {
     if constexpr (HasValue<FunctionF<P>, Scalar>) {
       if (problem_.f_offers().value) renew_objective(z, in_user_units(*mx, mx_));
     }
+  }
+
+  /// Frees the point from the c that it was found with: p loses its entries that are rounding, and
+  /// s comes from the gradient of f. Returns false, and does nothing, if f has none.
+  bool recompute() {
+    if constexpr (HasGradient<FunctionF<P>, Scalar>) {
+      for (Index i = 0; i < sub_.z.size(); ++i) {
+        if (sizes.is_rounding_of_z(i, now.shifting_c)) sub_.p_bar[i] = 0;
+      }
+      problem_.f().gradient(VectorIn<Scalar>(sub_.x), VectorOut<Scalar>(columns_));
+      problem_.apply_adjoint(sub_.p_bar, sub_.s_x);
+      sub_.s_x += columns_;
+      now = gauge_.measure(sub_, sub_.x, sub_.z, 0, {});
+      renew();
+    }
+    return HasGradient<FunctionF<P>, Scalar>;
+  }
+
+  /// What the residuals cannot show, judged as they are. A prox at z + step p moves z by some d,
+  /// and p - d / step is a subgradient there, so both changes must be small. And far out, rounding
+  /// may have brought Mx to z.
+  Accuracy hidden_errors() {
+    const double gain = problem_.gain();
+    auto step = static_cast<Scalar>((std::max)(now.z, gain * sizes.primal.largest) /
+                                    (std::max)(now.p, sizes.dual.largest / gain));
+    if (!std::isnormal(step)) step = static_cast<Scalar>(1 / sub_.natural_penalty);
+    mx_ = sub_.z + step * sub_.p_bar;
+    problem_.prox_g(mx_, step, z_);
+    for (Index i = 0; i < mx_.size(); ++i) mx_[i] = std::abs(mx_[i]) + std::abs(sub_.z[i]);
+    // A prox spreads the rounding errors of its largest entry over a whole block of g.
+    level_blocks<Scalar>(problem_.g(), mx_);
+    bool has_moved = false;
+    for (Index i = 0; i < z_.size(); ++i) {
+      Scalar move = z_[i] - sub_.z[i];
+      if (std::abs(move) <= sizes.rounding * mx_[i]) move = 0;
+      has_moved |= move != 0;
+      z_[i] = move / step;
+      mx_[i] = sub_.z[i] + std::abs(move) + epsilon<Scalar> / 2 * sizes.row_terms[i];
+    }
+    columns_.setZero();
+    if (has_moved) problem_.apply_adjoint(z_, columns_);
+    double squares[] = {std::pow(worst_row(mx_), 2), std::pow(worst_column(columns_), 2)};
+    problem_.reduce(squares, 2);
+    return {std::sqrt(squares[0]), std::sqrt(squares[1])};
   }
 
   /// No better than the noise, so that an iteration that rounding has frozen does not pass.
@@ -72,32 +117,32 @@ class StoppingTest {
     constexpr double precision = Sizes<P>::precision;
     if (c == 0) return {precision, precision};
     const double gain = problem_.gain();
-    const double excused = (std::min)(1.0, sizes.rounding / tolerance());
+    const double share = (std::min)(1.0, sizes.rounding / tolerance());
     const double p = sizes.p.typical_or_only();
     // A huge entry harms only itself, which may lose some digits but not all.
     const double z = (std::max)(sizes.z.typical, std::cbrt(sizes.rounding) * sizes.z.largest);
-    const double z_size = size_of(excused * z, gain * sizes.primal.largest);
+    const double z_size = size_of(share * z, gain * sizes.primal.largest);
     const double p_size =
-        size_of((std::max)(gain * p, excused * sizes.dual.typical), sizes.dual.largest);
+        size_of((std::max)(gain * p, share * sizes.dual.typical), sizes.dual.largest);
     return {precision * (1 + ratio(p / c, z_size)), precision * (1 + ratio(gain * c * z, p_size))};
   }
 
-  double row_size(Index i, double z, const Whole& whole) const {
-    return size_of(z, sizes.row_lengths[i] * whole.largest, problem_.row_scale(i));
+  double row_size(Index i, double z, const Magnitudes& all) const {
+    return size_of(z, sizes.row_lengths[i] * all.largest, problem_.row_scale(i));
   }
 
  private:
   /// Terms count only up to so many times a size, or a point that has run off would pass.
-  const double largest_excuse = 1 / std::sqrt(Sizes<P>::precision);
+  const double most_terms = 1 / std::sqrt(Sizes<P>::precision);
 
   /// A NaN passes no test, and this way no comparison loses it.
   static double or_worst(double relative) { return std::fmin(relative, infinity<double>); }
 
-  /// An entry's own size, above a floor: that of the whole, but at most one unit.
-  double size_of(double own, double whole, double unit = 1) const {
+  /// An entry's own size, above a floor: that of its vector, but at most one unit.
+  double size_of(double own, double floor, double unit = 1) const {
     const std::optional<double>& absolute = options_.absolute_tolerance;
     return (std::max)(std::abs(own),
-                      absolute ? unit * *absolute / tolerance() : (std::min)(unit, whole));
+                      absolute ? unit * *absolute / tolerance() : (std::min)(unit, floor));
   }
 
   double size_of_gap(double own) const {
@@ -117,16 +162,17 @@ class StoppingTest {
 
   double worst_row(const Vector<Scalar>& mx) const {
     const Vector<Scalar>& z = sub_.z;
-    const Whole& whole = sizes.primal;
+    const Magnitudes& all = sizes.primal;
     double worst = 0;
     for (Index i = 0; i < z.size(); ++i) {
       const double residual = std::abs(mx[i] - z[i]);
-      const double size = row_size(i, z[i], whole);
+      const double size = row_size(i, z[i], all);
       const double unit = problem_.row_scale(i);
       if (!(residual <= worst * size)) {
-        const double terms = (std::max<double>)(sizes.row_terms[i], unit * whole.typical);
+        const double length = sizes.row_lengths[i];
+        const double terms = (std::max<double>)(sizes.row_terms[i], length * all.typical);
         raise(worst, residual, size,
-              (std::min)(terms, largest_excuse * (std::max)(size, unit * whole.least)));
+              (std::min)(terms, most_terms * (std::max)(size, length * all.least)));
       }
       if (options_.constraint_tolerance)
         raise(worst, residual, unit * *options_.constraint_tolerance / tolerance(), 0);
@@ -134,11 +180,14 @@ class StoppingTest {
     return worst;
   }
 
-  double worst_column() const {
+  double worst_column(const Vector<Scalar>& s) const {
+    const double floor = (std::min)(1.0, sizes.dual.largest);
     double worst = 0;
-    for (Index j = 0; j < sub_.s_x.size(); ++j) {
-      raise(worst, std::abs(sub_.s_x[j]), size_of(sizes.column_terms[j], sizes.dual.largest),
-            (std::max<double>)(sizes.dual.typical, std::abs(sizes.gradient_at_zero[j])));
+    for (Index j = 0; j < s.size(); ++j) {
+      const double unit = sizes.column_units[j];
+      raise(worst, std::abs(s[j]), size_of(sizes.column_terms[j], unit * floor),
+            (std::max<double>)((std::min)(1.0, unit) * sizes.dual.typical,
+                               std::abs(sizes.gradient_at_zero[j])));
     }
     return worst;
   }
@@ -167,8 +216,10 @@ class StoppingTest {
       const double error = (std::max)(now.gap, std::isfinite(rise) ? rise : 0);
       const double value = sub_.complementarity.is_estimate && std::isinf(g) ? f : f + g;
       gap_size_ = with_rounding(error, size_of_gap(value),
-                                (std::min)(terms, (std::max)(sizes.value_at_zero, largest_excuse)));
-      if (now.gap > 0) gap_size_ *= now.gap / error;
+                                (std::min)(terms, (std::max)(sizes.value_at_zero, most_terms)));
+      // The later estimates keep the ratio of the error to the gap.
+      if (now.gap == 0) now.gap = error;
+      if (error > 0) gap_size_ *= now.gap / error;
     }
     // What a prox gives is in the domain, but for rounding.
     if (std::isnan(f + g) || (problem_.f_offers().gradient && std::isinf(f)))
@@ -180,7 +231,7 @@ class StoppingTest {
   const Options<Scalar>& options_;
   Gauge<P> gauge_;
   double gap_size_ = infinity<double>;
-  Vector<Scalar> z_, mx_;
+  Vector<Scalar> z_, mx_, columns_;
 };
 
 }  // namespace defbal::detail
