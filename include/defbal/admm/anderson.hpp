@@ -55,7 +55,7 @@ class AndersonStepper : public MovementAdvice<P> {
  private:
   /// So wide that it never binds on a solve that makes progress.
   static constexpr double envelope_width = 1e4;
-  /// Of the normal equations for the weights, which lose half of the digits.
+  /// It regularises the normal equations for the weights, which lose half of the digits.
   static constexpr double ridge = 1e-8;
 
   void forget() {
@@ -154,7 +154,7 @@ class AndersonStepper : public MovementAdvice<P> {
 ///     Solver solver{problem, Anderson{}};
 struct Anderson {
   Index memory = 10;        ///< Past steps to combine; each costs two vectors of the size of z.
-  double relaxation = 1.6;  ///< Of the underlying ADMM, in (0, 2).
+  double relaxation = 1.6;  ///< That of the underlying ADMM, in (0, 2).
 
   using Outer = EveryStep;
   using DefaultPenalty = AutomaticPenalty;

@@ -61,8 +61,9 @@ struct Shape {
   Scalar upper = detail::infinity<Scalar>;
   Scalar below = detail::infinity<Scalar>;
   Scalar above = detail::infinity<Scalar>;
-  Scalar slope = 0;      ///< Of the smooth part, at z. The four numbers above do not depend on z.
-  Scalar curvature = 0;  ///< Likewise.
+  /// The first derivative of the smooth part at z. The four numbers above do not depend on z.
+  Scalar slope = 0;
+  Scalar curvature = 0;  ///< Its second derivative there.
 };
 
 /// A separable function whose terms state their kinks and bounds.
@@ -147,7 +148,7 @@ template <class T>
 concept DeclaresScalar = std::floating_point<typename std::remove_cvref_t<T>::Scalar>;
 
 /// The length of the vectors that a function takes.
-template <std::destructible F>
+template <class F>
 Index size_of(const F& f) {
   if constexpr (requires { Index{f.size()}; }) {
     return f.size();

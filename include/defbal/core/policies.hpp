@@ -48,7 +48,7 @@ namespace detail {
 template <class R>
 concept AdaptivePenalty = requires(const R& rule) { rule.controller(); };
 
-template <std::destructible Method>
+template <class Method>
 constexpr InnerTraits traits_of() {
   if constexpr (requires { InnerTraits{Method::traits}; }) {
     return Method::traits;
@@ -57,7 +57,7 @@ constexpr InnerTraits traits_of() {
   }
 }
 
-template <std::destructible Policy>
+template <class Policy>
 void validate(const Policy& policy) {
   if constexpr (requires { policy.validate(); }) policy.validate();
 }

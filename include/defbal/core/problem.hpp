@@ -21,7 +21,7 @@ template <class T>
 inline constexpr bool is_term = false;
 
 /// The length of x, from f or else from the first term that tells it.
-template <std::destructible... Terms>
+template <class... Terms>
 Index size_of_x(Index size_of_f, Terms&... terms) {
   Index size = size_of_f;
   Index k = 0;
@@ -48,7 +48,7 @@ M with_columns(M map, [[maybe_unused]] Index cols) {
 }
 
 /// The type that the parts declare, or else the one that the prox of g takes.
-template <std::destructible F, std::destructible G, std::destructible M>
+template <class F, class G, class M>
 auto problem_scalar() {
   if constexpr (DeclaresScalar<F>) {
     return typename F::Scalar{};

@@ -21,8 +21,9 @@ struct Result : Summary {
   double seconds = 0;
   std::string method;  ///< "alm-ar-fista-cd", "anderson", ...
   std::vector<Record> log;
-  /// Of unit length. If `infeasible`, a y with <y, Mx - z> > 0 for all x and z in the domains of f
-  /// and g. If `unbounded`, a ray from the feasible point x on which the objective falls for ever.
+  /// If `infeasible`, a y with <y, Mx - z> > 0 for all x and z in the domains of f and g. If
+  /// `unbounded`, a ray from the feasible point x on which the objective falls for ever. Either has
+  /// unit length.
   Vector<Scalar> certificate{};
   /// The least tolerance at which this point would pass the stopping test.
   double accuracy = detail::infinity<double>;

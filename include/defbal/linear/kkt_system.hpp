@@ -138,7 +138,7 @@ class KktSystem {
 
   static constexpr bool is_sparse = detail::SparseMatrix<Entries>;
   static constexpr int most_refinements = 5;
-  static constexpr double reduction = 1e-6;     ///< Of the residual, by conjugate gradients.
+  static constexpr double reduction = 1e-6;     ///< Conjugate gradients cut the residual by this.
   static constexpr double ordering_bytes = 64;  ///< For each entry of the matrix.
 
   bool has_dense_hessian() const { return hessian_.size() == 0; }

@@ -19,7 +19,7 @@ struct LassoCv {
   /// The weighted mean error on held-out rows, for each step that all folds reached: the squared
   /// error, or a loss less its least value.
   std::vector<double> mean_error;
-  std::vector<double> standard_error;  ///< Of that mean, over the folds.
+  std::vector<double> standard_error;  ///< The standard error of that mean, over the folds.
   Index minimum = 0;                   ///< The step with the least mean error.
   Index one_standard_error = 0;    ///< The step with the largest nu within a standard error of it.
   std::vector<Index> fold_of_row;  ///< -1 for a row of weight 0.
@@ -69,7 +69,7 @@ concept Scored = requires(const R& response) { response.classes(); };
 
 struct FoldErrors {
   Status status = Status::converged;
-  double weight = 0;           ///< Of the held-out rows.
+  double weight = 0;           ///< The total weight of the held-out rows.
   std::vector<double> errors;  ///< Their mean error at each step.
 };
 

@@ -12,7 +12,7 @@ namespace defbal {
 struct LassoProgress {
   double nu = 0;
   long inner_iterations = 0;       ///< Sweeps and Newton steps on this nu.
-  double optimality_distance = 0;  ///< Of the present coefficients.
+  double optimality_distance = 0;  ///< It is measured at the present coefficients.
   double fraction = 0;             ///< The share of a path or a cross-validation that is done.
 };
 

@@ -133,7 +133,7 @@ class DualNewton {
     return v.cwiseQuotient(norms_).norm();
   }
 
-  /// Of an entry of the gradient, for a unit column.
+  /// The rounding error in an entry of the gradient, for a unit column.
   double rounding() const {
     return 8 * epsilon<Scalar> * (slope_size_ + u_.cwiseAbs().dot(norms_));
   }
@@ -222,7 +222,7 @@ class DualNewton {
   Vector<Scalar> slope_, norms_, squared_norms_, steps_;
   Vector<Scalar> x_, u_, shifted_, x_new_;
   Vector<Scalar> gradient_, gradient_u_, gradient_w_;  // At x_new, at u and at the anchor.
-  Vector<Scalar> direction_, change_;                  // Of u, and G times that.
+  Vector<Scalar> direction_, change_;                  // A step in u, and G times that.
   Vector<Scalar> lag_;                                 // u - x_new
   ActiveSystem<Scalar> system_;
   Vector<Scalar> solution_;

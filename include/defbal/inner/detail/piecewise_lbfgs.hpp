@@ -66,7 +66,7 @@ class PiecewiseLbfgs {
   }
 
  private:
-  static constexpr double least_decrease = 1e-4;  ///< Of what the slope promises.
+  static constexpr double least_decrease = 1e-4;  ///< The share of what the slope promises.
   static constexpr double flatness = 0.9;         ///< The share of the slope that a step may leave.
   static constexpr double least_factor = 0.1;
   static constexpr int most_trials = 60;
@@ -75,9 +75,9 @@ class PiecewiseLbfgs {
 
   struct Point {
     Vector<Scalar> x;
-    Vector<Scalar> gradient;       ///< Of f and the smooth part of g.
+    Vector<Scalar> gradient;       ///< That of f plus that of the smooth part of g.
     Vector<Scalar> smooth_slopes;  ///< The share of g in that.
-    double value = 0;              ///< Of f + g, if both have one.
+    double value = 0;              ///< f + g, if both have a value.
   };
 
   /// These two return whether the point is in the domain of f.

@@ -63,8 +63,8 @@ class PrimalNewtonStepper {
  private:
   /// Faster growth changes the active set by more than a few steps can follow.
   static constexpr double penalty_growth = 3;
-  static constexpr double reduction = 0.01;  ///< Of the residual, by conjugate gradients.
-  static constexpr double flatness = 0.03;   ///< Of the slope, by a line search.
+  static constexpr double reduction = 0.01;  ///< Conjugate gradients cut the residual by this.
+  static constexpr double flatness = 0.03;   ///< A line search cuts the slope by this.
   static constexpr double most_lag = 1e4;    ///< About what one more step gains.
   static constexpr double longest_step = 16;
   /// Whether the Jacobian may be a diagonal, or one that is worth a factor up to a low rank.
@@ -155,7 +155,7 @@ class PrimalNewtonStepper {
   bool keeps_pieces_ = false;
   Vector<Scalar> pieces_;  // Where the Jacobian is taken.
   Vector<Scalar> direction_, rhs_, term_, image_, weights_, ridge_;
-  Vector<Scalar> squares_;  // Of the lengths of the columns of M, relative to their mean.
+  Vector<Scalar> squares_;  // The squared lengths of the columns of M, over their mean.
 };
 
 }  // namespace defbal::detail

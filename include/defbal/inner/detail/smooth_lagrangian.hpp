@@ -62,7 +62,7 @@ class SmoothLagrangian {
     evaluate(sub);
   }
 
-  /// Of f alone.
+  /// The gradient of f alone.
   const Vector<Scalar>& gradient() const { return gradient_; }
   /// Mx + p/c, whose prox is z.
   const Vector<Scalar>& shifted() const { return shifted_; }

@@ -78,7 +78,7 @@ class BlockFactorizer final : public Factorizer<Scalar> {
     int first = 0, width = 0, height = 0;
     int updates = 0;
     int* rows = nullptr;        ///< Its own columns, in the order of their pivots, and those below.
-    Scalar* entries = nullptr;  ///< Of L, with D on the diagonal.
+    Scalar* entries = nullptr;  ///< Its part of L, with D on the diagonal.
 
     Panel panel() const { return {entries, height, width}; }
     Scalar* column(int j) const { return entries + Index{j} * height; }

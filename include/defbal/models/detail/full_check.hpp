@@ -37,7 +37,7 @@ void check_fully(const M& model, const WorkingGram<Scalar>& gram, WorkingSet<Sca
   if (gram.has_whole_columns()) {
     note(0, gram.whole_gradient(trials[0].x));
     // The Gram matrix has given |Ax - b|^2, which holds unless most of its digits cancelled.
-    const double least = (std::max)(1e-2 * model.b_norm, 1e-3 * trials[0].reach);
+    const double least = (std::max)(1e-2 * model.b_norm, 1e-3 * trials[0].term_sum);
     if (trials[0].squared_residual >= least * least) return;
   }
   Matrix<double> residuals(model.design->rows, std::ssize(trials));

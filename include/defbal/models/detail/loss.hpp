@@ -23,7 +23,7 @@ class Loss {
   virtual ~Loss() = default;
   virtual std::unique_ptr<Loss> clone() const = 0;
 
-  /// Of the type in which the loss is computed.
+  /// The epsilon of the type in which the loss is computed.
   virtual double precision() const = 0;
   virtual double value(const Vector<double>& z) = 0;
   /// Returns false if the terms have no values of their own.

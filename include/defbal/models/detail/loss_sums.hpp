@@ -39,7 +39,7 @@ class LossSums {
  public:
   explicit LossSums(Loss& loss) : loss_(loss) {}
 
-  /// Of each term less its least value: half the deviance.
+  /// The sum of each term less its least value: half the deviance.
   double excess(const Vector<double>& z, const Vector<double>& weights) {
     if (minimisers_.size() == 0) {
       minimisers_ = minimisers(loss_, z.size());

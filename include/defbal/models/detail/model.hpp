@@ -67,7 +67,7 @@ struct Model {
   Vector<double> b;
   double b_mean = 0, b_norm = 0;
   double b_noise = 0;    ///< The rounding error of its entries, if they are computed.
-  double curvature = 1;  ///< Of the loss of a typical row.
+  double curvature = 1;  ///< The second derivative of the loss in a typical row.
   ColumnStatistics columns;
   Groups groups;
   Vector<double> ceilings;  ///< On the floors of each column's Allowance, once a RowCheck sets any.
@@ -117,13 +117,13 @@ struct Model {
 
   bool has_limits() const { return options.lower_limits.size() + options.upper_limits.size() > 0; }
 
-  /// For coefficients of the type Real. `reach` is the sum of |x_j| |a_j|, which sets the rounding
-  /// error of Ax. Where that dwarfs b, A is so ill-conditioned that a violation within rounding
-  /// leaves x far off, so the excuse is limited.
+  /// For coefficients of the type Real. `term_sum` is the sum of |x_j| |a_j|, which sets the
+  /// rounding error of Ax. Where that dwarfs b, A is so ill-conditioned that a violation within
+  /// rounding leaves x far off, so the allowance for rounding is limited.
   template <std::floating_point Real>
-  Allowance allowance(double reach) const {
+  Allowance allowance(double term_sum) const {
     const double zero_level = std::pow(static_cast<double>(epsilon<Real>), 0.75) * b_norm + b_noise;
-    const double rounding = 8 * epsilon<Real> * (std::min)(curvature * reach, 1e4 * b_norm);
+    const double rounding = 8 * epsilon<Real> * (std::min)(curvature * term_sum, 1e4 * b_norm);
     // A b that is mere noise must not be fitted.
     const double size = (std::max)(b_norm, b_noise / default_tolerance<Real>);
     return {accuracy.tolerance, accuracy.absolute, size, (std::max)(zero_level, rounding)};

@@ -41,7 +41,7 @@ struct Allowance {
   double tolerance = 0;
   std::optional<double> absolute;
   double b_norm = 0;
-  double rounding = 0;  ///< Of the gradient of a unit column.
+  double rounding = 0;  ///< The rounding error in the gradient of a unit column.
 
   double operator()(double l1, double norm) const {
     if (absolute) return *absolute;

@@ -57,7 +57,7 @@ class ProximalNewton {
  private:
   static constexpr int patience = 50;        ///< Steps without a gain that end a solve.
   static constexpr double rough_cut = 0.15;  ///< Two steps, far from the solution.
-  static constexpr double longest_use = 6;   ///< Of a Gram matrix, in values of nu.
+  static constexpr double longest_use = 6;   ///< The values of nu that one Gram matrix may serve.
   static constexpr double fresh_gain = 6;  ///< The logarithm of what a step with new weights gains.
 
   /// A quadratic model is solved about as well as the last one stood for the loss.
@@ -167,7 +167,7 @@ class ProximalNewton {
   RestrictedProblem<Scalar>& problem_ = quadratic_.problem();
   LinearPredictor& predictor_ = model_.predictor;
   Vector<double> gradient_;
-  double intercept_ = model_.null_intercept;  // Of the columns as the Gram matrix centres them.
+  double intercept_ = model_.null_intercept;  // It goes with the centred columns.
   double radius_ = 100 * model_.step_length;
   double excess_ = 0;
   double rate_ = 1;        // The share of the excess that the last step left,

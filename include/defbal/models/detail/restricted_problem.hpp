@@ -81,7 +81,7 @@ struct RestrictedProblem {
     return largest;
   }
 
-  /// Of the group that starts at place k.
+  /// The excess of the group that starts at place k.
   double group_excess(Index k, const double* x, const double* gradient) const {
     double squares = 0;
     terms.group(k).violations(x, gradient, [&](Index j, double violation) {
@@ -104,8 +104,8 @@ struct RestrictedProblem {
 
   /// Gathers the optimality conditions of the set.
   void judge(Trial& trial, const Vector<double>& gradient) const {
-    trial.reach = trial.x.cwiseAbs().dot(norms);
-    trial.allowance = model.template allowance<Scalar>(trial.reach);
+    trial.term_sum = trial.x.cwiseAbs().dot(norms);
+    trial.allowance = model.template allowance<Scalar>(trial.term_sum);
     for (Index k = 0; k < trial.x.size(); k += terms.span(k)) {
       if (terms.span(k) > 1) {
         trial.add_group(&gram.columns()[k], false, terms.group(k), &trial.x[k], gradient.data() + k,

@@ -37,7 +37,8 @@ class RestrictedSolver {
     const double first = sweeps_.start(trial.x, gradient_), first_pace = pace_;
     const double rough_goal = (std::max)(full_goal, rough_cut * first);
     double goal = aim == Aim::rough ? rough_goal : full_goal;
-    const double steps = guess == Guess::from_path ? 2 : aim == Aim::rough ? 7 : 10;  // Of Newton.
+    // Newton's method takes about so many steps.
+    const double steps = guess == Guess::from_path ? 2 : aim == Aim::rough ? 7 : 10;
     long swept = 0;
     for (double best = first; best > goal;) {
       const auto spent = static_cast<double>(swept);

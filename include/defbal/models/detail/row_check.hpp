@@ -13,7 +13,7 @@ namespace defbal::detail {
 struct RowSlopes {
   Vector<double> z, slopes, curvatures;  ///< The last two are weighted, and not negative.
   double unit = 0;                       ///< A typical step of z.
-  double precision = 0;                  ///< Of the loss.
+  double precision = 0;                  ///< The epsilon of the type of the loss.
 };
 
 inline double median(Vector<double> v) {

@@ -131,7 +131,7 @@ class Sweeps {
     return sum;
   }
 
-  /// Of the objective along a step that changes no sign.
+  /// The slope of the objective along a step that changes no sign.
   double slope(const Point& step) const { return linear_.dot(step.x) + form(step, at_); }
 
   /// Finds the gradient of the penalty, and takes from both steps the coefficients at its kinks.

@@ -21,7 +21,7 @@ struct Terms {
   Term operator[](Index k) const { return {l1[k], l2[k], lower[k], upper[k]}; }
   GroupTerm group(Index k) const { return {&l1.coeffRef(k), &l2.coeffRef(k), spans[k]}; }
 
-  /// Of the penalty from x to y, without the cancellation of two values.
+  /// The change of the penalty from x to y, without the cancellation of two values.
   double rise(const Vector<double>& x, const Vector<double>& y) const {
     const Vector<double> step = y - x, sum = y + x;
     double total = l2.dot(step.cwiseProduct(sum)) / 2;

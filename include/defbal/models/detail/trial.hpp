@@ -28,7 +28,7 @@ inline Vector<double> predicted(const PathPoint& earlier, const PathPoint& previ
 struct Doubt {
   Index column = 0;
   double violation = 0;
-  bool outside = false;  ///< Of the working set.
+  bool outside = false;  ///< Whether the column is outside the working set.
 };
 
 /// A solution of the restricted problem, and how it fares in the full one.
@@ -39,7 +39,7 @@ struct Trial : PathPoint {
   double intercept = 0;
   double squared_residual = 0;
   Vector<double> z{};      ///< intercept + Ax, which is kept only for a LossModel.
-  double reach = 0;        ///< The sum of |x_j| |a_j|.
+  double term_sum = 0;     ///< The sum of |x_j| |a_j|.
   Index violators = 0;     ///< Outside the working set.
   bool measured = true;    ///< Whether `optimality` covers every column.
   bool finished = true;    ///< Whether the solve on the set was asked to go all the way.

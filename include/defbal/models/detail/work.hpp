@@ -10,7 +10,7 @@ namespace defbal::detail {
 /// The counted work of each way to solve on a working set, in multiply-adds on long vectors.
 struct Work {
   const Design& A;
-  double columns = 0, entries = 0;  ///< Of the set.
+  double columns = 0, entries = 0;  ///< The size of the set.
   double missing = 0, support = 0;  ///< Columns that the Gram matrix lacks, and that are not 0.
 
   static constexpr double tiled = 0.17;  ///< A multiply-add on operands in registers.

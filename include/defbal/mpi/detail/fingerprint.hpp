@@ -12,7 +12,7 @@ namespace defbal::detail {
 /// A hash of policies, by their names and the parameters that the library's own have.
 class Fingerprint {
  public:
-  template <std::destructible... Policies>
+  template <class... Policies>
   explicit Fingerprint(const Policies&... policies) {
     (add_policy(policies), ...);
   }
@@ -21,7 +21,7 @@ class Fingerprint {
   double value() const { return static_cast<double>(hash_ >> 11U); }
 
  private:
-  template <std::destructible Policy>
+  template <class Policy>
   void add_policy(const Policy& policy) {
     for (const char letter : name_of<Policy>()) add(letter);
     add(anchor_reset(policy).after);
@@ -39,7 +39,7 @@ class Fingerprint {
     if constexpr (requires { add(policy.initial); }) add(policy.initial);
   }
 
-  template <std::destructible Policy>
+  template <class Policy>
   static AnchorReset anchor_reset(const Policy& policy) {
     if constexpr (OuterPolicy<Policy>) return anchor_reset_of(policy);
     return {};

@@ -102,7 +102,8 @@ class SecondOrderWeight final : public BlockWeight<Scalar> {
   }
 
  private:
-  static constexpr Index most_fill = 3;  ///< Of rotated rows, over the entries that they replace.
+  /// Rotated rows may have so many times the entries that they replace.
+  static constexpr Index most_fill = 3;
   static constexpr Index longest_folded = 6;
 
   static constexpr Scalar half_root = std::numbers::sqrt2_v<Scalar> / 2;
@@ -158,7 +159,7 @@ class SecondOrderWeight final : public BlockWeight<Scalar> {
   bool is_expanded_ = false;
   Index first_row_ = 0, column_ = 0;  // In the reduced system.
   Scalar length_ = 0, inverse_length_ = 0, height_ = 0;
-  std::vector<int> places_;  // Of its entries among the columns, if it is expanded.
+  std::vector<int> places_;  // Where its entries are among the columns, if it is expanded.
   Matrix<Scalar> block_;     // The rows as columns, unless it is expanded.
 };
 

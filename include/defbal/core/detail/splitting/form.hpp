@@ -29,7 +29,7 @@ template <AnyProblem P>
 class Lifting;
 
 /// Whether a policy can work on a problem as it stands.
-template <std::destructible Policy, AnyProblem P>
+template <class Policy, AnyProblem P>
 constexpr bool takes() {
   if constexpr (requires { Policy::template takes<P>; }) {
     return Policy::template takes<P>;
@@ -38,7 +38,7 @@ constexpr bool takes() {
   }
 }
 
-template <AnyProblem P, std::destructible Policy>
+template <AnyProblem P, class Policy>
 auto form_of() {
   if constexpr (takes<Policy, P>() || !Proximable<FunctionF<P>, typename P::Scalar>) {
     return std::type_identity<AsStated<P>>{};
@@ -51,7 +51,7 @@ auto form_of() {
   }
 }
 
-template <AnyProblem P, std::destructible Policy>
+template <AnyProblem P, class Policy>
 using FormOf = typename decltype(form_of<P, Policy>())::type;
 
 }  // namespace defbal::detail

@@ -12,7 +12,7 @@ namespace defbal::detail {
 
 /// For a stepper that is a whole process: it has a multiplier, an anchor and a criterion of its
 /// own, and shows its point in the subproblem.
-template <AnyProblem P, std::destructible Stepper>
+template <AnyProblem P, class Stepper>
 class SplitProcess {
  public:
   using Scalar = typename P::Scalar;
@@ -115,7 +115,7 @@ class SplitProcess {
 };
 
 /// For a stepper that only improves the point: adds the paper's multiplier, anchor and criterion.
-template <AnyProblem P, std::destructible Stepper>
+template <AnyProblem P, class Stepper>
 class AnchoredProcess : public SplitProcess<P, Stepper> {
  public:
   using Scalar = typename P::Scalar;
@@ -179,7 +179,8 @@ class AnchoredProcess : public SplitProcess<P, Stepper> {
   using Base::stepper_;
   using Base::sub_;
 
-  /// Of |s|^2 / c^2 against |Mx - z|^2: a momentum method does best with s held 3 times as small.
+  /// The weight of |s|^2 / c^2 against |Mx - z|^2. A momentum method does best with s held 3 times
+  /// as small.
   static constexpr double usual_s_weight = 9;
 
   double own_s_weight() const {
@@ -206,7 +207,7 @@ concept WholeProcess = requires(Stepper& stepper, Subproblem<P>& sub, double rho
   stepper.update(sub, rho);
 };
 
-template <AnyProblem P, std::destructible Stepper>
+template <AnyProblem P, class Stepper>
 using ProcessOf = std::conditional_t<WholeProcess<Stepper, P>, SplitProcess<P, Stepper>,
                                      AnchoredProcess<P, Stepper>>;
 
