@@ -51,6 +51,7 @@
 #include "defbal/functions/translated.hpp"
 #include "defbal/functions/zero.hpp"
 #include "defbal/inner/alternating_minimization.hpp"
+#include "defbal/inner/dual_active_set.hpp"
 #include "defbal/inner/fista_cd.hpp"
 #include "defbal/inner/interior_point.hpp"
 #include "defbal/inner/lbfgs.hpp"

@@ -42,6 +42,7 @@ template class BlockKkt<double>;
 template class KktAdapter<KktSystem<Matrix<double>>>;
 template class KktAdapter<KktSystem<Eigen::SparseMatrix<double>>>;
 template class KktAdapter<BlockKkt<double>>;
+template class ActiveSetProcess<double>;
 template class PredictorCorrector<double>;
 template class ConicFormBuilder<double>;
 template class ConicModel<double>;

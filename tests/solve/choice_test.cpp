@@ -45,7 +45,7 @@ TEST_CASE("solve takes a second-order method for a small problem whose systems c
   check_choice(ready_made(lasso), "alm-ar-newton", lasso.x);
   Random random(4);
   const Qp qp = solvable_qp(random);
-  check_choice(dense_qp(qp), "alm-ar-interior", qp.x);
+  check_choice(dense_qp(qp), "active-set", qp.x);
   check_choice(sparse_qp(qp), "alm-ar-interior", qp.x);
 }
 

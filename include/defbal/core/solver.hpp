@@ -21,8 +21,29 @@ namespace detail {
 template <class Method>
 concept OneLoopMethod = std::same_as<typename Method::Outer, EveryStep>;
 
+/// The base of an inner policy for which Solver is specialised.
+struct OwnSolver {};
+
 /// Stands for the inner policy of the solver that `make_solver` returns.
-struct Planned {};
+struct Planned : OwnSolver {};
+
+/// A result that no solve has written yet gives a cold start.
+template <std::floating_point Scalar>
+WarmStart<Scalar> warm_start_of(const Result<Scalar>& earlier) {
+  return {earlier.x, earlier.z, earlier.p,
+          earlier.penalty == 0 ? std::nullopt : std::optional(earlier.penalty)};
+}
+
+template <std::floating_point Scalar>
+Result<Scalar> result_at(const WarmStart<Scalar>& start) {
+  if (start.penalty) require_positive("the warm start's penalty", *start.penalty);
+  Result<Scalar> result;
+  result.x = start.x;
+  result.z = start.z;
+  result.p = start.p;
+  result.penalty = start.penalty.value_or(0);
+  return result;
+}
 
 template <std::floating_point Scalar, class G>
 void set_term_starts([[maybe_unused]] Result<Scalar>& result, [[maybe_unused]] const G& g) {
@@ -40,7 +61,7 @@ void set_term_starts([[maybe_unused]] Result<Scalar>& result, [[maybe_unused]] c
 ///     auto result = solver.solve({.tolerance = 1e-8});
 template <detail::AnyProblem P, OuterPolicy Outer, std::move_constructible Inner,
           PenaltyRule Penalty>
-  requires std::same_as<Inner, detail::Planned> ||
+  requires std::derived_from<Inner, detail::OwnSolver> ||
            InnerPolicy<Inner, typename detail::FormOf<P, Inner>::Inner>
 class Solver {
  public:
@@ -87,7 +108,13 @@ class Solver {
   /// Starts from an earlier result.
   template <std::same_as<Result<Scalar>> Earlier>
   Result<Scalar> solve(const Options<Scalar>& options, const Earlier& earlier) {
-    return solve(options, WarmStart<Scalar>{earlier.x, earlier.z, earlier.p, earlier.penalty});
+    return solve(options, detail::warm_start_of(earlier));
+  }
+
+  /// Starts from that result, which may be a new one, and overwrites it. Returns its status.
+  Status resolve(Result<Scalar>& result, const Options<Scalar>& options = {}) {
+    result = solve(options, result);
+    return result.status;
   }
 
  private:

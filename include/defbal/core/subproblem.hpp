@@ -8,19 +8,26 @@
 namespace defbal {
 namespace detail {
 
+/// An empty vector passes.
 template <std::floating_point Scalar>
-void start_vector(const char* name, const Vector<Scalar>& given, Index size,
-                  Vector<Scalar>& vector) {
-  if (given.size() == 0) {
-    vector.setZero(size);
-    return;
-  }
+void check_start_vector(const char* name, const Vector<Scalar>& given, Index size) {
+  if (given.size() == 0) return;
   if (given.size() != size) {
     reject_formatted("the size of %s is %td, but that in the problem is %td", name,
                      std::ptrdiff_t{given.size()}, std::ptrdiff_t{size});
   }
   require_finite(name, given);
-  vector = given;
+}
+
+template <std::floating_point Scalar>
+void start_vector(const char* name, const Vector<Scalar>& given, Index size,
+                  Vector<Scalar>& vector) {
+  check_start_vector(name, given, size);
+  if (given.size() == 0) {
+    vector.setZero(size);
+  } else {
+    vector = given;
+  }
 }
 
 /// At a point inside cones, p_bar is a subgradient of g at z only to within a gap.

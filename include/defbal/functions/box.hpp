@@ -2,7 +2,6 @@
 
 #include <cmath>
 #include <string>
-#include <utility>
 
 #include "defbal/functions/detail/arguments.hpp"
 #include "defbal/functions/detail/clip.hpp"
@@ -18,16 +17,18 @@ namespace defbal {
 template <std::floating_point Scalar = double>
 class Box : public detail::Entrywise<Box<Scalar>, Scalar> {
  public:
-  Box(detail::Parameter<Scalar> lower, detail::Parameter<Scalar> upper) {
-    set_bounds(std::move(lower), std::move(upper));
+  static constexpr bool bounds_only = true;
+
+  Box(const detail::ParameterIn<Scalar>& lower, const detail::ParameterIn<Scalar>& upper) {
+    set_bounds(lower, upper);
   }
 
-  void set_bounds(detail::Parameter<Scalar> lower, detail::Parameter<Scalar> upper) {
+  void set_bounds(const detail::ParameterIn<Scalar>& lower, const detail::ParameterIn<Scalar>& upper) {
     const Index size = detail::common_size("the size of the lower bound of Box", lower.size(),
                                            "that of the upper bound", upper.size());
     for (Index i = 0; i < (size == any_size ? 1 : size); ++i) check_bounds(i, lower[i], upper[i]);
-    lower_ = std::move(lower);
-    upper_ = std::move(upper);
+    lower_.assign(lower);
+    upper_.assign(upper);
     size_ = size;
   }
   Scalar lower(Index i) const { return lower_[i]; }
@@ -52,7 +53,11 @@ class Box : public detail::Entrywise<Box<Scalar>, Scalar> {
  private:
   static void check_bounds(Index i, Scalar lower, Scalar upper) {
     constexpr Scalar infinity = detail::infinity<Scalar>;
-    if (lower <= upper && lower < infinity && upper > -infinity) return;
+    if (!(lower <= upper && lower < infinity && upper > -infinity)) reject_bounds(i, lower, upper);
+  }
+
+  static void reject_bounds(Index i, Scalar lower, Scalar upper) {
+    constexpr Scalar infinity = detail::infinity<Scalar>;
     const std::string entry = " bound of Box in entry " + std::to_string(i);
     detail::require(upper > -infinity, ("the upper" + entry).c_str(), "above -inf", upper);
     detail::require(lower < infinity, ("the lower" + entry).c_str(), "below inf", lower);

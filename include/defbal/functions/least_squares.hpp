@@ -14,8 +14,9 @@
 namespace defbal {
 
 /// 1/2 |Ax - b|^2. A is an Eigen dense or sparse matrix, Identity or a LinearMap. A named A is
-/// viewed, and must stay as it is. The prox forms the smaller of A'A and AA' once, and keeps its
-/// factor until the step changes. An A without rows, as one rank's share may be, gives f = 0.
+/// viewed: after changing it, call `set_matrix`. The prox forms the smaller of A'A and AA' once, and
+/// keeps its factor until the step changes. An A without rows, as one rank's share may be, gives
+/// f = 0.
 ///
 ///     Problem lasso{LeastSquares{A, b}, L1Norm{nu}};
 template <std::floating_point Real, LinearMap<Real> Map>
@@ -38,11 +39,24 @@ class LeastSquares {
     detail::require_size("the size of b", b.size(), "the number of rows of A", A().rows());
     detail::require_finite("b", b);
     b_ = b;
-    last_.forget();
-    correlations_.resize(size());
-    A().apply_adjoint(VectorIn<Scalar>(b_), VectorOut<Scalar>(correlations_));
     residual_.resize(b.size());
+    correlate();
   }
+
+  /// Replaces A by one of the same type and size, or says that the viewed one has changed.
+  template <class Source>
+    requires std::same_as<detail::MapOf<Source>, Map>
+  void set_matrix(Source&& source) {
+    Map map = sized(detail::as_map("A", std::forward<Source>(source)), b_.size());
+    detail::require_size("the number of rows of the new A", map.rows(), "that of the old", b_.size());
+    detail::require_size("the number of columns of the new A", map.cols(), "that of the old", size());
+    rows_.set_factor(map);
+    columns_.set_factor(std::move(map));
+    curvature_ = -1;
+    inverse_.forget();
+    correlate();
+  }
+
   Index size() const { return columns_.cols(); }
   /// For a prox by conjugate gradients.
   void set_deadline(const Deadline& deadline) { inverse_.set_deadline(deadline); }
@@ -99,6 +113,12 @@ class LeastSquares {
   }
 
   Map& A() { return columns_.factor(); }
+
+  void correlate() {
+    last_.forget();
+    correlations_.resize(size());
+    A().apply_adjoint(VectorIn<Scalar>(b_), VectorOut<Scalar>(correlations_));
+  }
 
   const Vector<Scalar>& residual(VectorIn<Scalar> x, Scalar b_share = 1) {
     detail::require_argument_size(x.size(), size());

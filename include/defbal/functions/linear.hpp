@@ -1,7 +1,5 @@
 #pragma once
 
-#include <utility>
-
 #include "defbal/functions/detail/parameter.hpp"
 #include "defbal/functions/detail/smooth_entrywise.hpp"
 #include "defbal/linear/detail/quadratic_update.hpp"
@@ -17,10 +15,10 @@ class Linear : public detail::SmoothEntrywise<Linear<Scalar>, Scalar> {
   template <class P>
   using XUpdate = detail::QuadraticUpdate<P>;
 
-  explicit Linear(detail::Parameter<Scalar> q) { set_linear_term(std::move(q)); }
+  explicit Linear(const detail::ParameterIn<Scalar>& q) { set_linear_term(q); }
 
-  void set_linear_term(detail::Parameter<Scalar> q) {
-    q_ = std::move(q).checked("q of Linear", detail::require_finite_number);
+  void set_linear_term(const detail::ParameterIn<Scalar>& q) {
+    q_.assign(q.checked("q of Linear", detail::require_finite_number));
   }
   Index size() const { return q_.size(); }
 

@@ -12,6 +12,8 @@ namespace defbal {
 template <std::floating_point Scalar = double>
 class NonNegative : public detail::Entrywise<NonNegative<Scalar>, Scalar> {
  public:
+  static constexpr bool bounds_only = true;
+
   Scalar entry_value(Index /*i*/, Scalar x) const { return detail::indicator<Scalar>(-x, 0, 0); }
 
   Scalar entry_prox(Index /*i*/, Scalar v, Scalar /*step*/) const {

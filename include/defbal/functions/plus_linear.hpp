@@ -14,14 +14,14 @@ namespace defbal {
 template <std::move_constructible F, std::floating_point Scalar = detail::ScalarOfParts<F>>
 class PlusLinear : public detail::Rule<F, Scalar> {
  public:
-  PlusLinear(F f, detail::Parameter<Scalar> q) : detail::Rule<F, Scalar>(std::move(f)) {
-    set_linear_term(std::move(q));
+  PlusLinear(F f, const detail::ParameterIn<Scalar>& q) : detail::Rule<F, Scalar>(std::move(f)) {
+    set_linear_term(q);
   }
 
-  void set_linear_term(detail::Parameter<Scalar> q) {
+  void set_linear_term(const detail::ParameterIn<Scalar>& q) {
     detail::require_size("the size of q of PlusLinear", q.size(), "that of the function",
                          detail::size_of(f_));
-    q_ = std::move(q).checked("q of PlusLinear", detail::require_finite_number);
+    q_.assign(q.checked("q of PlusLinear", detail::require_finite_number));
   }
   Index size() const {
     return detail::common_size("the size of q of PlusLinear", q_.size(), "that of the function",

@@ -12,7 +12,8 @@
 namespace defbal {
 
 /// 1/2 x'Px + <q, x> + r. P is symmetric (both triangles stored) and positive semidefinite: an
-/// Eigen dense or sparse matrix, or a LinearMap. A named P is viewed, and must stay as it is.
+/// Eigen dense or sparse matrix, or a LinearMap. A named P is viewed: after changing it, call
+/// `set_hessian`.
 ///
 ///     Problem qp{Quadratic{P, q}, Box{lower, upper}, M};
 template <std::floating_point Real, LinearMap<Real> Map>
@@ -30,10 +31,20 @@ class Quadratic {
     detail::require_positive("the size of P", static_cast<double>(P_.rows()));
     detail::require_finite_number("r of Quadratic", r);
     set_linear_term(q);
-    if constexpr (detail::Stored<Map>) {
-      if (detail::forming_cost(P_).bytes <= most_checked_bytes)
-        detail::require_convex("P", detail::plain_entries<Scalar>(P_));
-    }
+    require_convex(P_);
+  }
+
+  /// Replaces P by one of the same type and size, or says that the viewed one has changed.
+  template <class Source>
+    requires std::same_as<detail::MapOf<Source>, Map>
+  void set_hessian(Source&& P) {
+    Map map = detail::as_map("P", std::forward<Source>(P));
+    detail::require_size("the number of rows of the new P", map.rows(), "that of the old", size());
+    detail::require_size("the number of columns of the new P", map.cols(), "that of the old", size());
+    require_convex(map);
+    P_ = std::move(map);
+    inverse_.forget();
+    last_.forget();
   }
 
   void set_linear_term(VectorIn<Scalar> q) {
@@ -41,7 +52,6 @@ class Quadratic {
     detail::require_finite("q", q);
     q_ = q;
     product_.resize(size());
-    work_.resize(size());
   }
   Index size() const { return P_.rows(); }
   /// For a prox by conjugate gradients.
@@ -59,6 +69,8 @@ class Quadratic {
     detail::require_argument_size(x.size(), size());
     if (last_.was(x)) {
       out = product_;
+    } else if (x.isZero(0)) {
+      out.setZero();
     } else {
       P_.apply(x, out);
     }
@@ -91,6 +103,18 @@ class Quadratic {
   /// A larger Kronecker or Composition is trusted to be convex, as a matrix-free P is.
   static constexpr double most_checked_bytes = 1e6;
 
+  void require_convex(Map& P) {
+    if constexpr (detail::holds_matrix<Map> && detail::storage_of<Map>() == detail::Storage::dense) {
+      const auto view = P.matrix();
+      if (P.rows() <= detail::most_for_panel)
+        return detail::require_convex("P", view.data(), P.rows(), view.outerStride(), factor_);
+    }
+    if constexpr (detail::Stored<Map>) {
+      if (detail::forming_cost(P).bytes <= most_checked_bytes)
+        detail::require_convex("P", detail::plain_entries<Scalar>(P));
+    }
+  }
+
   void solve(VectorIn<Scalar> guess, Scalar step, VectorOut<Scalar> out) {
     solution_ = guess;
     inverse_.solve(P_, 1 / step, work_, solution_);
@@ -102,6 +126,7 @@ class Quadratic {
   Scalar r_;
   detail::ShiftedInverse<Scalar, Map> inverse_;
   detail::LastArgument<Scalar> last_;
+  detail::Panel<Scalar> factor_;  // Work space for the check of a small P.
   Vector<Scalar> product_, work_, solution_;
 };
 

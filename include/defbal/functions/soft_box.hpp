@@ -14,22 +14,23 @@ namespace defbal {
 template <std::floating_point Scalar = double>
 class SoftBox : public detail::Entrywise<SoftBox<Scalar>, Scalar> {
  public:
-  SoftBox(detail::Parameter<Scalar> lower, detail::Parameter<Scalar> upper,
-          detail::Parameter<Scalar> weight = 1)
-      : box_(std::move(lower), std::move(upper)) {
-    set_weight(std::move(weight));
+  static constexpr bool bounds_only = true;
+
+  SoftBox(const detail::ParameterIn<Scalar>& lower, const detail::ParameterIn<Scalar>& upper,
+          const detail::ParameterIn<Scalar>& weight = 1)
+      : box_(lower, upper) {
+    set_weight(weight);
   }
 
-  void set_bounds(detail::Parameter<Scalar> lower, detail::Parameter<Scalar> upper) {
-    Box<Scalar> box(std::move(lower), std::move(upper));
-    common_size(box, weight_);
-    box_ = std::move(box);
+  void set_bounds(const detail::ParameterIn<Scalar>& lower, const detail::ParameterIn<Scalar>& upper) {
+    for (const Index size : {lower.size(), upper.size()}) common_size(size, weight_.size());
+    box_.set_bounds(lower, upper);
   }
-  void set_weight(detail::Parameter<Scalar> weight) {
-    common_size(box_, weight);
-    weight_ = std::move(weight).checked("the weight of SoftBox", detail::require_non_negative);
+  void set_weight(const detail::ParameterIn<Scalar>& weight) {
+    common_size(box_.size(), weight.size());
+    weight_.assign(weight.checked("the weight of SoftBox", detail::require_non_negative));
   }
-  Index size() const { return common_size(box_, weight_); }
+  Index size() const { return common_size(box_.size(), weight_.size()); }
 
   Scalar entry_value(Index i, Scalar x) const { return weight_[i] * std::abs(x - nearest(i, x)); }
 
@@ -47,9 +48,9 @@ class SoftBox : public detail::Entrywise<SoftBox<Scalar>, Scalar> {
   }
 
  private:
-  static Index common_size(const Box<Scalar>& box, const detail::Parameter<Scalar>& weight) {
-    return detail::common_size("the size of the weight of SoftBox", weight.size(),
-                               "that of its bounds", box.size());
+  static Index common_size(Index of_bounds, Index of_weight) {
+    return detail::common_size("the size of the weight of SoftBox", of_weight, "that of its bounds",
+                               of_bounds);
   }
 
   Scalar nearest(Index i, Scalar x) const { return box_.entry_prox(i, x, 1); }

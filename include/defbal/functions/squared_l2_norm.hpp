@@ -1,7 +1,5 @@
 #pragma once
 
-#include <utility>
-
 #include "defbal/functions/detail/parameter.hpp"
 #include "defbal/functions/detail/smooth_entrywise.hpp"
 #include "defbal/linear/detail/quadratic_update.hpp"
@@ -17,11 +15,10 @@ class SquaredL2Norm : public detail::SmoothEntrywise<SquaredL2Norm<Scalar>, Scal
   template <class P>
   using XUpdate = detail::QuadraticUpdate<P>;
 
-  explicit SquaredL2Norm(detail::Parameter<Scalar> weight = 1) { set_weight(std::move(weight)); }
+  explicit SquaredL2Norm(const detail::ParameterIn<Scalar>& weight = 1) { set_weight(weight); }
 
-  void set_weight(detail::Parameter<Scalar> weight) {
-    weight_ =
-        std::move(weight).checked("the weight of SquaredL2Norm", detail::require_non_negative);
+  void set_weight(const detail::ParameterIn<Scalar>& weight) {
+    weight_.assign(weight.checked("the weight of SquaredL2Norm", detail::require_non_negative));
   }
   Index size() const { return weight_.size(); }
 

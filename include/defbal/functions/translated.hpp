@@ -16,14 +16,14 @@ namespace defbal {
 template <std::move_constructible F, std::floating_point Scalar = detail::ScalarOfParts<F>>
 class Translated : public detail::Rule<F, Scalar> {
  public:
-  Translated(F f, detail::Parameter<Scalar> shift) : detail::Rule<F, Scalar>(std::move(f)) {
-    set_shift(std::move(shift));
+  Translated(F f, const detail::ParameterIn<Scalar>& shift) : detail::Rule<F, Scalar>(std::move(f)) {
+    set_shift(shift);
   }
 
-  void set_shift(detail::Parameter<Scalar> shift) {
+  void set_shift(const detail::ParameterIn<Scalar>& shift) {
     detail::require_size("the size of the shift of Translated", shift.size(),
                          "that of the function", detail::size_of(f_));
-    shift_ = std::move(shift).checked("the shift of Translated", detail::require_finite_number);
+    shift_.assign(shift.checked("the shift of Translated", detail::require_finite_number));
   }
   Index size() const {
     return detail::common_size("the size of the shift of Translated", shift_.size(),

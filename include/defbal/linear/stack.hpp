@@ -3,7 +3,6 @@
 #include <array>
 #include <concepts>
 #include <cstddef>
-#include <string>
 #include <tuple>
 #include <type_traits>
 #include <utility>
@@ -53,15 +52,17 @@ class Stack {
   explicit Stack(Sources&&... sources)
       : parts_(detail::as_map("a part of Stack", std::forward<Sources>(sources))...) {
     detail::for_each_part(parts_, [this](auto& part, std::size_t k) {
-      const std::string name = "the number of columns of part " + std::to_string(k) + " of Stack";
-      detail::require_size(name.c_str(), part.cols(), "that of the parts above", cols_);
+      if (part.cols() != cols_ && part.cols() != any_size && cols_ != any_size) {
+        detail::reject_formatted(
+            "the number of columns of part %td of Stack is %td, but that of the parts above is %td",
+            Index(k), Index(part.cols()), cols_);
+      }
       if (cols_ == any_size) cols_ = part.cols();
     });
     if (cols_ == any_size) detail::reject("no part of Stack has a size: write Identity{n}");
     detail::for_each_part(parts_, [this](auto& part, std::size_t k) {
       tops_[k + 1] = tops_[k] + (part.rows() == any_size ? cols_ : part.rows());
     });
-    term_.resize(cols_);
   }
 
   Index rows() const { return tops_.back(); }
@@ -77,6 +78,7 @@ class Stack {
 
   void apply_adjoint(VectorIn<Scalar> y, VectorOut<Scalar> out) {
     detail::require_product_sizes(rows(), cols(), out.size(), y.size());
+    term_.resize(cols_);
     VectorOut<Scalar> term = term_;
     detail::for_each_part(parts_, [&](auto& part, std::size_t k) {
       const VectorIn<Scalar> block = y.segment(tops_[k], height(k));

@@ -14,8 +14,8 @@ inline constexpr double extraordinary = 1e10;
 
 /// Divides by the upper median of the lengths that are not 0.
 template <std::floating_point Scalar>
-void make_relative(Vector<Scalar>& lengths) {
-  Vector<Scalar> sorted = lengths;
+void make_relative(Vector<Scalar>& lengths, Vector<Scalar>& sorted) {
+  sorted = lengths;
   Scalar* const first = sorted.data();
   Scalar* const last = std::remove(first, first + sorted.size(), Scalar{0});
   if (last == first) return;
@@ -34,6 +34,17 @@ Scalar column_unit(Scalar length) {
   return length / std::clamp(length, 1 / ordinary_spread, ordinary_spread);
 }
 
+/// out += |M|' 1
+template <EntrySource Map, std::floating_point Scalar>
+void add_column_sums(const Map& map, Vector<Scalar>& out) {
+  if constexpr (std::same_as<Map, DenseMap<Scalar, Eigen::ColMajor>>) {
+    for (Index j = 0; j < out.size() && map.rows() > 0; ++j)
+      out[j] += map.matrix().col(j).cwiseAbs().sum();
+  } else {
+    for_each_entry(map, [&](Index /*i*/, Index j, Scalar value) { out[j] += std::abs(value); });
+  }
+}
+
 /// Adds the lengths of the columns of a map inside f: the sums of |A| for h(Ax), and for any other
 /// quadratic the roots of the diagonal of its Hessian.
 template <std::floating_point Scalar, class F>
@@ -43,6 +54,9 @@ void add_inner_column_lengths([[maybe_unused]] F& f, [[maybe_unused]] Vector<Sca
   } else if constexpr (CompositeFunction<F>) {
     if constexpr (!IdentityMap<InnerMap<F>>) {
       auto& map = Composite<F>::map(f);
+      if constexpr (MayHoldEntries<InnerMap<F>>) {
+        if (reads_entries(offers_of_map<Scalar>(map))) return add_column_sums(map, out);
+      }
       Vector<Scalar> rows(map.rows());
       Vector<Scalar> lengths(out.size());
       Vector<Scalar> work(out.size());
@@ -50,9 +64,13 @@ void add_inner_column_lengths([[maybe_unused]] F& f, [[maybe_unused]] Vector<Sca
       out += lengths;
     }
   } else if constexpr (NamesXUpdate<F> && HasHessian<F, Scalar>) {
-    if constexpr (MayHoldEntries<std::remove_cvref_t<decltype(f.hessian(VectorIn<Scalar>(out)))>>) {
-      const Vector<Scalar> origin = Vector<Scalar>::Zero(out.size());
-      for_each_entry(f.hessian(VectorIn<Scalar>(origin)), [&](Index i, Index j, Scalar value) {
+    using Hessian = std::remove_cvref_t<decltype(f.hessian(VectorIn<Scalar>(out)))>;
+    // The Hessian of a quadratic is the same at any point.
+    if constexpr (holds_matrix<Hessian> && storage_of<Hessian>() == Storage::dense) {
+      const auto P = f.hessian(VectorIn<Scalar>(out)).matrix();
+      for (Index j = 0; j < out.size(); ++j) out[j] += std::sqrt(std::abs(P.coeff(j, j)));
+    } else if constexpr (MayHoldEntries<Hessian>) {
+      for_each_entry(f.hessian(VectorIn<Scalar>(out)), [&](Index i, Index j, Scalar value) {
         if (i == j) out[j] += std::sqrt(std::abs(value));
       });
     }
@@ -64,11 +82,18 @@ void add_inner_column_lengths([[maybe_unused]] F& f, [[maybe_unused]] Vector<Sca
 template <std::floating_point Scalar>
 class ColumnLengths {
  public:
+  /// Allocates now what the other members would. The identity counts as having no rows.
+  void reserve(Index rows, Index cols) {
+    counts_.resize(rows);
+    sorted_.resize(cols);
+    for (Vector<Scalar>* v : {&coupled_, &single_}) v->resize(rows > 0 ? cols : 0);
+  }
+
   template <class Map>
   void measure(Map& map) {
     coupled_.setZero(map.cols());
     single_.setZero(map.cols());
-    Vector<Scalar> rows = Vector<Scalar>::Zero(map.rows());
+    Vector<Scalar>& rows = counts_.setZero(map.rows());
     if (reads_entries(offers_of_map<Scalar>(map))) {
       if constexpr (MayHoldEntries<Map>) {
         for_each_entry(map, [&](Index i, Index /*j*/, Scalar value) { rows[i] += value != 0; });
@@ -80,18 +105,18 @@ class ColumnLengths {
       absolute_map_product<true>(map, rows.setOnes(), coupled_, single_);
       single_.setZero();
     }
-    make_relative(coupled_);
-    make_relative(single_);
+    make_relative(coupled_, sorted_);
+    make_relative(single_, sorted_);
   }
 
   /// A change of unit shows both in rows that couple unknowns and in a map inside f, so a length is
   /// only as far from 1 as both have it. The other rows count where neither tells.
   template <class F>
-  void combine_with(F& f, Index size, Vector<Scalar>& lengths) const {
+  void combine_with(F& f, Index size, Vector<Scalar>& lengths) {
     const bool has_rows = coupled_.size() > 0;  // The identity is not measured.
     lengths.setZero(size);
     add_inner_column_lengths(f, lengths);
-    make_relative(lengths);
+    make_relative(lengths, sorted_);
     for (Index j = 0; j < size; ++j) {
       if (has_rows && coupled_[j] > 0) {
         const auto [low, high] = std::minmax({coupled_[j], lengths[j] > 0 ? lengths[j] : coupled_[j]});
@@ -104,6 +129,7 @@ class ColumnLengths {
 
  private:
   Vector<Scalar> coupled_, single_;
+  Vector<Scalar> counts_, sorted_;
 };
 
 }  // namespace defbal::detail

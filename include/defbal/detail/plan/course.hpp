@@ -34,6 +34,13 @@ class Course {
 
   double tolerance() const { return options_.tolerance; }
 
+  /// Counts and logs the steps of a method that ran before any plan. Its result must outlive this.
+  void follow(const Result<Scalar>& earlier) {
+    totals_ = earlier;
+    log_ = earlier.log;
+    last_stepped_ = earlier.method.c_str();
+  }
+
   /// How far one plan may go.
   struct Allowance {
     Patience patience{infinity<double>, 0};

@@ -3,38 +3,15 @@
 #include <type_traits>
 #include <utility>
 
+#include "defbal/core/detail/structure.hpp"
 #include "defbal/detail/plan/function_model.hpp"
-#include "defbal/core/detail/composite.hpp"
 #include "defbal/functions/detail/rule.hpp"
 
 // What the type of a user's function tells a plan, also through the rules that wrap it.
 namespace defbal::detail {
 
 template <class F, class Scalar>
-F& wrapped_by(Rule<F, Scalar>& rule) {
-  return rule.function();
-}
-
-template <class F>
-concept WrapsFunction = requires(F& f) { detail::wrapped_by(f); };
-
-template <class F>
-concept SumOfBlocks = requires(F& f, void (*visit)()) { f.for_each_block(visit); };
-
-template <class F, class Scalar>
 using HessianResult = decltype(std::declval<F&>().hessian(std::declval<VectorIn<Scalar>&>()));
-
-template <std::floating_point Scalar, class F>
-constexpr bool is_quadratic() {
-  if constexpr (WrapsFunction<F>) {
-    using Wrapped = std::remove_cvref_t<decltype(detail::wrapped_by(std::declval<F&>()))>;
-    return HasGradient<F, Scalar> && is_quadratic<Scalar, Wrapped>();
-  } else if constexpr (CompositeFunction<F>) {
-    return NamesXUpdate<F> || is_quadratic<Scalar, OuterFunction<F>>();
-  } else {
-    return NamesXUpdate<F>;
-  }
-}
 
 template <std::floating_point Scalar, class F>
 constexpr FunctionOffers erased_offers() {

@@ -7,10 +7,19 @@
 #include "defbal/detail/plan/erasure.hpp"
 #include "defbal/detail/plan/planner.hpp"
 #include "defbal/detail/plan/plans.hpp"
+#include "defbal/inner/dual_active_set.hpp"
 
 namespace defbal {
+namespace detail {
+
+template <class P>
+concept DenseBoundedQp = BoundedQp<P> && !HasGradient<FunctionG<P>, typename P::Scalar> &&
+                         joint_storage<HessianOf<P>, MapM<P>> == Storage::dense;
+
+}  // namespace detail
 
 /// What `make_solver` returns. It has the members of any Solver, and leaves the method to a plan.
+/// A small dense QP first goes to the dual active-set method, which ends sooner than a plan is made.
 template <detail::AnyProblem P>
 class Solver<P, AdaptiveRelaxation, detail::Planned, AutomaticPenalty> {
  public:
@@ -39,26 +48,59 @@ class Solver<P, AdaptiveRelaxation, detail::Planned, AutomaticPenalty> {
   void set_map(Map&& map) {
     detail::replace_map(problem_->map, detail::as_map("M", std::forward<Map>(map)));
     has_new_map_ = true;
+    active_set_.note_new_map();
+  }
+
+  Status resolve(Result<Scalar>& result, const Options<Scalar>& options = {}) {
+    const detail::Budget budget({options.max_iterations, options.time_limit});
+    problem_->validate();
+    if (!takes_active_set(options, budget)) {
+      run_planner(options, detail::warm_start_of(result), budget, nullptr, result);
+    } else if constexpr (detail::DenseBoundedQp<P>) {
+      active_set_.solve(*problem_, options, budget, result);
+      if (result.status == Status::stalled || result.status == Status::numerical_failure) {
+        if (!budget.exhausted(result.inner_iterations))
+          run_planner(options, {}, budget, &result, result);
+      }
+    }
+    detail::set_term_starts(result, g());
+    result.seconds = budget.seconds();
+    return result.status;
   }
 
   Result<Scalar> solve(const Options<Scalar>& options = {}, const WarmStart<Scalar>& start = {}) {
-    const detail::Budget budget({options.max_iterations, options.time_limit});
-    problem_->validate();
-    renew_planner();
-    Result<Scalar> result = planner_->solve(options, start, budget);
-    finisher_ = planner_->finisher();
-    detail::set_term_starts(result, g());
-    result.seconds = budget.seconds();
+    Result<Scalar> result = detail::result_at(start);
+    resolve(result, options);
     return result;
   }
 
   template <std::same_as<Result<Scalar>> Earlier>
   Result<Scalar> solve(const Options<Scalar>& options, const Earlier& earlier) {
-    return solve(options, WarmStart<Scalar>{earlier.x, earlier.z, earlier.p, earlier.penalty});
+    return solve(options, detail::warm_start_of(earlier));
   }
 
  private:
   using Erasure = detail::Erasure<P>;
+
+  bool takes_active_set([[maybe_unused]] const Options<Scalar>& options,
+                        [[maybe_unused]] const detail::Budget& budget) {
+    if constexpr (detail::DenseBoundedQp<P>) {
+      P& problem = *problem_;
+      return detail::favours_active_set(problem.map.rows(), problem.map.cols(),
+                                        active_set_.depth(problem),
+                                        detail::IdentityMap<detail::MapM<P>>) &&
+             detail::limits_of(options, budget).for_method().has_room_for(active_set_.bytes(problem));
+    }
+    return false;
+  }
+
+  void run_planner(const Options<Scalar>& options, const WarmStart<Scalar>& start,
+                   const detail::Budget& budget, const Result<Scalar>* failed,
+                   Result<Scalar>& result) {
+    renew_planner();
+    result = planner_->solve(options, start, budget, failed);
+    finisher_ = planner_->finisher();
+  }
 
   void renew_planner() {
     const typename Erasure::Layout layout = Erasure::layout(*problem_);
@@ -73,6 +115,7 @@ class Solver<P, AdaptiveRelaxation, detail::Planned, AutomaticPenalty> {
 
   std::unique_ptr<P> problem_;
   std::unique_ptr<detail::Planner<Scalar>> planner_;
+  detail::ActiveSetRunner<P> active_set_;
   typename Erasure::Layout layout_{};
   detail::Method finisher_ = detail::Method::none;
   bool has_new_map_ = false;

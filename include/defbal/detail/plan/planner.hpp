@@ -23,8 +23,9 @@ class Planner {
   Planner& operator=(const Planner&) = delete;
   ~Planner();
 
+  /// `failed` is null, or the result of a method that has already spent steps of this solve.
   Result<Scalar> solve(const Options<Scalar>& options, const WarmStart<Scalar>& start,
-                       const Budget& budget);
+                       const Budget& budget, const Result<Scalar>* failed);
 
   /// To be called before each later solve. Returns false if the plans no longer hold, since a map
   /// has other rows, or one inside a function has been replaced.
@@ -167,12 +168,14 @@ void Planner<Scalar>::note_refusal(Place chosen, const OverBudget& refusal) {
 
 template <std::floating_point Scalar>
 Result<Scalar> Planner<Scalar>::solve(const Options<Scalar>& options,
-                                      const WarmStart<Scalar>& start, const Budget& budget) {
+                                      const WarmStart<Scalar>& start, const Budget& budget,
+ const Result<Scalar>* failed) {
   for (Candidate& candidate : candidates_) {
     const double handicap = candidate.work.factors_each_step() ? 0 : least_gain;
     candidate.expected = candidate.method == finisher_ ? 0 : candidate.work.total() + handicap;
   }
   Course<Scalar> course(options, budget);
+  if (failed) course.follow(*failed);
   const auto is_cheaper = [](const Candidate& a, const Candidate& b) {
     return a.expected < b.expected;
   };

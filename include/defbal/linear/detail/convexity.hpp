@@ -1,10 +1,12 @@
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 #include <utility>
 
 #include "defbal/core/detail/fixed_noise.hpp"
 #include "defbal/linear/detail/entries.hpp"
+#include "defbal/linear/detail/panel.hpp"
 #include "defbal/linear/kkt_system.hpp"
 
 namespace defbal::detail {
@@ -40,6 +42,35 @@ void require_convex(const char* name, Entries entries) {
   if (diagonal.minCoeff() < -slack || !system.factor(1, Vector<Scalar>::Constant(size, slack))) {
     reject_formatted("%s must be positive semidefinite", name);
   }
+}
+
+/// A larger matrix leaves the cache, and needs a blocked factorisation.
+inline constexpr Index most_for_panel = 400;
+
+/// The same for a small dense matrix, whose columns or rows lie `stride` apart. It allocates only if
+/// the work space had another size.
+template <std::floating_point Scalar>
+void require_convex(const char* name, const Scalar* entries, Index size, Index stride,
+                    Panel<Scalar>& work) {
+  using Column = Eigen::Map<const Vector<Scalar>>;
+  work.set_zero(size, size);
+  double squares = 0;
+  double skew_squares = 0;
+  for (Index j = 0; j < size; ++j) {
+    const Scalar* const column = entries + j * stride;
+    std::copy_n(column, size, work[j]);
+    squares += inner_product(Column(column, size), Column(column, size));
+    for (Index i = j + 1; i < size; ++i) {
+      const Scalar skew = column[i] - entries[i * stride + j];
+      if (skew != 0) skew_squares += 2 * std::pow(static_cast<double>(skew), 2);
+    }
+  }
+  const auto slack = static_cast<Scalar>(std::sqrt(epsilon<Scalar> * squares));
+  if (std::sqrt(skew_squares) > slack)
+    reject_formatted("%s must be symmetric, with both triangles stored", name);
+  for (Index j = 0; j < size; ++j) work[j][j] += slack;
+  if (std::isnormal(slack) && !work.factor(size, 0))
+    reject_formatted("%s must be positive semidefinite", name);
 }
 
 /// An estimate, from one product.

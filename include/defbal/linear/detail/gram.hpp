@@ -49,6 +49,10 @@ class Gram {
   Gram(Map map, bool of_rows) : map_(std::move(map)), of_rows_(of_rows) {}
 
   Map& factor() const { return map_; }
+  void set_factor(Map map) {
+    map_ = std::move(map);
+    entries_.reset();
+  }
   Index rows() const { return of_rows_ ? map_.rows() : map_.cols(); }
   Index cols() const { return rows(); }
 

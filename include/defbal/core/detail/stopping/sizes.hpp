@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "defbal/core/detail/magnitudes.hpp"
+#include "defbal/core/detail/stopping/entry_test.hpp"
 #include "defbal/core/detail/stopping/measurements.hpp"
 
 namespace defbal::detail {
@@ -15,9 +15,8 @@ class Sizes {
  public:
   using Scalar = typename P::Scalar;
 
-  static constexpr auto precision = static_cast<double>(epsilon<Scalar>);
-  /// The share of its terms that counts as rounding error in a sum: linear solves lose some digits.
-  static double rounding_share() { return std::pow(precision, 0.75); }
+  static constexpr double precision = EntryTest<Scalar>::precision;
+  static double rounding_share() { return EntryTest<Scalar>::rounding_share(); }
   const double rounding = rounding_share();
 
   // Of the problem. What f does not have at 0 is zero.
@@ -88,11 +87,8 @@ class Sizes {
     return mean_over_processes(problem_, v.cwiseAbs().cwiseQuotient(row_lengths).maxCoeff());
   }
 
-  /// A vector that is only the rounding error of another size takes a small share of that.
-  bool vanishes(Magnitudes& all, double other) const {
-    const bool is_rounding = all.largest <= rounding * other;
-    if (is_rounding) all.largest = std::cbrt(rounding) * other;
-    return is_rounding;
+  static bool vanishes(Magnitudes& all, double other) {
+    return EntryTest<Scalar>::vanishes(all, other);
   }
 
   /// The norms of the residuals, beside vectors whose few huge entries do not count.

@@ -21,15 +21,12 @@ class StoppingTest {
   bool has_finite_value = false;  ///< Whether f(x) + g(Mx) is, so that the problem is feasible.
 
   StoppingTest(Subproblem<P>& sub, const Options<Scalar>& options)
-      : sizes(sub), sub_(sub), problem_(sub.problem), options_(options) {
+      : sizes(sub), sub_(sub), problem_(sub.problem), entries_(options) {
     for (Vector<Scalar>* v : {&z_, &mx_}) v->resize(problem_.rows());
     columns_.resize(problem_.cols());
-    require(tolerance() > 0 && tolerance() < 1, "tolerance", "in (0, 1)", tolerance());
-    require_positive("constraint_tolerance", options.constraint_tolerance.value_or(1));
-    require_non_negative("absolute_tolerance", options.absolute_tolerance.value_or(0));
   }
 
-  double tolerance() const { return options_.tolerance; }
+  double tolerance() const { return entries_.tolerance(); }
 
   /// Takes in the subproblem's point.
   const Measurements& measure(const Vector<Scalar>& w_x, const Vector<Scalar>& w_z,
@@ -108,7 +105,7 @@ class StoppingTest {
     const double gap = (std::max)(ratio(now.gap, gap_size_),
                                   ratio(products.in_cones, size_of_gap(products.terms)));
     return {(std::max)(now.worst.primal, least.primal), (std::max)(now.worst.dual, least.dual),
-            or_worst(gap)};
+            entries_.or_worst(gap)};
   }
 
   /// The accuracy that rounding allows, where z comes from a prox at Mx + p/c; c is 0 if it does
@@ -121,73 +118,43 @@ class StoppingTest {
     const double p = sizes.p.typical_or_only();
     // A huge entry harms only itself, which may lose some digits but not all.
     const double z = (std::max)(sizes.z.typical, std::cbrt(sizes.rounding) * sizes.z.largest);
-    const double z_size = size_of(share * z, gain * sizes.primal.largest);
+    const double z_size = entries_.size_of(share * z, gain * sizes.primal.largest);
     const double p_size =
-        size_of((std::max)(gain * p, share * sizes.dual.typical), sizes.dual.largest);
+        entries_.size_of((std::max)(gain * p, share * sizes.dual.typical), sizes.dual.largest);
     return {precision * (1 + ratio(p / c, z_size)), precision * (1 + ratio(gain * c * z, p_size))};
   }
 
   double row_size(Index i, double z, const Magnitudes& all) const {
-    return size_of(z, sizes.row_lengths[i] * all.largest, problem_.row_scale(i));
+    return entries_.size(row(i, z), all);
   }
 
  private:
-  /// Terms count only up to so many times a size, or a point that has run off would pass.
-  const double most_terms = 1 / std::sqrt(Sizes<P>::precision);
+  using Entries = EntryTest<Scalar>;
 
-  /// A NaN passes no test, and this way no comparison loses it.
-  static double or_worst(double relative) { return std::fmin(relative, infinity<double>); }
-
-  /// An entry's own size, above a floor: that of its vector, but at most one unit.
-  double size_of(double own, double floor, double unit = 1) const {
-    const std::optional<double>& absolute = options_.absolute_tolerance;
-    return (std::max)(std::abs(own),
-                      absolute ? unit * *absolute / tolerance() : (std::min)(unit, floor));
+  typename Entries::Row row(Index i, double z) const {
+    return {z, static_cast<double>(sizes.row_lengths[i]), static_cast<double>(sizes.row_terms[i]),
+            static_cast<double>(problem_.row_scale(i))};
   }
 
   double size_of_gap(double own) const {
-    return size_of(own, sizes.primal.largest * sizes.dual.largest);
-  }
-
-  /// A residual that is only the rounding error of its terms is measured against those.
-  double with_rounding(double residual, double size, double terms) const {
-    return residual <= sizes.rounding * terms ? (std::max)(size, terms) : size;
-  }
-
-  void raise(double& worst, double residual, double size, double terms) const {
-    if (residual <= worst * size) return;
-    const double relative = ratio(residual, with_rounding(residual, size, terms));
-    worst = (std::max)(worst, or_worst(relative));
+    return entries_.size_of_gap(own, sizes.primal, sizes.dual);
   }
 
   double worst_row(const Vector<Scalar>& mx) const {
     const Vector<Scalar>& z = sub_.z;
-    const Magnitudes& all = sizes.primal;
     double worst = 0;
-    for (Index i = 0; i < z.size(); ++i) {
-      const double residual = std::abs(mx[i] - z[i]);
-      const double size = row_size(i, z[i], all);
-      const double unit = problem_.row_scale(i);
-      if (!(residual <= worst * size)) {
-        const double length = sizes.row_lengths[i];
-        const double terms = (std::max<double>)(sizes.row_terms[i], length * all.typical);
-        raise(worst, residual, size,
-              (std::min)(terms, most_terms * (std::max)(size, length * all.least)));
-      }
-      if (options_.constraint_tolerance)
-        raise(worst, residual, unit * *options_.constraint_tolerance / tolerance(), 0);
-    }
+    for (Index i = 0; i < z.size(); ++i)
+      entries_.judge(worst, std::abs(mx[i] - z[i]), row(i, z[i]), sizes.primal);
     return worst;
   }
 
   double worst_column(const Vector<Scalar>& s) const {
-    const double floor = (std::min)(1.0, sizes.dual.largest);
     double worst = 0;
     for (Index j = 0; j < s.size(); ++j) {
-      const double unit = sizes.column_units[j];
-      raise(worst, std::abs(s[j]), size_of(sizes.column_terms[j], unit * floor),
-            (std::max<double>)((std::min)(1.0, unit) * sizes.dual.typical,
-                               std::abs(sizes.gradient_at_zero[j])));
+      const typename Entries::Column column{static_cast<double>(sizes.column_units[j]),
+                                            static_cast<double>(sizes.column_terms[j]),
+                                            static_cast<double>(sizes.gradient_at_zero[j])};
+      entries_.judge(worst, std::abs(s[j]), column, sizes.dual);
     }
     return worst;
   }
@@ -215,8 +182,7 @@ class StoppingTest {
       has_finite_value = std::isfinite(f + rise);
       const double error = (std::max)(now.gap, std::isfinite(rise) ? rise : 0);
       const double value = sub_.complementarity.is_estimate && std::isinf(g) ? f : f + g;
-      gap_size_ = with_rounding(error, size_of_gap(value),
-                                (std::min)(terms, (std::max)(sizes.value_at_zero, most_terms)));
+      gap_size_ = entries_.with_terms_of_f(error, size_of_gap(value), terms, sizes.value_at_zero);
       // The later estimates keep the ratio of the error to the gap.
       if (now.gap == 0) now.gap = error;
       if (error > 0) gap_size_ *= now.gap / error;
@@ -228,7 +194,7 @@ class StoppingTest {
 
   Subproblem<P>& sub_;
   ScaledProblem<P>& problem_;
-  const Options<Scalar>& options_;
+  Entries entries_;
   Gauge<P> gauge_;
   double gap_size_ = infinity<double>;
   Vector<Scalar> z_, mx_, columns_;

@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "defbal/core/detail/stopping/complementarity.hpp"
+#include "defbal/core/detail/unshared_pointer.hpp"
 #include "defbal/inner/detail/domain.hpp"
 #include "defbal/inner/detail/interior/conic_formulation.hpp"
 #include "defbal/inner/detail/interior/least_violation.hpp"
@@ -14,18 +15,6 @@
 #include "defbal/linear/detail/quadratic_update.hpp"
 
 namespace defbal::detail {
-
-/// Owns work space whose parts refer to each other. A copy starts empty, and makes its own.
-template <class T>
-struct UnsharedPointer : std::unique_ptr<T> {
-  UnsharedPointer() = default;
-  UnsharedPointer(const UnsharedPointer& /*other*/) : std::unique_ptr<T>() {}
-  UnsharedPointer(UnsharedPointer&&) noexcept = default;
-  UnsharedPointer& operator=(UnsharedPointer other) noexcept {
-    this->swap(other);
-    return *this;
-  }
-};
 
 /// Interior-point steps and polishing, as a subproblem process. A warm start is polished first.
 ///

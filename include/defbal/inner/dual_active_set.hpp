@@ -1,0 +1,80 @@
+#pragma once
+
+#include <utility>
+
+#include "defbal/core/solver.hpp"
+#include "defbal/inner/detail/active_set/process.hpp"
+
+namespace defbal {
+
+/// The dual active-set method of Goldfarb and Idnani, for a quadratic f and a g of hard or soft
+/// bounds. A step adds one row to the equations of
+///
+///     [ P  M_W' ] [x  ]   [ -q  ]
+///     [ M_W  0  ] [p_W] = [ b_W ]
+///
+/// or drops one, and updates dense factors in about n^2 operations. They last from one solve to the
+/// next, so it suits small problems that change a little each time: see docs/control.md.
+///
+/// It holds its rows exactly, so neither the outer policy nor the penalty has any effect.
+///
+///     Solver solver{problem, AdaptiveRelaxation{}, DualActiveSet{}};
+struct DualActiveSet : detail::OwnSolver {
+  static constexpr const char* name = detail::active_set_name;
+};
+
+/// It has the members of any Solver, and needs none of the machinery of a subproblem.
+template <detail::AnyProblem P, OuterPolicy Outer, PenaltyRule Penalty>
+class Solver<P, Outer, DualActiveSet, Penalty> {
+  static_assert(detail::BoundedQp<P>,
+                "defbal: DualActiveSet needs a quadratic f, a g of bounds such as Box, NonNegative "
+                "or SoftBox, and the entries of M and of the Hessian");
+
+ public:
+  using Scalar = typename P::Scalar;
+
+  Solver(P problem, Outer outer, DualActiveSet /*inner*/, Penalty penalty = {})
+      : problem_(std::move(problem)) {
+    detail::validate(outer);
+    detail::validate(penalty);
+  }
+
+  detail::FunctionF<P>& f() { return problem_.f; }
+  detail::FunctionG<P>& g() { return problem_.g; }
+
+  template <class Map>
+    requires std::same_as<detail::MapOf<Map>, detail::MapM<P>>
+  void set_map(Map&& map) {
+    detail::replace_map(problem_.map, detail::as_map("M", std::forward<Map>(map)));
+    runner_.note_new_map();
+  }
+
+  Status resolve(Result<Scalar>& result, const Options<Scalar>& options = {}) {
+    const detail::Budget budget({options.max_iterations, options.time_limit});
+    problem_.validate();
+    detail::limits_of(options, budget)
+        .for_method()
+        .admit("the work space of DualActiveSet", {.bytes = runner_.bytes(problem_)});
+    runner_.solve(problem_, options, budget, result);
+    detail::set_term_starts(result, g());
+    result.seconds = budget.seconds();
+    return result.status;
+  }
+
+  Result<Scalar> solve(const Options<Scalar>& options = {}, const WarmStart<Scalar>& start = {}) {
+    Result<Scalar> result = detail::result_at(start);
+    resolve(result, options);
+    return result;
+  }
+
+  template <std::same_as<Result<Scalar>> Earlier>
+  Result<Scalar> solve(const Options<Scalar>& options, const Earlier& earlier) {
+    return solve(options, detail::warm_start_of(earlier));
+  }
+
+ private:
+  P problem_;
+  detail::ActiveSetRunner<P> runner_;
+};
+
+}  // namespace defbal
