@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "defbal/inner/detail/active_set/rows.hpp"
+#include "defbal/inner/detail/active_set/settings.hpp"
 #include "defbal/inner/detail/active_set/working_set.hpp"
 
 namespace defbal::detail {
@@ -20,15 +21,17 @@ namespace defbal::detail {
 /// enters. A soft bound only puts a second limit, its weight, on the multiplier.
 ///
 /// Each entry raises the dual objective, and nothing lowers it, so no set comes back.
-template <std::floating_point Real>
+template <std::floating_point Scalar>
 class DualSteps {
  public:
+  using Settings = ActiveSetSettings<Scalar>;
+  using Real = typename Settings::Real;
   using Row = typename BoundedRows<Real>::Row;
 
   BoundedRows<Real> rows;
   WorkingSet<Real> set;
 
-  DualSteps(Index m, Index n) : rows(m, n), set(n), members_(n) {}
+  DualSteps(Index m, Index n) : rows(m, n), set(n, Settings::dependent_share), members_(n) {}
 
   /// Empties the working set. The multipliers stay, so `resume` can fill it again.
   void clear() {
@@ -142,7 +145,6 @@ class DualSteps {
   }
 
   /// Writes the nonzeros of a y with M'y = 0 whose signs point to bounds that no x meets together.
-  template <std::floating_point Scalar>
   void write_contradiction(Scalar* y) {
     const Real* const r = set.by_row();
     y[entering_] = static_cast<Scalar>(direction_);
@@ -201,7 +203,7 @@ class DualSteps {
     for (Index place = 0; place < set.size(); ++place) {
       const Real term = r[place] * bound_of(place);
       value += term;
-      doubt += std::abs(term) * (set.is_negligible(place, r[place]) ? 1 : implied_share);
+      doubt += std::abs(term) * (set.is_negligible(place, r[place]) ? 1 : Settings::implied_share);
     }
     return !(direction_ * (value - bound) > doubt);
   }
@@ -232,9 +234,6 @@ class DualSteps {
     if (!std::exchange(has_skipped_rows_, false)) return;
     for (Index i = 0; i < rows.size(); ++i) rows.let_enter(i, !rows[i].is_working);
   }
-
-  /// The coefficients of a dependent row are taken to be right to this share.
-  static constexpr Real implied_share = 1e3 * epsilon<Real>;
 
   std::vector<Index> members_;  // The row at each place of the set.
   Index leaving_ = -1;          // A place.

@@ -22,7 +22,9 @@ class QpJudge {
   // These describe the problem.
   Vector<Scalar> units;  ///< The w of the test.
   Vector<Scalar> gradient_at_zero;
-  double largest_curvature = 0;  ///< On the diagonal of the Hessian, for columns of unit length.
+  // These two give a scale to a z or a p that vanishes.
+  double curvature = 1;  ///< A typical one, for columns of unit length.
+  Real first_extent = 0;  ///< That of the start.
 
   // These are set by `measure`.
   Vector<Scalar> gradient;  ///< The gradient of f.
@@ -88,9 +90,9 @@ class QpJudge {
 
     primal_ = {static_cast<double>(largest)};
     extent_ = extent(vectors_[point]);
-    const double peak = (std::max)(primal_.largest, static_cast<double>(extent_));
-    Test::vanishes(primal_, (std::max)(peak, ratio(dual_.largest, largest_curvature)));
-    Test::vanishes(dual_, slope);
+    const auto peak = static_cast<double>((std::max)({largest, extent_, first_extent}));
+    Test::vanishes(primal_, (std::max)(peak, dual_.largest / curvature));
+    Test::vanishes(dual_, slope > 0 ? slope : curvature * peak);
     if (!passes(test, rows, false, result)) {
       find_typical_sizes(rows, result);
       passes(test, rows, true, result);
@@ -110,9 +112,9 @@ class QpJudge {
                                        test.size(sizes_of(bound, rows.length(i)), primal_);
     }
     for (Index j = 0; j < rows.cols(); ++j) {
-      if (!(std::abs(vectors_[sums][j]) <= Test::rounding_share() * vectors_[terms][j]))
+      if (!(std::abs(vectors_[sums][j]) <= tilt() * vectors_[terms][j]))
         return false;
-      separation -= std::abs(vectors_[sums][j] * vectors_[point][j]);
+      separation -= radius * std::abs(vectors_[sums][j] * vectors_[point][j]);
     }
     return separation > 0;
   }
@@ -120,10 +122,9 @@ class QpJudge {
   /// Whether the objective falls for ever along the ray. `diagonal` is that of the Hessian.
   /// Entries of the ray that are rounding error become 0.
   bool proves_unbounded(QpSource<Scalar>& source, Rows& rows, const Real* diagonal) {
-    const Real share = Test::rounding_share();
     Real* const d = vectors_[sums];
     for (Index j = 0; j < ray.size(); ++j) d[j] = ray[j];
-    const Real negligible = share * extent(d);
+    const Real negligible = tilt() * extent(d);
     Real slope = 0;
     Real slope_terms = 0;
     Real length = 0;
@@ -140,7 +141,7 @@ class QpJudge {
     for (Index i = 0; i < rows.size(); ++i) {
       const Shape<Real>& shape = rows[i].shape;
       const Real rate = rows.product(i, d);
-      if (std::abs(rate) <= share * row_terms[i]) continue;
+      if (std::abs(rate) <= tilt() * row_terms[i]) continue;
       if (shape.curvature > 0) return false;
       add_slope(rate * shape.slope);
       if (std::isfinite(rate > 0 ? shape.upper : shape.lower))
@@ -148,13 +149,19 @@ class QpJudge {
     }
     source.multiply_hessian(ray, s);
     for (Index j = 0; j < ray.size(); ++j) {
-      if (!(std::abs(s[j]) <= share * std::sqrt(diagonal[j]) * length)) return false;
+      if (!(std::abs(s[j]) <= Test::rounding_share() * std::sqrt(diagonal[j]) * length)) return false;
     }
-    return slope < -std::sqrt(share) * slope_terms;
+    return slope < -std::sqrt(tilt()) * slope_terms;
   }
 
  private:
   enum { point, sums, terms };
+
+  /// A proof of infeasibility must rule out all points up to this many times as far out as x.
+  static constexpr Real radius = 1e3;
+
+  /// How far an entry of M'y or Md may be off in a certificate, beside its own terms.
+  static Real tilt() { return std::pow(Test::precision, 0.6); }
 
   void clear_sums() { std::fill_n(vectors_[sums], 2 * vectors_.height(), 0); }
 

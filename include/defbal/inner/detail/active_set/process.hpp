@@ -48,17 +48,9 @@ class ActiveSetProcess {
              Result<Scalar>& result);
 
  private:
+  using Settings = ActiveSetSettings<Scalar>;
   using Test = EntryTest<Scalar>;
   enum { diagonal, shift, centre, slope, scratch, vector_count };
-
-  /// A Hessian with a pivot below this share of its diagonal entry counts as singular.
-  static constexpr Real least_pivot_share = 5e5 * epsilon<Real>;
-  /// D starts at this share of the diagonal: more takes more rounds, and less spoils the factor.
-  static constexpr Real first_shift_share = 1e-7;
-  static constexpr Real least_shift_share = 1e-13;
-  /// A row enters if it is violated by this share of x. Each later round asks for less.
-  static constexpr Real first_violation_share = 1e-12;
-  static constexpr int most_rounds = 12;
 
   Index rows() const { return steps_.rows.size(); }
   Index cols() const { return steps_.rows.cols(); }
@@ -74,14 +66,14 @@ class ActiveSetProcess {
   std::optional<Status> begin_round(QpSource<Scalar>& source, Result<Scalar>& result);
   bool certify_infeasible(const Test& test, Result<Scalar>& result);
 
-  DualSteps<Real> steps_;
+  DualSteps<Scalar> steps_;
   QpJudge<Scalar> judge_;
   Panel<Real> vectors_, factor_of_f_;
   ColumnLengths<Scalar> column_lengths_;
   Vector<Scalar> probe_, image_;  // The Hessian of f times the probe tells when it has changed.
   Vector<Scalar> certificate_;    // A result borrows it.
   Real shift_share_ = 0;
-  Real curvature_ = 1;
+  bool has_ray_ = false;
   bool has_map_ = false;
   bool has_factor_ = false;
 };
@@ -140,18 +132,17 @@ bool ActiveSetProcess<Scalar>::factor(QpSource<Scalar>& source, Real shift_share
     }
   }
   for (Index j = 0; j < cols(); ++j) vectors_[diagonal][j] = (std::max)(P[j][j], Real{0});
-  curvature_ = typical_curvature();
+  judge_.curvature = static_cast<double>(typical_curvature());
 
-  constexpr Real growth = 100;
   for (shift_share_ = shift_share; !has_factor_ && shift_share_ < 1;) {
     for (Index j = 0; j < cols(); ++j) {
-      const Real typical = curvature_ * judge_.units[j] * judge_.units[j];
+      const Real typical = judge_.curvature * judge_.units[j] * judge_.units[j];
       const Real own = vectors_[diagonal][j];
       vectors_[shift][j] = shift_share_ * (own > epsilon<Real> * typical ? own : typical);
     }
     has_factor_ =
-        steps_.set.factor(vectors_[shift], shift_share_ > 0 ? shift_share_ / 2 : least_pivot_share);
-    if (!has_factor_) shift_share_ = shift_share_ > 0 ? growth * shift_share_ : first_shift_share;
+        steps_.set.factor(vectors_[shift], shift_share_ > 0 ? shift_share_ / 2 : Settings::singular_share);
+    if (!has_factor_) shift_share_ = shift_share_ > 0 ? Settings::shift_factor * shift_share_ : Settings::first_shift;
   }
   if (has_factor_) steps_.clear();
   return has_factor_;
@@ -162,17 +153,14 @@ template <std::floating_point Scalar>
 auto ActiveSetProcess<Scalar>::typical_curvature() -> Real {
   Real sum = 0;
   Real count = 0;
-  Real largest = 0;
   Real steepest = 0;
   for (Index j = 0; j < cols(); ++j) {
     const Real inverse = 1 / Real{judge_.units[j]};
     const Real own = vectors_[diagonal][j] * inverse * inverse;
     sum += own;
     count += own > 0 ? 1 : 0;
-    largest = (std::max)(largest, own);
     steepest = (std::max)(steepest, std::abs(judge_.gradient_at_zero[j]) * inverse);
   }
-  judge_.largest_curvature = count > 0 ? static_cast<double>(largest) : infinity<double>;
   if (count > 0) return sum / count;
   for (Index i = 0; i < rows(); ++i) {
     const auto& row = steps_.rows[i];
@@ -198,6 +186,8 @@ void ActiveSetProcess<Scalar>::start(Result<Scalar>& result) {
     vectors_[centre][j] = has_x ? result.x[j] : 0;
     vectors_[slope][j] = judge_.gradient_at_zero[j] - vectors_[shift][j] * vectors_[centre][j];
   }
+  judge_.first_extent = judge_.extent(vectors_[centre]);
+  has_ray_ = false;
   std::fill_n(steps_.set.x(), vectors_.height(), 0);
   steps_.aim(vectors_[slope], vectors_[scratch]);
 }
@@ -217,7 +207,7 @@ void ActiveSetProcess<Scalar>::solve(QpSource<Scalar>& source, const Options<Sca
   // The first point of a warm start is only the start, brought up to date.
   static_cast<Summary&>(result) = {.status = Status::numerical_failure,
                                    .inner_iterations = is_cold ? 1 : 0,
-                                   .penalty = static_cast<double>(curvature_)};
+                                   .penalty = judge_.curvature};
   if (result.certificate.size() == rows()) result.certificate.swap(certificate_);
   result.certificate.resize(0);
   result.log.clear();
@@ -230,7 +220,7 @@ void ActiveSetProcess<Scalar>::solve(QpSource<Scalar>& source, const Options<Sca
   if (result.status != Status::numerical_failure) return;
   // What has overflowed must not reach the next solve.
   has_factor_ = false;
-  steps_.set = WorkingSet<Real>(cols());
+  steps_.set.wipe();
   vectors_.set_zero(cols(), vector_count);
   for (Vector<Scalar>* v : {&result.x, &result.z, &result.p}) v->setZero();
   result.objective.reset();
@@ -242,9 +232,8 @@ Status ActiveSetProcess<Scalar>::iterate(QpSource<Scalar>& source, const Options
                                          const Budget& budget, Result<Scalar>& result) {
   const Test test(options);
   const bool is_watched = options.log || options.callback || options.stopping_test;
-  // Only rounding errors can make it take more.
-  const long most_steps = 100 + 20L * (rows() + cols());
-  Real violation_share = first_violation_share;
+  const long most_steps = 100 + Settings::most_steps_per_row * (rows() + cols());
+  Real violation_share = Settings::violation_share;
   bool has_contradiction = false;
   for (long& count = result.inner_iterations;; ++count) {
     Real* const x = steps_.set.x();
@@ -302,19 +291,30 @@ template <std::floating_point Scalar>
 std::optional<Status> ActiveSetProcess<Scalar>::begin_round(QpSource<Scalar>& source,
                                                             Result<Scalar>& result) {
   const long round = ++result.outer_iterations;
-  if (shift_share_ > 0 && round > 1 && judge_.is_feasible) {
-    Vector<Scalar>& ray = judge_.ray;
+  Vector<Scalar>& ray = judge_.ray;
+  if (has_ray_) {
+    if (!judge_.is_feasible) return Status::stalled;
+    result.certificate = ray / static_cast<Scalar>(std::sqrt(squared_norm(ray)));
+    return Status::unbounded;
+  }
+  if (shift_share_ > 0 && round > 1) {
     for (Index j = 0; j < cols(); ++j)
       ray[j] = static_cast<Scalar>(steps_.set.x()[j] - vectors_[centre][j]);
-    if (judge_.proves_unbounded(source, steps_.rows, vectors_[diagonal])) {
-      result.certificate = ray / static_cast<Scalar>(std::sqrt(squared_norm(ray)));
-      return Status::unbounded;
-    }
+    has_ray_ = judge_.proves_unbounded(source, steps_.rows, vectors_[diagonal]);
   }
-  if (round == most_rounds) return Status::stalled;
+  if (has_ray_) {
+    // A ray proves nothing without a feasible point, and far out rounding hides whether x is one.
+    // So a last round starts from the origin, without the linear term.
+    result.x.setZero();
+    judge_.gradient.setZero();
+    steps_.rows.clear_values();
+    for (Index i = 0; i < rows(); ++i) steps_.rows[i].multiplier = 0;
+    steps_.clear();
+  }
+  if (round > Settings::most_rounds) return Status::stalled;
   // Two rounds suffice unless D holds x back, or the factors have gathered errors.
-  if (round > 2 && round % 2 == 1) {
-    const Real share = (std::max)(shift_share_ / 100, least_shift_share);
+  if (round > 2 && round % 2 == 1 && !has_ray_) {
+    const Real share = (std::max)(shift_share_ / Settings::shift_factor, Settings::least_shift);
     if (!factor(source, shift_share_ > 0 ? share : 0)) return Status::numerical_failure;
   }
   steps_.resume();

@@ -22,11 +22,10 @@ class WorkingSet {
  public:
   using Dense = Panel<Real>;
 
-  /// A row that keeps less than this share of its length outside the span of the others depends on
+  /// A row that keeps less than `least_share` of its length outside the span of the others depends on
   /// them. Rounding leaves a share of about the precision times the condition of J.
-  static constexpr Real least_share = 4e6 * epsilon<Real>;
-
-  explicit WorkingSet(Index n) : n_(n), vectors_(n, vector_count) {}
+  WorkingSet(Index n, Real least_share)
+      : n_(n), least_square_(least_share * least_share), vectors_(n, vector_count) {}
 
   Index size() const { return k_; }
   Real* x() { return vectors_[point]; }
@@ -54,6 +53,9 @@ class WorkingSet {
     }
     return true;
   }
+
+  /// Wipes out numbers that have overflowed. `factor` must follow.
+  void wipe() { vectors_.set_zero(n_, vector_count); }
 
   /// Drops all rows, and with them the rounding errors that J has gathered.
   void clear() {
@@ -124,7 +126,7 @@ class WorkingSet {
   /// Whether a coefficient of the row at this place is only rounding error.
   bool is_negligible(Index place, Real coefficient) const {
     return coefficient * coefficient * vectors_[squared_lengths][place] <=
-           least_share * least_share * whole_;
+           least_square_ * whole_;
   }
 
   /// Adds so many times a dependent candidate to q. The multipliers take it up, and x stays.
@@ -176,7 +178,7 @@ class WorkingSet {
     for (Index j = k_; j < n_; ++j) outside += d[j] * d[j];
     outside_ = outside;
     whole_ = inside + outside;
-    return outside > least_share * least_share * whole_;
+    return outside > least_square_ * whole_;
   }
 
   /// sign R^-1 v. What the packets carry from below the diagonal lands in entries that are spent.
@@ -205,6 +207,7 @@ class WorkingSet {
 
   Index n_;
   Index k_ = 0;
+  Real least_square_;
   Dense J_, first_J_, R_;
   Dense vectors_;
   Real whole_ = 0;    // |J'a|^2, for the candidate a.
