@@ -313,13 +313,6 @@ void print_count(const Change& change, const std::vector<Conic>& programs) {
   std::printf(" %d, %d |", counts[right], counts[wrong]);
 }
 
-conic::ConeProgram read_packed_cbf(const std::filesystem::path& file) {
-  const std::unique_ptr<FILE, int (*)(FILE*)> pipe(
-      popen(("gzip -dc '" + file.string() + "'").c_str(), "r"), pclose);
-  if (!pipe) throw std::runtime_error("cannot run gzip");
-  return conic::read_cbf("/dev/fd/" + std::to_string(fileno(pipe.get())));
-}
-
 std::vector<Conic> read_cone_programs(const std::filesystem::path& data) {
   std::vector<Conic> programs;
   for (const std::string set : {"socp", "sdp"}) {
@@ -328,7 +321,7 @@ std::vector<Conic> read_cone_programs(const std::filesystem::path& data) {
     std::getline(table, name);
     while (std::getline(table, name, ',') && std::getline(table, optimum)) {
       programs.push_back({set == "sdp" ? conic::read_sdpa(data / set / (name + ".dat-s"))
-                                       : read_packed_cbf(data / set / (name + ".cbf.gz")),
+                                       : conic::read_packed_cbf(data / set / (name + ".cbf.gz")),
                           name, std::stod(optimum)});
     }
   }
@@ -345,8 +338,9 @@ int main(int argc, char** argv) try {
   for (const qp::Problem& p : qp::read_problems(argv[1], "lp"))
     (std::isfinite(p.published_optimum) ? feasible : infeasible).push_back(p);
 
-  std::printf("| change | %zu LPs: right, false | %zu infeasible LPs | %zu QPs | %zu cone programs |\n",
-              feasible.size(), infeasible.size(), quadratic.size(), cone_programs.size());
+  std::printf(
+      "| change | %zu LPs: right, false | %zu infeasible LPs | %zu QPs | %zu cone programs |\n",
+      feasible.size(), infeasible.size(), quadratic.size(), cone_programs.size());
   std::puts("|---|--:|--:|--:|--:|");
   for (const Change& change : changes()) {
     if (argc == 3 && !std::strstr(change.name, argv[2])) continue;

@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cmath>
 #include <concepts>
+#include <cstdio>
 #include <defbal/core/problem.hpp>
 #include <defbal/functions/blocks.hpp>
 #include <defbal/functions/box.hpp>
@@ -15,6 +16,7 @@
 #include <filesystem>
 #include <fstream>
 #include <map>
+#include <memory>
 #include <sstream>
 #include <stdexcept>
 #include <string>
@@ -243,6 +245,14 @@ inline ConeProgram read_sdpa(const std::filesystem::path& path) {
   program.shift = matrices.col(0);
   program.M = matrices.rightCols(variables);
   return program;
+}
+
+/// From a file that gzip has packed.
+inline ConeProgram read_packed_cbf(const std::filesystem::path& file) {
+  const std::unique_ptr<FILE, int (*)(FILE*)> pipe(
+      popen(("gzip -dc '" + file.string() + "'").c_str(), "r"), pclose);
+  if (!pipe) throw std::runtime_error("cannot run gzip");
+  return read_cbf("/dev/fd/" + std::to_string(fileno(pipe.get())));
 }
 
 /// The g of a program without semidefinite cones.

@@ -25,7 +25,7 @@ Eigen::Array3d parts_of_test(const Qp& qp, const Result<>& result,
                              std::optional<double> floor = {}) {
   const auto& [x, z, p] = std::tie(result.x, result.z, result.p);
   const VectorXd w = column_units(qp);
-  const Eigen::ArrayXd lengths = qp.M.cwiseAbs() * w.cwiseInverse();
+  const Eigen::ArrayXd lengths = VectorXd(qp.M.cwiseAbs() * w.cwiseInverse());
   const Eigen::ArrayXd terms = qp.M.cwiseAbs().transpose() * p.cwiseAbs();
   const double Z = (z.array().abs() / lengths).maxCoeff();
   const double P = (terms / w.array().max(1.0)).maxCoeff();
@@ -39,7 +39,8 @@ Eigen::Array3d parts_of_test(const Qp& qp, const Result<>& result,
     parts[0] = std::max(parts[0], std::abs(r[i]) / above_floor(z[i], lengths[i] * Z));
   for (Index j = 0; j < s.size(); ++j)
     parts[1] = std::max(parts[1], std::abs(s[j]) / above_floor(terms[j], w[j] * std::min(1.0, P)));
-  parts[2] = (std::abs(p.dot(r)) + std::abs(x.dot(s)) + result.complementarity) / above_floor(qp.objective(x), Z * P);
+  parts[2] = (std::abs(p.dot(r)) + std::abs(x.dot(s)) + result.complementarity) /
+             above_floor(qp.objective(x), Z * P);
   return parts;
 }
 
@@ -106,14 +107,21 @@ TEST_CASE("without the entries of M, the accuracy is near that with them") {
   }
 }
 
-TEST_CASE("a lifted f is held to the rows of M at the x that is returned") {
+TEST_CASE("a lifted f passes the test of (M; I) at the x that is returned") {
   Neighbour made = neighbour(Kind::entropy, Change::none, GENERATE(1, 2));
   const auto problem = prox_problem(made, NegativeEntropy{});
   for (const auto& method : first_order_methods<std::remove_const_t<decltype(problem)>>()) {
     const Result<> result = method.solve(problem, {.tolerance = 1e-4});
     CAPTURE(method.name);
     CHECK(result.status == Status::converged);
-    CHECK(parts_of_test(made, result)[0] <= 1e-4);
+    const Index n = result.x.size();
+    Qp lifted{MatrixXd::Zero(n, n), VectorXd::Zero(n), MatrixXd(made.M.rows() + n, n), {}, {}};
+    lifted.M << made.M, MatrixXd::Identity(n, n);
+    Result<> point = result;
+    point.z = (VectorXd(lifted.M.rows()) << result.z, result.x).finished();
+    point.p =
+        (VectorXd(lifted.M.rows()) << result.p, made.gradient_of_h(result.x) + made.q).finished();
+    CHECK(parts_of_test(lifted, point).head(2).maxCoeff() <= 1e-4);
   }
 }
 

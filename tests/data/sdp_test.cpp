@@ -39,10 +39,19 @@ TEST_CASE("semidefinite programs reach their published values") {
   }
 }
 
-TEST_CASE("semidefinite programs take few more steps in other units, or within far bounds") {
-  const std::string name = GENERATE("control1", "theta1", "truss7");
-  const SolvedSdp plain(name);
-  conic::ConeProgram program = conic::read_sdpa(data_folder() / "sdp" / (name + ".dat-s"));
+TEST_CASE("cone programs take few more steps in other units, or within far bounds") {
+  const std::string name = GENERATE("control1", "theta1", "truss7", "nb_L2_bessel", "nql30");
+  const std::filesystem::path packed = data_folder() / "socp" / (name + ".cbf.gz");
+  const bool is_sdp = !std::filesystem::exists(packed);
+  conic::ConeProgram program = is_sdp ? conic::read_sdpa(data_folder() / "sdp" / (name + ".dat-s"))
+                                      : conic::read_packed_cbf(packed);
+  const auto solved = [&] {
+    if (is_sdp)
+      return Solver{conic::as_sdp(program), AdaptiveRelaxation{}, InteriorPoint{}}.solve();
+    return Solver{conic::as_socp(program), AdaptiveRelaxation{}, InteriorPoint{}}.solve();
+  };
+  const Result<> plain = solved();
+  const double optimum = program.c.dot(plain.x);
   const Index m = program.M.rows();
   const Index n = program.M.cols();
   SECTION("each column is scaled") {
@@ -60,12 +69,11 @@ TEST_CASE("semidefinite programs take few more steps in other units, or within f
     program.shift.conservativeResizeLike(Eigen::VectorXd::Constant(m + 2 * n, -1e9));
     program.cones.push_back({conic::Kind::non_negative, 2 * n});
   }
-  const Result<> result =
-      Solver{conic::as_sdp(program), AdaptiveRelaxation{}, InteriorPoint{}}.solve();
+  const Result<> result = solved();
   CAPTURE(name);
   CHECK(result.status == Status::converged);
-  CHECK(result.inner_iterations <= plain.result.inner_iterations + 8);
-  CHECK(program.c.dot(result.x) == Approx(plain.q.dot(plain.result.x)).epsilon(2e-6));
+  CHECK(result.inner_iterations <= plain.inner_iterations + 8);
+  CHECK(program.c.dot(result.x) == Approx(optimum).epsilon(2e-6));
 }
 
 TEST_CASE("semidefinite programs without a solution get their certificates") {

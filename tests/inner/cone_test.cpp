@@ -205,6 +205,21 @@ TEST_CASE("a huge ball that does not act does no harm") {
   checked_solution(program);
 }
 
+TEST_CASE("the two factors of a rotated cone may be of very different sizes") {
+  // With y^2 <= 2uv for constant u and v, the cone is a bound that acts or is far away.
+  const double u = GENERATE(1e-12, 1e10, 1e16);
+  const double bound = GENERATE(0.5, 1e8);
+  const ConicQp program{MatrixXd::Identity(1, 1),
+                        VectorXd{{-1.0}},
+                        MatrixXd{{0.0}, {0.0}, {1.0}},
+                        VectorXd{{-u, -bound * bound / (2 * u), 0.0}},
+                        {{Set::rotated, 3}}};
+  const Result<> result = interior_solver(conic_qp(program)).solve();
+  CAPTURE(u, bound);
+  CHECK(result.status == Status::converged);
+  CHECK(result.x[0] == Approx(std::min(1.0, bound)).epsilon(1e-5));
+}
+
 TEST_CASE("a long band of cones is solved, though its rows hardly determine x") {
   constexpr Index cones = 2000;
   std::mt19937 engine(2);
@@ -232,7 +247,7 @@ TEST_CASE("a long band of cones is solved, though its rows hardly determine x") 
 }
 
 TEST_CASE("a square that a cone states is minimised far from the origin") {
-  const double slope = GENERATE(1e2, 1e4, 5e4);
+  const double slope = GENERATE(1e2, 1e4, 5e4, 1e5, 1e6);
   const ConicQp program{MatrixXd::Zero(2, 2),
                         VectorXd{{slope, 1.0}},
                         MatrixXd{{0, 1}, {0, 1}, {2, 0}},

@@ -65,7 +65,8 @@ TEST_CASE("new data needs no new factorisation") {
                 Admm{}, FixedPenalty{1}};
   reads = 0;
   converges_to(qp.x)(solver.solve());
-  CHECK(reads == 1);
+  // The stopping test reads the diagonal in each solve.
+  CHECK(std::exchange(reads, 0) == 2);
   solver.f().set_linear_term(2 * qp.q);
   solver.g().set_bounds(2 * qp.lower, 2 * qp.upper);
   converges_to(2 * qp.x)(solver.solve());

@@ -1,4 +1,5 @@
 #include "defbal/functions/l2_norm.hpp"
+#include "defbal/functions/linear.hpp"
 #include "defbal/functions/non_negative.hpp"
 #include "defbal/functions/precomposed.hpp"
 #include "defbal/functions/squared_l2_norm.hpp"
@@ -70,14 +71,32 @@ TEST_CASE("a far constant in a cone is harmless") {
   const double far = GENERATE(1e6, 1e10, 1e16);
   CAPTURE(far);
   const MatrixXd M{{1, 0}, {0, 1}, {0, 0}, {0, 0}, {1, 0}, {0, 1}};
-  const ConicQp program{MatrixXd::Zero(2, 2), vector_of({2, -1}), M,
-                        vector_of({0, 0, -far, -0.5, 0, 0}), {{Set::ball, 2, 1}, {Set::rotated, 4}}};
+  const ConicQp program{MatrixXd::Zero(2, 2),
+                        vector_of({2, -1}),
+                        M,
+                        vector_of({0, 0, -far, -0.5, 0, 0}),
+                        {{Set::ball, 2, 1}, {Set::rotated, 4}}};
   check_optimum(solve(conic_qp(program)), -std::sqrt(5.0));
 }
 
+TEST_CASE("a far constant in a cone is harmless in float") {
+  const float far = GENERATE(1e10F, 1e16F);
+  const Eigen::MatrixXf M{{1, 0}, {0, 1}, {0, 0}, {0, 0}, {1, 0}, {0, 1}};
+  const SeparableSum cones{Sized{L2Ball{1.0F}, 2}, Sized{RotatedSecondOrderCone<float>{}, 4}};
+  const Problem problem{Linear{Eigen::VectorXf{{2, -1}}},
+                        Translated{cones, Eigen::VectorXf{{0, 0, -far, -0.5, 0, 0}}},
+                        Eigen::SparseMatrix<float>(M.sparseView())};
+  const Result<float> result = Solver{problem, AdaptiveRelaxation{}, InteriorPoint{}}.solve();
+  CHECK(result.status == Status::converged);
+  CHECK(*result.objective == Approx(-std::sqrt(5.0)).epsilon(1e-3));
+}
+
 TEST_CASE("a far shift is harmless") {
-  const ConicQp program{MatrixXd::Zero(1, 1), vector_of({1}), MatrixXd{{1}, {-1}},
-                        vector_of({0.3, -1e10}), {{Set::non_negative, 2}}};
+  const ConicQp program{MatrixXd::Zero(1, 1),
+                        vector_of({1}),
+                        MatrixXd{{1}, {-1}},
+                        vector_of({0.3, -1e10}),
+                        {{Set::non_negative, 2}}};
   check_optimum(solve(conic_qp(program)), 0.3);
 }
 

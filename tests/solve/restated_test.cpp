@@ -111,7 +111,8 @@ TEST_CASE("restated programs get no false status in float") {
   CHECK(shares.converged >= 0.9 * shares.solves);
 }
 
-TEST_CASE("a LASSO with columns in other units gets no false status") {
+TEMPLATE_TEST_CASE("a LASSO with columns in other units gets no false status", "", double, float) {
+  using Scalar = TestType;
   for (int seed = 0; seed < 3; ++seed) {
     Random random(seed);
     const Lasso lasso = random_lasso(seed, 12, 6);
@@ -123,15 +124,19 @@ TEST_CASE("a LASSO with columns in other units gets no false status") {
       lasso.x.cwiseAbs().maxCoeff(&largest);
       columns[largest] = seed % 3 == 1 ? 1e-8 : 1e8;
     }
-    const Problem problem{LeastSquares{MatrixXd(lasso.A * columns.asDiagonal()), lasso.b},
-                          L1Norm{VectorXd(lasso.nu * columns)}};
+    const MatrixXd A = lasso.A * columns.asDiagonal();
+    const Problem problem{LeastSquares{Eigen::MatrixX<Scalar>(A.cast<Scalar>()),
+                                       Vector<Scalar>(lasso.b.cast<Scalar>())},
+                          L1Norm{Vector<Scalar>((lasso.nu * columns).cast<Scalar>())}};
     for (const auto& method : methods_for(problem)) {
-      const Result<> result = method.solve(problem, {.max_iterations = 200});
+      const Result<Scalar> result = method.solve(problem, {.max_iterations = 200});
       CAPTURE(seed, method.name, to_string(result.status));
       CHECK((result.status == Status::converged || method.name != "solve"));
       CHECK(result.status != Status::unbounded);
+      CHECK(result.status != Status::infeasible);
+      const VectorXd x = result.z.template cast<double>().cwiseProduct(columns);
       if (result.status == Status::converged)
-        CHECK(distance(result.z.cwiseProduct(columns), lasso.x) < 1e-3);
+        CHECK(distance(x, lasso.x) < (std::same_as<Scalar, float> ? 1e-2 : 1e-3));
     }
   }
 }

@@ -249,8 +249,7 @@ class ScaledProblem {
       const bool has_entries = map_offers().storage != detail::Storage::none;
       if (original_.equilibrate && has_entries && g_offers().blockwise && !is_built_in) {
         find_uneven_columns();
-        if (uneven_columns_.size() > 0 && evenness(true) < (1 - 1e-6) * evenness(false))
-          uneven_columns_.resize(0);
+        if (uneven_columns_.size() > 0) refine_uneven_columns();
         equilibrate();
       }
     }
@@ -265,8 +264,20 @@ class ScaledProblem {
     if (cols() == 0 || *longest <= tolerated_column_spread * *shortest) uneven_columns_.resize(0);
   }
 
-  /// It grows as the entries within each row become alike. A column may be long or short only by
-  /// its rows, and dividing by its length then lowers this.
+  /// A column may be long or short only by the units of its rows, which geometric means discount.
+  /// Tiny entries mislead those in turn, so lengths that leave the rows less even are dropped.
+  void refine_uneven_columns() {
+    if constexpr (detail::MayHoldEntries<M>) {
+      if (map_offers().holds_entries()) {
+        column_lengths_.without_row_units(original_.map)
+            .combine_with(original_.f, cols(), uneven_columns_);
+      }
+    }
+    constexpr double tolerated_loss = 0.9;
+    if (evenness(true) < tolerated_loss * evenness(false)) uneven_columns_.resize(0);
+  }
+
+  /// It grows as the entries within each row become alike.
   double evenness(bool evens_columns) {
     Vector<Scalar> weights = Vector<Scalar>::Ones(cols());
     if (evens_columns) even_out(weights);

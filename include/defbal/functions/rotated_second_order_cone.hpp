@@ -67,6 +67,7 @@ class RotatedSecondOrderCone {
     list.add_row({{start, weight}, {start + 1, weight}});
     list.add_row({{start, weight}, {start + 1, -weight}});
     list.copy_rows(start + 2, size - 2);
+    list.products.push_back(start);
   }
 
  private:

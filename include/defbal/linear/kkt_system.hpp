@@ -100,7 +100,8 @@ class KktSystem {
 
   /// Sets scales that bring the largest entry of each row and column near 1, with H in the `unit`
   /// of a penalty and rows of about the length `gain`. Residuals are then measured in those scales.
-  void equilibrate(Scalar unit, Scalar gain);
+  /// Columns in very different units need their lengths, by which they are divided first.
+  void equilibrate(Scalar unit, Scalar gain, const Vector<Scalar>& column_lengths = {});
   void set_scales(detail::Equilibration<Scalar> scales) { scales_ = std::move(scales); }
   const Vector<Scalar>& column_scales() const { return scales_.columns; }
   const Vector<Scalar>& row_scales() const { return scales_.rows; }
@@ -349,7 +350,9 @@ void KktSystem<Entries>::set_hessian(Sparse hessian) {
 }
 
 template <detail::EigenMatrix Entries>
-void KktSystem<Entries>::equilibrate(Scalar unit, Scalar gain) {
+void KktSystem<Entries>::equilibrate(Scalar unit, Scalar gain,
+                                     const Vector<Scalar>& column_lengths) {
+  scales_.column_lengths = column_lengths;
   scales_.unit = unit;
   scales_.gain = gain;
   scales_.rows.resize(folded_.size() + kept_.size());

@@ -19,6 +19,9 @@ class Factorizer {
   Factorizer& operator=(const Factorizer&) = delete;
   virtual ~Factorizer() = default;
 
+  /// Asks `factor` to move each pivot away from zero by this share of all that elimination adds to
+  /// it. Returns whether it will.
+  virtual bool set_regularization(Scalar /*share*/) { return false; }
   /// It may be called again after the deadline has interrupted it.
   virtual bool factor(const Eigen::SparseMatrix<Scalar>& upper, const Deadline& deadline) = 0;
   virtual void solve_in_place(Vector<Scalar>& x) = 0;

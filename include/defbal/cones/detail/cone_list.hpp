@@ -33,11 +33,14 @@ struct ConeList {
 
   std::vector<Description> cones;
   std::vector<Entry> entries;
+  /// Each of these entries of the argument counts only by its product with the next.
+  std::vector<Index> products;
   Index rows = 0;
 
   void clear() {
     cones.clear();
     entries.clear();
+    products.clear();
     rows = 0;
   }
 

@@ -2,9 +2,11 @@
 
 #include <algorithm>
 #include <cmath>
+#include <vector>
 
 #include "defbal/core/detail/absolute_product.hpp"
 #include "defbal/core/detail/composite.hpp"
+#include "defbal/core/detail/geometric_scaling.hpp"
 
 // What the maps of a problem tell of the units of its unknowns. A length of 0 tells nothing.
 namespace defbal::detail {
@@ -84,6 +86,24 @@ class ColumnLengths {
     make_relative(single_);
   }
 
+  /// The same with geometric lengths in place of the sums, which also show the units of the rows.
+  template <EntrySource Map>
+  ColumnLengths without_row_units(const Map& map) const {
+    std::vector<int> counts(map.rows());
+    for_each_entry(map, [&](Index i, Index /*j*/, Scalar value) { counts[i] += value != 0; });
+    const GeometricScaling scaling(map.rows(), map.cols(), [&](auto visit) {
+      for_each_entry(map, [&](Index i, Index j, Scalar value) {
+        if (counts[i] > 1) visit(i, j, value);
+      });
+    });
+    ColumnLengths other = *this;
+    for (Index j = 0; j < coupled_.size(); ++j) {
+      if (coupled_[j] > 0) other.coupled_[j] = static_cast<Scalar>(scaling.column_length(j));
+    }
+    make_relative(other.coupled_);
+    return other;
+  }
+
   /// A change of unit shows both in rows that couple unknowns and in a map inside f, so a length is
   /// only as far from 1 as both have it. The other rows count where neither tells.
   template <class F>
@@ -94,7 +114,8 @@ class ColumnLengths {
     make_relative(lengths);
     for (Index j = 0; j < size; ++j) {
       if (has_rows && coupled_[j] > 0) {
-        const auto [low, high] = std::minmax({coupled_[j], lengths[j] > 0 ? lengths[j] : coupled_[j]});
+        const auto [low, high] =
+            std::minmax({coupled_[j], lengths[j] > 0 ? lengths[j] : coupled_[j]});
         lengths[j] = std::clamp(Scalar{1}, low, high);
       }
       if (has_rows && lengths[j] == 0) lengths[j] = single_[j];

@@ -1,27 +1,23 @@
 #pragma once
 
 #include <algorithm>
-#include <bit>
 #include <cmath>
-#include <cstdint>
-#include <vector>
 
 #include "defbal/linear/detail/split_rows.hpp"
 
 namespace defbal::detail {
 
 /// Ruiz's scales for [H / unit, M'; M, 0], which bring the largest entry of each row and column
-/// near 1. Many scales do that, and the passes end near their start. So where the unknowns are in
-/// very different units, they start from Curtis and Reid's scales, which do not depend on those.
-/// Folded rows take no part, and follow the columns.
+/// near 1. Many scales do that, and the passes end near their start, so it matters where the
+/// unknowns are in very different units. Folded rows take no part, and follow the columns.
 template <std::floating_point Scalar>
 class Equilibration {
  public:
   Vector<Scalar> columns, rows;
   Scalar unit = 1;
   Scalar gain = 1;  ///< A typical entry of M, which the columns take up first.
-  /// Columns whose mean entries are within 2 to this power of each other count as in one unit.
-  double tolerated_spread = 12;
+  /// The start divides the columns and the rows that are kept by these, unless they are empty.
+  Vector<Scalar> column_lengths, row_lengths;
 
   /// `rows` must have an entry for each number in the two sets.
   template <EigenMatrix Hessian, EigenMatrix Entries>
@@ -29,7 +25,8 @@ class Equilibration {
            const RowSet<Entries>& kept) {
     columns.setConstant(hessian.rows(), 1 / gain);
     Vector<Scalar> scales = Vector<Scalar>::Ones(kept.size());
-    center_logarithms(kept.columns, scales);
+    if (column_lengths.size() > 0) columns.array() /= column_lengths.array();
+    if (row_lengths.size() > 0) scales.array() /= row_lengths.array();
     for (int pass = 0; pass < most_passes; ++pass) {
       by_row_.setZero(columns.size());
       raise_to_largest(hessian, columns / unit);
@@ -50,47 +47,6 @@ class Equilibration {
   static constexpr Scalar close_enough = 2;
   /// In the unit. A column with less is as good as linear, and takes no scale from it.
   static constexpr double least_curvature = 1e-6;
-
-  /// A row or a column of M, in logarithms to the base 2.
-  struct Line {
-    double scale = 0, sum = 0, count = 0;
-  };
-
-  /// The error is below 0.09.
-  static double rough_log2(double size) {
-    return static_cast<double>(std::bit_cast<std::int64_t>(size)) * 0x1p-52 - 1023;
-  }
-
-  /// Minimises the squared logarithms of the entries, over the columns and the rows in turn.
-  template <EigenMatrix Entries>
-  void center_logarithms(const Entries& matrix, Vector<Scalar>& scales) {
-    std::vector<Line> unknowns(matrix.rows());
-    std::vector<Line> kept(matrix.cols());
-    for (int pass = 0; pass < 2 * most_passes; ++pass) {
-      const bool moves_columns = pass % 2 == 0;
-      for_each_entry(matrix, [&](Index j, Index k, Scalar value) {
-        if (value == 0) return;
-        Line& line = moves_columns ? unknowns[j] : kept[k];
-        line.sum += rough_log2(std::abs(value / gain)) + unknowns[j].scale + kept[k].scale;
-        ++line.count;
-      });
-      double least = 0;
-      double most = 0;
-      for (Line& line : moves_columns ? unknowns : kept) {
-        line = {.scale = line.scale - line.sum / (std::max)(line.count, 1.0)};
-        least = (std::min)(least, line.scale);
-        most = (std::max)(most, line.scale);
-      }
-      if (pass == 0 && most - least <= tolerated_spread) return;
-    }
-    // The unit refers to the rows as they are, so they keep their mean scale.
-    double mean = 0;
-    for (const Line& line : kept) mean += line.scale / static_cast<double>(kept.size());
-    for (Index j = 0; j < columns.size(); ++j)
-      columns[j] *= static_cast<Scalar>(std::exp2(unknowns[j].scale + mean));
-    for (Index k = 0; k < scales.size(); ++k)
-      scales[k] = static_cast<Scalar>(std::exp2(kept[k].scale - mean));
-  }
 
   /// Takes the largest entries of diag(columns) A diag(scales).
   template <EigenMatrix Entries>

@@ -26,6 +26,11 @@ class SimplicialFactorizer final : public Factorizer<Scalar> {
     find_columns(watch);
   }
 
+  bool set_regularization(Scalar share) override {
+    share_ = share;
+    return true;
+  }
+
   bool factor(const Sparse& upper, const Deadline& deadline) override {
     constexpr int rows_between_checks = 1024;  // Counting each short row would slow it down.
     for (int k = 0; k < upper.cols(); ++k) {
@@ -33,12 +38,14 @@ class SimplicialFactorizer final : public Factorizer<Scalar> {
       for (typename Sparse::InnerIterator above(upper, k); above; ++above)
         row_[above.index()] = above.value();
       Scalar pivot = std::exchange(row_[k], 0);
+      const Scalar share = std::copysign(share_, pivot);
       for (int at = row_starts_[k]; at < row_starts_[k + 1]; ++at) {
         const auto [j, place] = by_rows_[at];
         const Scalar known = std::exchange(row_[j], 0);
         for (int i = column_starts_[j]; i < place; ++i) row_[rows_[i]] -= values_[i] * known;
         values_[place] = known * inverse_pivots_[j];
-        pivot -= values_[place] * known;
+        const Scalar term = values_[place] * known;
+        pivot -= term - share * std::abs(term);
       }
       if (pivot == 0) return false;
       pivots_[k] = pivot;
@@ -110,6 +117,7 @@ class SimplicialFactorizer final : public Factorizer<Scalar> {
   std::vector<Entry> by_rows_;
   std::vector<int> row_starts_, column_starts_, rows_, columns_;
   Vector<Scalar> values_, pivots_, inverse_pivots_, row_;
+  Scalar share_ = 0;
 };
 
 }  // namespace defbal::detail

@@ -62,7 +62,8 @@ class SparseLdl {
               const Deadline& deadline) {
     const int* const order = order_.indices().data();
     for (Index j = 0; j < shift.size(); ++j) diagonal(j) += shift[order[j]];
-    if (static_regularization > 0) regularize(static_regularization);
+    regularization_ = static_regularization;
+    is_regularized_ = false;
     factor_as_is(deadline);
     if (!is_complete_) return false;
     bool sound = true;
@@ -133,6 +134,9 @@ class SparseLdl {
   void factor_as_is(const Deadline& deadline) {
     is_complete_ = false;  // It stays so after an interruption.
     if (!factorizer_.own) factorizer_.own = make_factorizer(deadline);
+    if (!factorizer_.own->set_regularization(regularization_) && regularization_ > 0 &&
+        !std::exchange(is_regularized_, true))
+      regularize(regularization_);
     is_complete_ = factorizer_.own->factor(upper_, deadline);
   }
 
@@ -150,6 +154,8 @@ class SparseLdl {
   std::vector<int> targets_;       // Where `permute` takes each value, once they have changed.
   std::vector<BlockSize> blocks_;  // Empty for a factor with little fill.
   Uncopied factorizer_;
+  Scalar regularization_ = 0;
+  bool is_regularized_ = false;  // Whether the diagonal has that share in it already.
   bool is_complete_ = false;
   Vector<Scalar> work_;
 };

@@ -99,20 +99,21 @@ class PenaltyUnit {
     Vector<Scalar> knots(2 * m);
     std::vector<Shape<Scalar>> terms;
     problem_.shapes_of_g(slopes, terms);
-    double farthest_violated = 0;
+    Scalar farthest_violated = 1;
     for (Index i = 0; i < m; ++i) {
       const Shape<Scalar>& term = terms[i];
       const Scalar kink = (std::min)(term.below, term.above);
       slopes[i] = std::abs(term.slope) + (std::isfinite(kink) ? kink : 0);
       knots[i] = term.lower;
       knots[m + i] = term.upper == term.lower ? 0 : term.upper;
-      farthest_violated = (std::max<double>)({farthest_violated, term.lower, -term.upper});
+      farthest_violated = (std::max)({farthest_violated, term.lower, -term.upper});
     }
-    // Bounds that 0 meets, and that lie far beyond all that it violates, may stand for none.
+    // Bounds that 0 meets, and that lie far beyond 1 and all that it violates, may stand for none.
     const double extent = size_of(knots);
-    const bool is_remote =
-        farthest_violated > 1 / extraordinary && extent > far_ratio * farthest_violated;
-    return {size_of(slopes), is_remote ? farthest_violated : extent};
+    if (extent <= far_ratio * farthest_violated) return {size_of(slopes), extent};
+    for (Scalar& knot : knots) knot = std::abs(knot) > far_ratio * farthest_violated ? 0 : knot;
+    const double near = size_of(knots);
+    return {size_of(slopes), near > 1 / extraordinary ? near : extent};
   }
 
   /// With ever longer steps, a prox takes 0 to the minimum of its function. Returns the c at which

@@ -20,8 +20,7 @@ class DivergenceProbe {
 
   /// Infeasible comes first: a ray proves nothing without a feasible point.
   std::optional<Status> examine(const Measurements& now, long iteration) {
-    least_dual_ =
-        (std::min)(least_dual_, sub_.problem.has_evened_rows() ? std::sqrt(now.s_squared) : now.dual);
+    least_dual_ = (std::min)(least_dual_, now.dual);
     // Newton's method runs off in a few steps, after which rounding hides the direction.
     const bool runs_off = now.x > 10 * last_.x;
     if (iteration < next_examination_ && !runs_off) return std::nullopt;
@@ -50,11 +49,10 @@ class DivergenceProbe {
 
   /// The proof of a status, in the user's units.
   Vector<Scalar> certificate(Status status) {
-    if (status == Status::unbounded) return rays_.direction();
-    if (status != Status::infeasible) return {};
-    Vector<Scalar> normal = search.normal();
-    sub_.problem.scale(normal);
-    return normal / static_cast<Scalar>(sub_.problem.norm(normal));
+    if (status != Status::unbounded && status != Status::infeasible) return {};
+    Vector<Scalar> proof = status == Status::unbounded ? rays_.direction() : search.normal();
+    if (status == Status::infeasible) sub_.problem.scale(proof);
+    return proof / static_cast<Scalar>(sub_.problem.norm(proof));
   }
 
   FeasibilitySearch<P> search;

@@ -99,16 +99,18 @@ class Monitor {
     return divergence.examine(test.now, at.inner_iterations);
   }
 
-  Result<Scalar> finish(const Summary& summary) {
-    if (summary.status == Status::unbounded) {
-      divergence.search.move_to_point();
-    } else if (summary.status != Status::converged) {
+  Result<Scalar> finish(Summary summary) {
+    if (summary.status != Status::converged) {
       sub_.x = result_.x;
       sub_.z = result_.z;
       sub_.p_bar = result_.p;
       sub_.s_x = best_s_;
       sub_.complementarity = best_complementarity_;
     }
+    // Iterates overflow most often because the problem has no solution.
+    if (summary.status == Status::numerical_failure)
+      summary.status = divergence.examine_thoroughly().value_or(summary.status);
+    if (summary.status == Status::unbounded) divergence.search.move_to_point();
     if constexpr (AllowsComplementarityGap<P>) {
       if (sub_.complementarity.is_estimate) verify_complementarity(sub_);
     }

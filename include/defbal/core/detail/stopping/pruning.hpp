@@ -14,9 +14,10 @@ double entry_error() {
 
 enum class Pruning { unchanged, changed, failed };
 
-/// A certificate v holds entry by entry if each error of Mv, or of M'v if `Adjoint`, is small beside
-/// its own terms. Where one is not, its terms are either noise or needed. So this sets them to zero
-/// until all entries hold, and the caller checks whether what is left still proves anything.
+/// A certificate v holds entry by entry if each error of Mv, or of M'v if `Adjoint`, is small
+/// beside its own terms. Where one is not, its terms are either noise or needed. So this sets them
+/// to zero until all entries hold, and the caller checks whether what is left still proves
+/// anything.
 ///
 /// `find_errors(out)` gives the errors for the present v.
 template <bool Adjoint, AnyProblem P, std::floating_point Scalar, class FindErrors>

@@ -117,8 +117,8 @@ class Sizes {
 
   Subproblem<P>& sub_;
   ScaledProblem<P>& problem_;
-  Magnitudes slope_;      // Of the gradient at 0.
-  double peak_ = 0;  // The largest entry of x so far.
+  Magnitudes slope_;  // Of the gradient at 0.
+  double peak_ = 0;   // The largest entry of x so far.
   Vector<Scalar> rows_, columns_;
 };
 

@@ -170,7 +170,8 @@ class StoppingTest {
       const double unit = problem_.row_scale(i);
       if (!(residual <= worst * size)) {
         const double length = sizes.row_lengths[i];
-        const double terms = (std::max<double>)(sizes.row_terms[i], length * all.typical);
+        const double terms =
+            (std::max<double>)(sizes.row_terms[i], (std::min)(unit, length) * all.typical);
         raise(worst, residual, size,
               (std::min)(terms, most_terms * (std::max)(size, length * all.least)));
       }

@@ -47,8 +47,17 @@ class RayProbe {
     double radius = 0;  ///< Where it was taken.
   };
 
+  /// The norm of a direction or a gradient in the units in which the rate is measured.
+  double even_norm(const Vector<Scalar>& v, bool is_gradient) {
+    if (!problem_.has_evened_rows()) return problem_.norm(v);
+    const Vector<Scalar>& lengths = problem_.uneven_columns();
+    far_x_ = v;
+    for (Index j = 0; j < v.size(); ++j) far_x_[j] *= is_gradient ? 1 / lengths[j] : lengths[j];
+    return problem_.norm(far_x_);
+  }
+
   bool falls_forever(double size, double rate) {
-    direction_ /= static_cast<Scalar>(problem_.norm(direction_));
+    direction_ /= static_cast<Scalar>(even_norm(direction_, false));
     if constexpr (!smooth_f) problem_.apply(direction_, image_);
     const double radius = size * std::pow(epsilon<Scalar>, -1.5);
     for (int trial = 0; trial < 3 && rate > 0; ++trial) {
@@ -130,7 +139,7 @@ class RayProbe {
       far_x_ = static_cast<Scalar>(radius) * direction_;
       if (problem_.reduced(admits<Scalar>(problem_.f(), far_x_) ? 0 : 1) > 0)
         return {infinity<double>};
-      return {problem_.dot(far_gradient(), direction_), problem_.norm(sizes_.gradient_at_zero),
+      return {problem_.dot(far_gradient(), direction_), even_norm(sizes_.gradient_at_zero, true),
               radius};
     } else {
       const double step = prox_step(radius, rate);

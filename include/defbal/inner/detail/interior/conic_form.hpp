@@ -17,8 +17,12 @@ struct ConicForm {
   using RowPairs = std::vector<std::pair<Index, Index>>;
 
   std::vector<std::unique_ptr<Cone<double>>> cones;
-  Sparse transform;  ///< T
-  Sparse rows;       ///< The rows of TM, as columns.
+  /// T = QB, where Q has orthonormal rows. The diagonal B evens out the two factors of a rotated
+  /// cone, which leaves the cone as it is. Otherwise Q would round the lesser factor away.
+  Sparse transform;
+  Vector<double> balances;     ///< B
+  Vector<double> row_lengths;  ///< Those of M.
+  Sparse rows;                 ///< The rows of TM, as columns.
   Vector<double> offsets;
   std::vector<Index> sources;  ///< Where z has each of the first rows.
   std::vector<bool> acts;      ///< Whether each of the first rows is known to have weight.
@@ -50,6 +54,14 @@ struct ConicForm {
     } else {
       out.noalias() = transform.transpose() * v;
     }
+  }
+
+  /// Divides by B^2, after which T takes a multiplier to its own rows. After T', it gives z.
+  Vector<double>& unbalance(Vector<double>& v) const {
+    for (const Index i : list.products) {
+      for (const Index k : {i, i + 1}) v[k] /= balances[k] * balances[k];
+    }
+    return v;
   }
 
   Block cone_rows() const { return {std::ssize(sources), end_of_cones - std::ssize(sources)}; }

@@ -49,6 +49,32 @@ class ConicFormBuilder {
   static constexpr double system_bytes_per_entry = 64;
   static constexpr double dense_speed = 10;  ///< See Cost.
 
+  /// Factors within this ratio of each other lose few digits, and their sizes are only guesses.
+  static constexpr double tolerated_imbalance = 1e4;
+
+  static Real vertex_of(const Shape<Real>& term) { return term.lower / 2 + term.upper / 2; }
+
+  /// The power of two that brings row i to the size of the next, which is divided by it.
+  Real balance_of(Index i) const {
+    const auto size = [&](Index k) {
+      return (std::max)(std::abs(vertex_of(stated_.shapes[k])), form_.row_lengths[k]);
+    };
+    const Real ratio = size(i + 1) / size(i);
+    if (!std::isnormal(ratio) || (std::max)(ratio, 1 / ratio) <= tolerated_imbalance) return 1;
+    return std::exp2(std::round(std::log2(ratio) / 2));
+  }
+
+  void set_balances(const Sparse& map_rows) {
+    form_.row_lengths.setZero(map_rows.cols());
+    for_each_entry(map_rows,
+                   [&](Index, Index i, Real value) { form_.row_lengths[i] += std::abs(value); });
+    form_.balances.setOnes(map_rows.cols());
+    for (const Index i : stated_.list.products) {
+      form_.balances[i] = balance_of(i);
+      form_.balances[i + 1] = 1 / form_.balances[i];
+    }
+  }
+
   void set_transform() {
     const Index m = std::ssize(stated_.shapes);
     std::vector<bool> in_cone(m);
@@ -63,7 +89,8 @@ class ConicFormBuilder {
     }
     const Index first = std::ssize(form_.sources);
     stated_.list.for_each_term([&](Index row, Index source, const auto& entry) {
-      if (entry.factor != 0) entries.emplace_back(first + row, source, entry.factor);
+      if (entry.factor != 0)
+        entries.emplace_back(first + row, source, entry.factor * form_.balances[source]);
     });
     form_.end_of_cones = first + stated_.list.rows;
     form_.transform.resize(form_.end_of_cones, m);
@@ -77,12 +104,13 @@ class ConicFormBuilder {
     form_.cone_gradient.setZero(form_.rows.rows());
     stated_.list.for_each_term([&](Index row, Index source, const auto& entry) {
       const Shape<Real>& term = stated_.shapes[source];
-      form_.offsets[first + row] += entry.constant * stated_.row_scales[source] -
-                                    entry.factor * (term.lower / 2 + term.upper / 2);
+      const Real balance = form_.balances[source];
+      form_.offsets[first + row] +=
+          entry.constant * stated_.row_scales[source] - entry.factor * balance * vertex_of(term);
       form_.cone_slopes[source] = term.slope;
-      // The rows of a cone are orthonormal, so M' is (TM)' T on them.
+      // On the rows of a cone, M' is (TM)' T B^-2.
       for (Entry own(form_.rows, first + row); own && term.slope != 0; ++own)
-        form_.cone_gradient[own.index()] += own.value() * entry.factor * term.slope;
+        form_.cone_gradient[own.index()] += own.value() * entry.factor / balance * term.slope;
     });
     for (Index k = form_.end_of_cones; const auto& [i, other] : form_.mirrored_rows)
       form_.offsets[k++] = form_.offsets[i] - form_.offsets[other];
@@ -172,6 +200,7 @@ void ConicFormBuilder<Real>::build(const Sparse& map_rows) {
   form_.list = stated_.list;
   form_.curved = stated_.curved;
   form_.f_is_linear = std::ranges::count(stated_.curved, true) == 0;
+  set_balances(map_rows);
   set_transform();
   form_.rows = map_rows * Sparse(form_.transform.transpose());
   for (const auto& [make, rows, parameter] : stated_.list.cones)
@@ -188,6 +217,9 @@ bool ConicFormBuilder<Real>::renew() {
   if (!stated_.list.has_layout_of(form_.list) || stated_.curved != form_.curved) return false;
   for (Index k = 0; k < std::ssize(form_.sources); ++k) {
     if (form_.acts[k] == is_free(stated_.shapes[form_.sources[k]])) return false;
+  }
+  for (const Index i : stated_.list.products) {
+    if (balance_of(i) != form_.balances[i]) return false;
   }
   set_offsets_and_slopes();
   return unequal_mirrored_rows() == form_.mirrored_rows;

@@ -18,7 +18,7 @@ class InteriorKkt {
 
   virtual void set_hessian(SparseOrDense<double> hessian) = 0;
   virtual void set_deadline(const Deadline& deadline) = 0;
-  virtual void equilibrate(double unit, double gain) = 0;
+  virtual void equilibrate(double unit, double gain, const Doubles& column_lengths) = 0;
   virtual const Doubles& row_scales() const = 0;
   virtual const Doubles& column_scales() const = 0;
   virtual void factor(const Doubles& weights, const Doubles& shift,
@@ -45,7 +45,9 @@ class KktAdapter final : public InteriorKkt {
     }
   }
   void set_deadline(const Deadline& deadline) override { system.set_deadline(deadline); }
-  void equilibrate(double unit, double gain) override { system.equilibrate(unit, gain); }
+  void equilibrate(double unit, double gain, const Doubles& column_lengths) override {
+    system.equilibrate(unit, gain, column_lengths);
+  }
   const Doubles& row_scales() const override { return system.row_scales(); }
   const Doubles& column_scales() const override { return system.column_scales(); }
 

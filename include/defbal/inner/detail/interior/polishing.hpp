@@ -95,7 +95,7 @@ class Polishing {
       return;
     }
     form_.to_own_rows(z_, at_.z);
-    form_.to_own_rows(p_, at_.p);
+    form_.to_own_rows(form_.unbalance(rows_ = p_), at_.p);
     const double ratio = system_.size_ratio(at_.z += form_.offsets, at_.p);
     const double farthest = system_.settings.farthest_unit;
     if (std::isnormal(ratio)) unit_ = std::clamp(ratio, unit_ / farthest, unit_ * farthest);
@@ -170,7 +170,7 @@ class Polishing {
     const Doubles& scales = system_.row_scales();
     form_.to_own_rows(rows_ = in_double(sub.z), at_.z);
     at_.z += form_.offsets;
-    form_.to_own_rows(rows_ = in_double(sub.p_bar) - form_.cone_slopes, at_.p);
+    form_.to_own_rows(form_.unbalance(rows_ = in_double(sub.p_bar) - form_.cone_slopes), at_.p);
     at_.deadline = system_.deadline();
     const double size =
         at_.z.cwiseProduct(scales).norm() + at_.p.cwiseQuotient(scales).norm() / unit_;

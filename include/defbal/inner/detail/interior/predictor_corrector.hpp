@@ -283,8 +283,7 @@ void PredictorCorrector<Real>::step(InteriorModel& model, double c) {
   evaluate_rows(model);
 
   gap_ratio_ = std::clamp(has_barrier() ? gap_ / gap : 0, settings.least_gap_ratio, 1.0);
-  system.reduce_regularization(gap_ratio_);
-  if (has_barrier()) system.limit_proximal_term(at_.dx, gap_);
+  system.reduce_regularization(gap_ratio_, x_, at_.dx, gap_);
   // A deep start leaves the gap further to fall, which must not take c to where it spoils solves.
   double deepest = 1;
   for (const auto& cone : model.cones) deepest = (std::max)(deepest, cone->start_depth());

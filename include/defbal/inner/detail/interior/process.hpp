@@ -243,9 +243,18 @@ class InteriorProcess {
       sub.problem.apply(sub.x, sub.mx);
     }
     own = interior.z() - form.offsets;
+    // The steps leave in z the rounding errors of its distance to a knot, which may be huge.
+    for (Index k = 0; k < std::ssize(form.sources); ++k) {
+      const Shape<double>& term = work_->formulation.model().shapes[k];
+      const double distance =
+          (std::min)(std::abs(own[k] - term.lower), std::abs(own[k] - term.upper));
+      const double error = std::abs(own[k] - interior.mx()[k]);
+      if (std::isfinite(distance) && error <= 1e4 * epsilon<double> * distance)
+        own[k] = interior.mx()[k];
+    }
     own.tail(own.size() - form.end_of_cones).setZero();
     form.to_stated_rows(own, stated);
-    sub.z = stated.template cast<Scalar>();
+    sub.z = form.unbalance(stated).template cast<Scalar>();
     form.to_stated_rows(interior.p_bar(), stated);
     sub.p_bar = (stated + form.cone_slopes).template cast<Scalar>();
     sub.s_x = interior.s().template cast<Scalar>();

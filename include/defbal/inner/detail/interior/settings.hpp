@@ -41,8 +41,8 @@ struct InteriorSettings {
   /// More primal regularisation holds x back, and less spoils the solves.
   double first_regularization = 1e-8;
   double least_regularization = 1e-10;
-  /// It falls further only while its term for a step exceeds this share of the gap.
-  double most_proximal_share = 0.1;
+  /// It falls further only while it adds more than this share to the gap.
+  double most_proximal_share = 0.3;
   /// The primal regularisation follows |p| / |z| down to this share of the unit.
   double least_balance = 1;
   /// This share of the diagonal keeps the pivots clear of rounding; refinement undoes it.
@@ -94,7 +94,6 @@ inline constexpr InteriorSettings cone_settings{
     .stalls_on_overflow = true,
     .endurance = 30,
     .least_regularization = 1e-8,
-    .most_proximal_share = 0.01,
     .least_balance = 1e-8,
     .refinement_tolerance = 1e-7,
     // Polishing converges only quadratically on cones, and on a degenerate problem not at all.

@@ -27,13 +27,14 @@ class InteriorSystem {
   InteriorSettings settings;
   std::unique_ptr<InteriorKkt> kkt;
   Block cone_rows;
-  double gain = 1;  ///< The typical length of a row of M.
+  double gain = 1;         ///< The typical length of a row of M.
+  Doubles column_lengths;  ///< Empty unless they are far apart.
   Regularization regularization;
 
   /// Scales the system for a penalty of about this unit.
   void equilibrate(double unit) {
     unit_ = unit;
-    kkt->equilibrate(unit, gain);
+    kkt->equilibrate(unit, gain, column_lengths);
     inverse_row_weights_ = row_scales().cwiseAbs2().cwiseInverse();
     // The scaling of a cone is definite, so its rows need no penalty.
     inverse_row_weights_.segment(cone_rows.start, cone_rows.size).setZero();
@@ -94,21 +95,16 @@ class InteriorSystem {
     kkt->solve_in_place(dx, dp);
   }
 
-  /// The regularisation falls with the gap.
-  void reduce_regularization(double factor) {
+  /// The regularisation falls with the gap, by `factor`. The primal one stops at a floor, unless it
+  /// holds x back in a direction that the system hardly determines: the last step dx has then left
+  /// an s whose product with x is not small beside the gap, which would close before x has arrived.
+  void reduce_regularization(double factor, const Doubles& x, const Doubles& dx, double gap) {
     auto& [primal, dual] = regularization;
-    primal = (std::max)((std::min)(primal, settings.least_regularization), factor * primal);
+    const bool holds_back =
+        gap > 0 && std::abs(shift_.cwiseProduct(dx).dot(x)) > settings.most_proximal_share * gap;
+    const double floor = holds_back ? 0 : (std::min)(primal, settings.least_regularization);
+    primal = (std::max)(floor, factor * primal);
     dual *= factor;
-  }
-
-  /// The proximal term holds x back in a direction that the system hardly determines, and the gap
-  /// then closes before x has arrived. So it falls when its value for a step is not small beside
-  /// the gap.
-  void limit_proximal_term(const Doubles& dx, double gap) {
-    const double value = shift_.cwiseProduct(dx).dot(dx);
-    const double allowed = settings.most_proximal_share * gap;
-    if (value > allowed)
-      regularization.primal *= (std::max)(allowed / value, settings.least_gap_ratio);
   }
 
  private:

@@ -4,6 +4,7 @@
 #include <utility>
 #include <vector>
 
+#include "defbal/core/detail/geometric_scaling.hpp"
 #include "defbal/linear/detail/blocks/block_weight.hpp"
 #include "defbal/linear/kkt_system.hpp"
 
@@ -48,14 +49,22 @@ class BlockKkt {
   }
 
   /// The rows of a block get one scale, so they are equilibrated as one row with all their entries.
-  void equilibrate(Scalar unit, Scalar gain) {
+  /// Only the columns can even out the rows of a block, so their lengths are always found anew.
+  void equilibrate(Scalar unit, Scalar gain, const Vector<Scalar>& /*column_lengths*/ = {}) {
     std::vector<Index> lengths(rows_->cols(), 1);
     for (const BlockWeight<Scalar>* block : blocks_) lengths[block->rows.start] = block->rows.size;
     scales_.unit = unit;
     scales_.gain = gain;
-    scales_.tolerated_spread = 0;  // Only the columns can even out the rows of a block.
     scales_.rows.resize(rows_->cols());
-    scales_.fit(hessian_, joined_rows(lengths, true), joined_rows(lengths, false));
+    const RowSet<Sparse> kept = joined_rows(lengths, false);
+    const GeometricScaling start(kept.size(), rows_->rows(), [&](auto visit) {
+      for_each_entry(kept.columns, [&](Index j, Index k, Scalar v) { visit(k, j, v / gain); });
+    });
+    scales_.column_lengths.resize(rows_->rows());
+    scales_.row_lengths.resize(kept.size());
+    for (Index j = 0; j < rows_->rows(); ++j) scales_.column_lengths[j] = start.column_length(j);
+    for (Index k = 0; k < kept.size(); ++k) scales_.row_lengths[k] = start.row_length(k);
+    scales_.fit(hessian_, joined_rows(lengths, true), kept);
     for (const BlockWeight<Scalar>* block : blocks_) {
       const Scalar scale = scales_.rows[block->rows.start];
       scales_.rows.segment(block->rows.start, block->rows.size).setConstant(scale);
