@@ -3,6 +3,7 @@
 #include "defbal/diagnostics/progress_table.hpp"
 #include "defbal/functions/kullback_leibler.hpp"
 #include "defbal/functions/precomposed.hpp"
+#include "defbal/functions/scaled.hpp"
 #include "defbal/functions/smooth.hpp"
 #include "defbal/functions/squared_l2_norm.hpp"
 #include "defbal/functions/term.hpp"
@@ -126,6 +127,10 @@ TEST_CASE("a LASSO takes the same method in every wording, and is answered in it
   check(usual, ones);
   check(solve(Problem{L1Norm{nu}, LeastSquares{A, b}}), ones);
   check(solve(Problem{Precomposed{loss(ones), A}, L1Norm{nu}}), ones);
+  auto mean = make_solver(Problem{Scaled{LeastSquares{A, b}, 0.75}, L1Norm{nu}});
+  check(mean.solve(), 0.75 * ones);
+  mean.f().set_factor(1.25);
+  check(mean.solve(), 1.25 * ones);
 
   const VectorXd weights = 0.5 + random.vector(A.rows()).array().abs();
   auto solver = make_solver(Problem{L1Norm{nu}, loss(weights), A});

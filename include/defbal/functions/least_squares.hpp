@@ -2,8 +2,8 @@
 
 #include <utility>
 
+#include "defbal/core/detail/composite.hpp"
 #include "defbal/functions/detail/arguments.hpp"
-#include "defbal/functions/detail/composite.hpp"
 #include "defbal/functions/detail/last_argument.hpp"
 #include "defbal/functions/detail/squared_distance.hpp"
 #include "defbal/linear/detail/convexity.hpp"

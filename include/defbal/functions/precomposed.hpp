@@ -2,7 +2,7 @@
 
 #include <utility>
 
-#include "defbal/functions/detail/composite.hpp"
+#include "defbal/core/detail/composite.hpp"
 #include "defbal/functions/detail/sizes.hpp"
 #include "defbal/linear/detail/parts.hpp"
 

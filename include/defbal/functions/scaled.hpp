@@ -3,8 +3,10 @@
 #include <utility>
 
 #include "defbal/core/detail/checks.hpp"
+#include "defbal/core/detail/composite.hpp"
 #include "defbal/functions/detail/hessians.hpp"
 #include "defbal/functions/detail/rule.hpp"
+#include "defbal/functions/detail/scaled_terms.hpp"
 
 namespace defbal {
 
@@ -109,12 +111,25 @@ class Scaled : public detail::Rule<F, Scalar> {
   }
 
  private:
+  friend struct detail::Composite<Scaled>;
   using detail::Rule<F, Scalar>::f_;
 
   const Vector<Scalar>& scaled(const VectorIn<Scalar>& steps) { return steps_ = factor_ * steps; }
 
   Scalar factor_ = 1;
   Vector<Scalar> steps_;
+};
+
+/// A mean of losses, factor h(Ax), shows its map as their sum does.
+template <detail::CompositeFunction F, class Scalar>
+struct detail::Composite<Scaled<F, Scalar>> {
+  static auto function(Scaled<F, Scalar>& f)
+    requires SmoothTerms<OuterFunction<F>, Scalar>
+  {
+    using H = decltype(Composite<F>::function(f.function()));
+    return ScaledTerms<H, Scalar>(Composite<F>::function(f.function()), f.factor_);
+  }
+  static auto& map(Scaled<F, Scalar>& f) { return Composite<F>::map(f.function()); }
 };
 
 }  // namespace defbal

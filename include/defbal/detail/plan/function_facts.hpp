@@ -3,8 +3,8 @@
 #include <type_traits>
 #include <utility>
 
+#include "defbal/core/detail/composite.hpp"
 #include "defbal/detail/plan/function_model.hpp"
-#include "defbal/functions/detail/composite.hpp"
 #include "defbal/functions/detail/rule.hpp"
 
 // What the type of a user's function tells a plan, also through the rules that wrap it.
