@@ -185,7 +185,8 @@ class AnchoredProcess : public SplitProcess<P, Stepper> {
   using Base::stepper_;
   using Base::sub_;
 
-  /// Of |s|^2 / c^2 against |Mx - z|^2: a momentum method does best with s held 3 times as small.
+  /// The weight of |s|^2 / c^2 against |Mx - z|^2. A momentum method does best with s held 3 times
+  /// as small.
   static constexpr double usual_s_weight = 9;
 
   double own_s_weight() const {
