@@ -101,6 +101,8 @@ std::vector<Method<P>> smooth_methods() {
   if constexpr (detail::InteriorProblem<P>) {
     for (const Method<P>& method : interior_methods<P>()) methods.push_back(method);
   }
+  if constexpr (detail::BoundedQp<P>)
+    methods.push_back(method_of<P>("active-set", AdaptiveRelaxation{}, DualActiveSet{}));
   return methods;
 }
 

@@ -56,7 +56,7 @@ class EntryTest {
   void judge(double& worst, double residual, const Row& row, const Magnitudes& primal) const {
     const double own = size(row, primal);
     if (!(residual <= worst * own)) {
-      const double terms = (std::max)(row.terms, row.length * primal.typical);
+      const double terms = (std::max)(row.terms, (std::min)(row.unit, row.length) * primal.typical);
       raise(worst, residual, own,
             (std::min)(terms, most_terms_ * (std::max)(own, row.length * primal.least)));
     }
