@@ -14,6 +14,20 @@ if(CHOLMOD_INCLUDE_DIR AND CHOLMOD_LIBRARY)
 else()
   message(STATUS "defbal: cholmod_times is left out, since CHOLMOD was not found")
 endif()
+
+set(DEFBAL_DAQP_DIR "" CACHE PATH "DAQP's C sources, for beside_daqp; benchmarks/run fetches them")
+if(DEFBAL_DAQP_DIR)
+  enable_language(C)
+  file(GLOB daqp_sources ${DEFBAL_DAQP_DIR}/src/*.c)
+  add_library(daqp STATIC ${daqp_sources} support/daqp_bridge.c)
+  target_include_directories(daqp PRIVATE ${DEFBAL_DAQP_DIR}/include)
+  # These are the flags of its own build, without its timers.
+  target_compile_options(daqp PRIVATE -O3 -fassociative-math -fno-signed-zeros -fno-trapping-math
+    $<$<BOOL:${DEFBAL_NATIVE}>:-march=native>)
+  defbal_add_program(beside_daqp beside_daqp.cpp)
+  target_link_libraries(beside_daqp PRIVATE daqp)
+endif()
+
 defbal_add_program(denoising_cost denoising_cost.cpp)
 target_include_directories(denoising_cost PRIVATE ${PROJECT_SOURCE_DIR}/examples/short)
 defbal_add_program(lasso_cost lasso_cost.cpp)

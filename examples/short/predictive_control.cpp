@@ -1,4 +1,4 @@
-// Model-predictive control: one solver, and in each step a new first state and a warm start.
+// Model-predictive control: one solver and one result, and a loop that allocates nothing.
 //
 // A cart with a bounded force is brought to rest at 0. The unknowns are the forces to come.
 #include <defbal/functions/box.hpp>
@@ -25,18 +25,21 @@ int main() try {
 
   auto solver = defbal::make_solver(defbal::Problem{
       defbal::Quadratic{P, Eigen::VectorXd::Zero(horizon)}, defbal::Box{-1.0, 1.0}});
-  Eigen::VectorXd state = Eigen::Vector2d(5, 0);
-  defbal::WarmStart<> start;
-  long factorisations = 0;
+  const Eigen::MatrixXd gain = response.transpose() * drift;
+  Eigen::Vector2d state(5, 0);
+  Eigen::VectorXd slope(horizon);
+  defbal::Result<> plan = solver.solve();
+  long changes = 0;
   for (int step = 0; step < 60; ++step) {
-    solver.f().set_linear_term(response.transpose() * (drift * state));
-    const auto plan = solver.solve({}, start);
-    if (plan.status != defbal::Status::converged) return 1;
+    slope.noalias() = gain * state;
+    solver.f().set_linear_term(slope);
+    // If the limit cuts a solve short, z is still within the bounds, and the next step goes on.
+    const defbal::Status status = solver.resolve(plan, {.max_iterations = 30});
+    if (status != defbal::Status::converged && status != defbal::Status::iteration_limit) return 1;
     state = motion * state + push * plan.z[0];
-    start = {plan.x, plan.z, plan.p};
-    factorisations += plan.inner_iterations;
+    changes += plan.inner_iterations;
   }
-  std::cout << "at " << state.transpose() << " after " << factorisations << " factorisations\n";
+  std::cout << "at " << state.transpose() << " after " << changes << " changes of active bounds\n";
   return state.norm() < 1e-3 ? 0 : 1;
 } catch (const std::exception& error) {
   std::cerr << error.what() << '\n';

@@ -9,6 +9,7 @@
 #include <optional>
 #include <stdexcept>
 
+#include "defbal/core/detail/checks.hpp"
 #include "defbal/core/detail/memory.hpp"
 
 namespace defbal {
@@ -99,10 +100,17 @@ namespace detail {
 /// The deadlines that one solve hands out.
 class SolveLimits {
  public:
-  SolveLimits(const Deadline& time, std::optional<double> memory_limit) : deadline_(time) {
-    deadline_.memory_limit_ = memory_limit;
+  SolveLimits(const Deadline& time, std::optional<double> memory_limit)
+      : deadline_(for_memory(time, memory_limit)) {
     deadline_.interrupts_ = true;
     if (deadline_.interrupts()) has_cut_a_function_ = std::make_shared<std::atomic<bool>>(false);
+  }
+
+  /// For a method that calls no function which could be cut short.
+  static Deadline for_memory(Deadline time, std::optional<double> memory_limit) {
+    require(memory_limit.value_or(1) > 0, "memory_limit", "positive", memory_limit.value_or(1));
+    time.memory_limit_ = memory_limit;
+    return time;
   }
 
   /// Limits each factorisation.

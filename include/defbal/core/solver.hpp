@@ -29,9 +29,12 @@ struct Planned : OwnSolver {};
 
 /// A result that no solve has written yet gives a cold start.
 template <std::floating_point Scalar>
-WarmStart<Scalar> warm_start_of(const Result<Scalar>& earlier) {
-  return {earlier.x, earlier.z, earlier.p,
-          earlier.penalty == 0 ? std::nullopt : std::optional(earlier.penalty)};
+const WarmStart<Scalar>& copy_start(const Result<Scalar>& earlier, WarmStart<Scalar>& start) {
+  start.x = earlier.x;
+  start.z = earlier.z;
+  start.p = earlier.p;
+  start.penalty = earlier.penalty == 0 ? std::nullopt : std::optional(earlier.penalty);
+  return start;
 }
 
 template <std::floating_point Scalar>
@@ -91,29 +94,20 @@ class Solver {
   }
 
   Result<Scalar> solve(const Options<Scalar>& options = {}, const WarmStart<Scalar>& start = {}) {
-    const detail::Budget budget({options.max_iterations, options.time_limit});
-    const detail::SolveLimits limits = detail::limits_of(options, budget);
-    Form form(sub_.problem);
-    Result<Scalar> result = detail::run(
-        sub_, stepper_, outer_, penalty_,
-        {form.lifted(options), form.lifted(start), limits, detail::AdaptivePenalty<Penalty>},
-        budget.remaining(0));
-    form.lower(result);
-    detail::set_term_starts(result, g());
-    result.method = detail::method_name<Outer, Inner>();
-    result.seconds = budget.seconds();
+    Result<Scalar> result;
+    solve_into(result, options, start);
     return result;
   }
 
   /// Starts from an earlier result.
   template <std::same_as<Result<Scalar>> Earlier>
   Result<Scalar> solve(const Options<Scalar>& options, const Earlier& earlier) {
-    return solve(options, detail::warm_start_of(earlier));
+    return solve(options, detail::copy_start(earlier, start_));
   }
 
   /// Starts from that result, which may be a new one, and overwrites it. Returns its status.
   Status resolve(Result<Scalar>& result, const Options<Scalar>& options = {}) {
-    result = solve(options, result);
+    solve_into(result, options, detail::copy_start(result, start_));
     return result.status;
   }
 
@@ -128,10 +122,27 @@ class Solver {
     return policy;
   }
 
+  void solve_into(Result<Scalar>& result, const Options<Scalar>& options,
+                  const WarmStart<Scalar>& start) {
+    const detail::Budget budget({options.max_iterations, options.time_limit});
+    const detail::SolveLimits limits = detail::limits_of(options, budget);
+    Form form(sub_.problem);
+    Result<Scalar> found = detail::run(
+        sub_, stepper_, outer_, penalty_,
+        {form.lifted(options), form.lifted(start), limits, detail::AdaptivePenalty<Penalty>},
+        budget.remaining(0));
+    form.lower(found);
+    detail::overwrite(result, found, sub_.pool);
+    detail::set_term_starts(result, g());
+    result.method = detail::method_name<Outer, Inner>();
+    result.seconds = budget.seconds();
+  }
+
   Outer outer_;
   Penalty penalty_;
   Sub sub_;
   Stepper stepper_;
+  WarmStart<Scalar> start_;
 };
 
 template <class P, OuterPolicy Outer, class Inner>

@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "defbal/core/detail/composite.hpp"
+#include "defbal/core/detail/revision.hpp"
 #include "defbal/functions/detail/arguments.hpp"
 #include "defbal/functions/detail/last_argument.hpp"
 #include "defbal/functions/detail/squared_distance.hpp"
@@ -53,6 +54,7 @@ class LeastSquares {
     rows_.set_factor(map);
     columns_.set_factor(std::move(map));
     curvature_ = -1;
+    revision_.advance();
     inverse_.forget();
     correlate();
   }
@@ -102,6 +104,7 @@ class LeastSquares {
   }
 
  private:
+  friend class detail::Revision;
   friend struct detail::Composite<LeastSquares>;
 
   static Map sized(Map map, Index rows) {
@@ -156,6 +159,7 @@ class LeastSquares {
   Vector<Scalar> correlations_;  // A'b
   Scalar curvature_ = -1;
   detail::ShiftedInverse<Scalar, detail::Gram<Scalar, Map>> inverse_;
+  detail::Revision revision_;
   detail::LastArgument<Scalar> last_;
   Vector<Scalar> residual_, rhs_, solution_;
 };

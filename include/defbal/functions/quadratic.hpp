@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "defbal/core/detail/map_work.hpp"
+#include "defbal/core/detail/revision.hpp"
 #include "defbal/functions/detail/arguments.hpp"
 #include "defbal/functions/detail/last_argument.hpp"
 #include "defbal/linear/detail/convexity.hpp"
@@ -43,6 +44,8 @@ class Quadratic {
     detail::require_size("the number of columns of the new P", map.cols(), "that of the old", size());
     require_convex(map);
     P_ = std::move(map);
+    curvature_ = -1;
+    revision_.advance();
     inverse_.forget();
     last_.forget();
   }
@@ -80,7 +83,12 @@ class Quadratic {
   Map& hessian(VectorIn<Scalar> /*x*/) { return P_; }
 
   /// The mean eigenvalue of P.
-  Scalar curvature() { return detail::mean_eigenvalue<Scalar>(P_); }
+  Scalar curvature() {
+    // A user's own map may change between solves.
+    if (curvature_ < 0 || !detail::holds_matrix<Map>)
+      curvature_ = detail::mean_eigenvalue<Scalar>(P_);
+    return curvature_;
+  }
 
   void prox(VectorIn<Scalar> v, Scalar step, VectorOut<Scalar> out)
     requires detail::Stored<Map>
@@ -100,6 +108,8 @@ class Quadratic {
   }
 
  private:
+  friend class detail::Revision;
+
   /// A larger Kronecker or Composition is trusted to be convex, as a matrix-free P is.
   static constexpr double most_checked_bytes = 1e6;
 
@@ -124,7 +134,9 @@ class Quadratic {
   Map P_;
   Vector<Scalar> q_;
   Scalar r_;
+  Scalar curvature_ = -1;
   detail::ShiftedInverse<Scalar, Map> inverse_;
+  detail::Revision revision_;
   detail::LastArgument<Scalar> last_;
   detail::Panel<Scalar> factor_;  // Work space for the check of a small P.
   Vector<Scalar> product_, work_, solution_;

@@ -52,8 +52,7 @@ class Solver<P, Outer, DualActiveSet, Penalty> {
   Status resolve(Result<Scalar>& result, const Options<Scalar>& options = {}) {
     const detail::Budget budget({options.max_iterations, options.time_limit});
     problem_.validate();
-    detail::limits_of(options, budget)
-        .for_method()
+    detail::SolveLimits::for_memory(budget.deadline(), options.memory_limit)
         .admit("the work space of DualActiveSet", {.bytes = runner_.bytes(problem_)});
     runner_.solve(problem_, options, budget, result);
     detail::set_term_starts(result, g());
@@ -69,7 +68,9 @@ class Solver<P, Outer, DualActiveSet, Penalty> {
 
   template <std::same_as<Result<Scalar>> Earlier>
   Result<Scalar> solve(const Options<Scalar>& options, const Earlier& earlier) {
-    return solve(options, detail::warm_start_of(earlier));
+    Result<Scalar> result = earlier;
+    resolve(result, options);
+    return result;
   }
 
  private:

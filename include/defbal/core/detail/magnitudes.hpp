@@ -57,19 +57,22 @@ Magnitudes shared_magnitudes(ScaledProblem<P>& problem, Vector<typename P::Scala
   return {sums[0] / sums[3], sums[1] / sums[3], sums[2] / sums[3]};
 }
 
-/// The upper quartile of the sizes of data, of the ordinary ones if there are any; or else 0.
-inline double typical_datum(Vector<double> sizes) {
-  double* const first = sizes.data();
+/// The upper quartile of the sizes of data, of the ordinary ones if there are any; or else 0. It
+/// leaves those sizes in place of the data, in another order.
+template <std::floating_point Scalar>
+double typical_datum(Vector<Scalar>& sizes) {
+  for (Scalar& size : sizes) size = std::abs(size);
+  Scalar* const first = sizes.data();
   const auto up_to = [&](double low, double high) {
     return std::partition(first, first + sizes.size(),
-                          [=](double v) { return v > low && v < high; });
+                          [=](Scalar v) { return v > low && v < high; });
   };
-  double* last = up_to(1 / extraordinary, extraordinary);
+  Scalar* last = up_to(1 / extraordinary, extraordinary);
   if (last == first) last = up_to(0, extraordinary * extraordinary);
   if (last == first) return 0;
-  double* const quartile = first + (last - first - 1) * 3 / 4;
+  Scalar* const quartile = first + (last - first - 1) * 3 / 4;
   std::nth_element(first, quartile, last);
-  return *quartile;
+  return static_cast<double>(*quartile);
 }
 
 /// `absolute_map_product` for the scaled M.

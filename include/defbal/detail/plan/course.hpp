@@ -34,7 +34,7 @@ class Course {
 
   double tolerance() const { return options_.tolerance; }
 
-  /// Counts and logs the steps of a method that ran before any plan. Its result must outlive this.
+  /// Counts and logs the steps of a method that ran before any plan. Its result must last until `finish`.
   void follow(const Result<Scalar>& earlier) {
     totals_ = earlier;
     log_ = earlier.log;
@@ -93,11 +93,11 @@ class Course {
   /// The best point so far, if any plan has run to an end.
   const std::optional<Result<Scalar>>& best() const { return best_; }
 
-  Result<Scalar> finish() {
+  void finish(Result<Scalar>& result) {
     static_cast<Summary&>(*best_) = totals_;
     best_->method = method_;
     best_->log = std::move(log_);
-    return std::move(*best_);
+    overwrite(result, *best_, running_.plan->pool());
   }
 
  private:

@@ -113,7 +113,7 @@ class FunctionAdaptor final
 
   double curvature([[maybe_unused]] Index size) override {
     if constexpr (needs.curvature || is_quadratic<Scalar, F>())
-      return typical_curvature<Scalar>(f_, size);
+      return typical_curvature(f_, probe_.setZero(size), image_.setZero(size));
     reject_missing_member();
   }
 
@@ -180,6 +180,7 @@ class FunctionAdaptor final
   static constexpr bool has_prox = needs.prox && offers.prox;
 
   Held f_;
+  Vector<Scalar> probe_, image_;
 };
 
 }  // namespace defbal::detail

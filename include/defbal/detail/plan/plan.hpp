@@ -24,6 +24,8 @@ class Plan {
   /// `left` has the iterations and seconds that remain.
   virtual Result<Scalar> run(const SolveSetting<Scalar>& setting, const Limits& left) = 0;
 
+  virtual VectorPool<Scalar>& pool() = 0;
+
   /// Says that the maps have new entries, and the same sizes.
   virtual void renew_maps(const Wording<Scalar>& wording) = 0;
 

@@ -55,12 +55,12 @@ class Solver<P, AdaptiveRelaxation, detail::Planned, AutomaticPenalty> {
     const detail::Budget budget({options.max_iterations, options.time_limit});
     problem_->validate();
     if (!takes_active_set(options, budget)) {
-      run_planner(options, detail::warm_start_of(result), budget, nullptr, result);
+      run_planner(options, detail::copy_start(result, start_), budget, false, result);
     } else if constexpr (detail::DenseBoundedQp<P>) {
       active_set_.solve(*problem_, options, budget, result);
       if (result.status == Status::stalled || result.status == Status::numerical_failure) {
         if (!budget.exhausted(result.inner_iterations))
-          run_planner(options, {}, budget, &result, result);
+          run_planner(options, {}, budget, true, result);
       }
     }
     detail::set_term_starts(result, g());
@@ -76,7 +76,9 @@ class Solver<P, AdaptiveRelaxation, detail::Planned, AutomaticPenalty> {
 
   template <std::same_as<Result<Scalar>> Earlier>
   Result<Scalar> solve(const Options<Scalar>& options, const Earlier& earlier) {
-    return solve(options, detail::warm_start_of(earlier));
+    Result<Scalar> result = earlier;
+    resolve(result, options);
+    return result;
   }
 
  private:
@@ -89,16 +91,16 @@ class Solver<P, AdaptiveRelaxation, detail::Planned, AutomaticPenalty> {
       return detail::favours_active_set(problem.map.rows(), problem.map.cols(),
                                         active_set_.depth(problem),
                                         detail::IdentityMap<detail::MapM<P>>) &&
-             detail::limits_of(options, budget).for_method().has_room_for(active_set_.bytes(problem));
+             detail::SolveLimits::for_memory(budget.deadline(), options.memory_limit).has_room_for(active_set_.bytes(problem));
     }
     return false;
   }
 
   void run_planner(const Options<Scalar>& options, const WarmStart<Scalar>& start,
-                   const detail::Budget& budget, const Result<Scalar>* failed,
+                   const detail::Budget& budget, bool has_failed,
                    Result<Scalar>& result) {
     renew_planner();
-    result = planner_->solve(options, start, budget, failed);
+    planner_->solve(options, start, budget, has_failed, result);
     finisher_ = planner_->finisher();
   }
 
@@ -116,6 +118,7 @@ class Solver<P, AdaptiveRelaxation, detail::Planned, AutomaticPenalty> {
   std::unique_ptr<P> problem_;
   std::unique_ptr<detail::Planner<Scalar>> planner_;
   detail::ActiveSetRunner<P> active_set_;
+  WarmStart<Scalar> start_;
   typename Erasure::Layout layout_{};
   detail::Method finisher_ = detail::Method::none;
   bool has_new_map_ = false;

@@ -23,9 +23,9 @@ class Planner {
   Planner& operator=(const Planner&) = delete;
   ~Planner();
 
-  /// `failed` is null, or the result of a method that has already spent steps of this solve.
-  Result<Scalar> solve(const Options<Scalar>& options, const WarmStart<Scalar>& start,
-                       const Budget& budget, const Result<Scalar>* failed);
+  /// Overwrites the result. If `has_failed`, it is that of a method which has begun this solve.
+  void solve(const Options<Scalar>& options, const WarmStart<Scalar>& start, const Budget& budget,
+             bool has_failed, Result<Scalar>& result);
 
   /// To be called before each later solve. Returns false if the plans no longer hold, since a map
   /// has other rows, or one inside a function has been replaced.
@@ -167,15 +167,15 @@ void Planner<Scalar>::note_refusal(Place chosen, const OverBudget& refusal) {
 }
 
 template <std::floating_point Scalar>
-Result<Scalar> Planner<Scalar>::solve(const Options<Scalar>& options,
+void Planner<Scalar>::solve(const Options<Scalar>& options,
                                       const WarmStart<Scalar>& start, const Budget& budget,
- const Result<Scalar>* failed) {
+bool has_failed, Result<Scalar>& result) {
   for (Candidate& candidate : candidates_) {
     const double handicap = candidate.work.factors_each_step() ? 0 : least_gain;
     candidate.expected = candidate.method == finisher_ ? 0 : candidate.work.total() + handicap;
   }
   Course<Scalar> course(options, budget);
-  if (failed) course.follow(*failed);
+  if (has_failed) course.follow(result);
   const auto is_cheaper = [](const Candidate& a, const Candidate& b) {
     return a.expected < b.expected;
   };
@@ -185,14 +185,14 @@ Result<Scalar> Planner<Scalar>::solve(const Options<Scalar>& options,
     try {
       if (attempt(chosen, course, start) || surer == never) {
         if (course.has_converged_by_steps()) finisher_ = chosen->method;
-        return course.finish();
+        return course.finish(result);
       }
       // Methods with still cheaper steps would fare no better.
       for (auto lesser = candidates_.begin(); lesser <= chosen; ++lesser)
         lesser->expected = (std::max)(lesser->expected, count_margin * surer);
       if (course.has_stalled()) chosen->expected = never;
     } catch (const OverBudget& refusal) {
-      if (least_of_others(chosen) == never && course.best()) return course.finish();
+      if (least_of_others(chosen) == never && course.best()) return course.finish(result);
       if (least_of_others(chosen) == never) throw;
       note_refusal(chosen, refusal);
     } catch (const OutsideDomain&) {

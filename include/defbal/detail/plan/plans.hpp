@@ -32,6 +32,8 @@ class PolicyPlan final : public Plan<typename P::Scalar> {
     return detail::run(*sub_, stepper_, Outer{}, AutomaticPenalty{}, setting, left);
   }
 
+  VectorPool<Scalar>& pool() override { return sub_->pool; }
+
   void renew_maps(const Wording<Scalar>& wording) override {
     // The terms of a smooth f remember their last products.
     if constexpr (std::same_as<P, SmoothProblem<Scalar>>) sub_->problem.f() = wording.f();

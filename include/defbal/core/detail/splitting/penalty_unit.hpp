@@ -18,14 +18,18 @@ class PenaltyUnit {
  public:
   using Scalar = typename P::Scalar;
 
-  PenaltyUnit(Subproblem<P>& sub, Vector<Scalar> gradient_at_zero)
-      : sub_(sub), problem_(sub.problem), last_z_(sub.z), last_p_(sub.p) {
+  PenaltyUnit(Subproblem<P>& sub, const Vector<Scalar>& gradient_at_zero)
+      : sub_(sub), problem_(sub.problem) {
+    last_z_ = sub.z;
+    last_p_ = sub.p;
     const double gain = problem_.gain();
     const double stated = mean_over_processes(problem_, curvature_of_f(gradient_at_zero));
-    problem_.even_out(gradient_at_zero);
+    Vector<Scalar> slopes;
+    const Loan<Scalar> loan(sub.pool, problem_.cols(), {&slopes});
+    problem_.even_out(slopes = gradient_at_zero);
     curvature_ = stated > 0 && std::isfinite(stated) ? stated / (gain * gain) : 0;
     const auto [slope, extent] = slope_and_extent_of_g();
-    slope_ = mean_over_processes(problem_, (std::max)(slope, size_of(gradient_at_zero) / gain));
+    slope_ = mean_over_processes(problem_, (std::max)(slope, typical_datum(slopes) / gain));
 
     const double guess = (slope_ > 0 ? slope_ : 1) / (extent > 0 ? extent : 1);
     // Where all bounds are zero but for rounding, it is they that are negligible.
@@ -61,16 +65,13 @@ class PenaltyUnit {
 
  private:
   static bool is_far(double factor) { return factor > far_ratio || factor < 1 / far_ratio; }
-  static double size_of(const Vector<Scalar>& data) {
-    return typical_datum(in_double(data).cwiseAbs());
-  }
 
   /// What f states is a mean, which the longest columns would decide.
   double curvature_of_f([[maybe_unused]] const Vector<Scalar>& gradient_at_zero) {
+    Vector<Scalar> probe, image;
+    const Loan<Scalar> loan(sub_.pool, problem_.cols(), {&probe, &image});
     if constexpr (HasGradient<FunctionF<P>, Scalar>) {
       if (problem_.uneven_columns().size() > 0 && problem_.f_offers().quadratic) {
-        Vector<Scalar> probe(problem_.cols());
-        Vector<Scalar> image(problem_.cols());
         FixedNoise().fill(probe);
         const double squares = squared_norm(probe);
         problem_.even_out(probe);
@@ -78,7 +79,7 @@ class PenaltyUnit {
         return inner_product(probe, image -= gradient_at_zero) / squares;
       }
     }
-    return typical_curvature<Scalar>(problem_.f(), problem_.cols());
+    return typical_curvature(problem_.f(), probe, image);
   }
 
   /// These are of a typical row, or 0 if it has none.
@@ -95,10 +96,11 @@ class PenaltyUnit {
 
   std::pair<double, double> stated_slope_and_extent() {
     const Index m = problem_.rows();
-    Vector<Scalar> slopes = Vector<Scalar>::Zero(m);
-    Vector<Scalar> knots(2 * m);
-    std::vector<Shape<Scalar>> terms;
-    problem_.shapes_of_g(slopes, terms);
+    Vector<Scalar> slopes, knots;
+    const Loan<Scalar> slopes_loan(sub_.pool, m, {&slopes});
+    const Loan<Scalar> knots_loan(sub_.pool, 2 * m, {&knots});
+    std::vector<Shape<Scalar>>& terms = sub_.shapes;
+    problem_.shapes_of_g(slopes.setZero(), terms);
     Scalar farthest_violated = 1;
     for (Index i = 0; i < m; ++i) {
       const Shape<Scalar>& term = terms[i];
@@ -109,11 +111,11 @@ class PenaltyUnit {
       farthest_violated = (std::max)({farthest_violated, term.lower, -term.upper});
     }
     // Bounds that 0 meets, and that lie far beyond 1 and all that it violates, may stand for none.
-    const double extent = size_of(knots);
-    if (extent <= far_ratio * farthest_violated) return {size_of(slopes), extent};
+    const double extent = typical_datum(knots);
+    if (extent <= far_ratio * farthest_violated) return {typical_datum(slopes), extent};
     for (Scalar& knot : knots) knot = std::abs(knot) > far_ratio * farthest_violated ? 0 : knot;
-    const double near = size_of(knots);
-    return {size_of(slopes), near > 1 / extraordinary ? near : extent};
+    const double near = typical_datum(knots);
+    return {typical_datum(slopes), near > 1 / extraordinary ? near : extent};
   }
 
   /// With ever longer steps, a prox takes 0 to the minimum of its function. Returns the c at which
@@ -129,7 +131,7 @@ class PenaltyUnit {
     double high = guess * extraordinary * extraordinary;
     double low = guess / extraordinary / extraordinary;
     const double half = distance(low) / 2;
-    const double extent = size_of(point);
+    const double extent = typical_datum(point);
     if (!(distance(100 * low) > half)) return {};
     if (distance(high) > half) return {0, extent};
     while (high > 2 * low) {
@@ -144,6 +146,7 @@ class PenaltyUnit {
   Vector<Scalar> last_z_, last_p_;
   double curvature_ = 0;
   double slope_ = 0;
+  Loan<Scalar> loan_{sub_.pool, sub_.problem.rows(), {&last_z_, &last_p_}};
 };
 
 }  // namespace defbal::detail

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <string>
+#include <utility>
 
 #include "defbal/core/detail/splitting/split_process.hpp"
 #include "defbal/core/outer_loop.hpp"
@@ -26,8 +27,6 @@ std::string method_name() {
 
 template <std::floating_point Scalar>
 SolveLimits limits_of(const Options<Scalar>& options, const Budget& budget) {
-  const double bytes = options.memory_limit.value_or(1);
-  require(bytes > 0, "memory_limit", "positive", bytes);
   return {budget.deadline(), options.memory_limit};
 }
 
@@ -63,6 +62,16 @@ class SharedDeadline {
   Subproblem<P>& sub_;
   const SolveLimits& limits_;
 };
+
+/// Moves what a solve has found into the user's result, whose memory serves the next solve.
+template <std::floating_point Scalar>
+void overwrite(Result<Scalar>& result, Result<Scalar>& found, VectorPool<Scalar>& pool) {
+  if (result.x.size() == found.x.size() && result.z.size() == found.z.size()) {
+    for (Vector<Scalar>* v : {&result.x, &result.z, &result.p}) pool.give(*v);
+  }
+  found.term_starts.swap(result.term_starts);
+  result = std::move(found);
+}
 
 /// `left` has the iterations and seconds that remain.
 template <AnyProblem P, class Stepper, OuterPolicy Outer, PenaltyRule Penalty>

@@ -33,7 +33,10 @@ class SplitProcess {
 
   /// Whether a warm start passes the stopping test as it is.
   bool starts_solved() {
-    const Vector<Scalar> start_z = sub_.z;
+    Vector<Scalar> start_z, gradient;
+    const Loan<Scalar> rows(sub_.pool, sub_.z.size(), {&start_z});
+    const Loan<Scalar> columns(sub_.pool, sub_.x.size(), {&gradient});
+    start_z = sub_.z;
     // This c loses the fewest digits in z + p/c.
     const double balance = sub_.problem.norm(sub_.p) / sub_.problem.norm(sub_.z);
     const auto c =
@@ -42,7 +45,6 @@ class SplitProcess {
     sub_.p_bar = sub_.p + c * (start_z - sub_.z);
     if constexpr (HasGradient<FunctionF<P>, Scalar>) {
       sub_.problem.apply_adjoint(sub_.p_bar, sub_.s_x);
-      Vector<Scalar> gradient(sub_.x.size());
       sub_.problem.f().gradient(VectorIn<Scalar>(sub_.x), VectorOut<Scalar>(gradient));
       sub_.s_x += gradient;
     } else {

@@ -9,10 +9,10 @@ inline constexpr double far_ratio = 1e3;
 
 /// The mean curvature of f, unless a few entries make it far larger than the typical one. Least
 /// squares keeps the mean, as a c far below a long column's curvature leaves that entry of z
-/// inaccurate.
+/// inaccurate. The two vectors are work space, of the size of x.
 template <std::floating_point Scalar, class F>
-double typical_curvature(F& f, Index size) {
-  Vector<Scalar> entries = Vector<Scalar>::Zero(size);
+double typical_curvature(F& f, [[maybe_unused]] Vector<Scalar>& probe, Vector<Scalar>& entries) {
+  const Index size = entries.setZero().size();
   if constexpr (HasShape<F, Scalar>) {
     for (Index j = 0; j < size; ++j) entries[j] = f.entry_shape(j, 0).curvature;
   }
@@ -21,7 +21,6 @@ double typical_curvature(F& f, Index size) {
   if constexpr (
       !Erased<F> && NamesXUpdate<F> && requires { f.hessian(entries).apply(entries, entries); } &&
       !requires { f.hessian(entries).factor(); }) {
-    Vector<Scalar> probe(size);
     FixedNoise().fill(probe);
     f.hessian(probe).apply(probe, entries);
   } else if (!HasShape<F, Scalar>) {

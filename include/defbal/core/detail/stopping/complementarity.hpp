@@ -34,17 +34,19 @@ void verify_complementarity(Subproblem<P>& sub) {
   const auto step =
       static_cast<Scalar>((std::isnormal(balance) ? balance : 1 / sub.natural_penalty) *
                           std::pow(epsilon<Scalar>, -0.75));
-  Vector<Scalar> z = sub.z;
-  Vector<Scalar> y(z.size());
-  problem.prox_g(z + step * sub.p_bar, step, y);
-  sub.p_bar += (z - y) / step;
-  const double linear = problem.dot(sub.p_bar, z - y);
+  Vector<Scalar> z, y, work, gradient;
+  const Loan<Scalar> rows(sub.pool, sub.z.size(), {&z, &y, &work});
+  const Loan<Scalar> columns(sub.pool, sub.x.size(), {&gradient});
+  z = sub.z;
+  problem.prox_g(work = z + step * sub.p_bar, step, y);
+  work = z - y;
+  sub.p_bar += work / step;
+  const double linear = problem.dot(sub.p_bar, work);
   problem.unscale(z);
   problem.unscale(y);
   const double gap = problem.g().value(z) - problem.g().value(y) - linear;
   sub.complementarity = {.gap = std::abs(gap)};
 
-  Vector<Scalar> gradient(sub.x.size());
   problem.f().gradient(VectorIn<Scalar>(sub.x), VectorOut<Scalar>(gradient));
   problem.apply_adjoint(sub.p_bar, sub.s_x);
   sub.s_x += gradient;

@@ -16,7 +16,10 @@ class DivergenceProbe {
   using Scalar = typename P::Scalar;
 
   DivergenceProbe(Subproblem<P>& sub, StoppingTest<P>& test)
-      : search(sub, test), sub_(sub), rays_(sub, test.sizes), last_x_(sub.x), last_p_(sub.p) {}
+      : search(sub, test), sub_(sub), rays_(sub, test.sizes) {
+    last_x_ = sub.x;
+    last_p_ = sub.p;
+  }
 
   /// Infeasible comes first: a ray proves nothing without a feasible point.
   std::optional<Status> examine(const Measurements& now, long iteration) {
@@ -81,6 +84,8 @@ class DivergenceProbe {
   double least_dual_ = infinity<double>;
   Measurements last_;
   Vector<Scalar> last_x_, last_p_;
+  Loan<Scalar> columns_loan_{sub_.pool, sub_.problem.cols(), {&last_x_}};
+  Loan<Scalar> rows_loan_{sub_.pool, sub_.problem.rows(), {&last_p_}};
 };
 
 }  // namespace defbal::detail

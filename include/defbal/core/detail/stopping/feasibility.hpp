@@ -25,12 +25,7 @@ class FeasibilitySearch {
   using Scalar = typename P::Scalar;
 
   FeasibilitySearch(Subproblem<P>& sub, StoppingTest<P>& test)
-      : sub_(sub), problem_(sub.problem), test_(test) {
-    // Memory that a solve never touches costs it nothing.
-    for (Vector<Scalar>* v : {&x_, &slope_, &descent_, &direction_, &column_lengths_})
-      v->resize(sub.x.size());
-    for (Vector<Scalar>* v : {&mx_, &nearest_, &y_, &image_, &trial_}) v->resize(sub.z.size());
-  }
+      : sub_(sub), problem_(sub.problem), test_(test) {}
 
   /// A method's own way to that minimum, in place of conjugate gradients. It costs a whole solve.
   std::function<void(const FeasibilityJudge&)> minimize_violation;
@@ -222,6 +217,9 @@ class FeasibilitySearch {
   double last_squares_ = infinity<double>;
   Vector<Scalar> x_, slope_, descent_, direction_, column_lengths_;
   Vector<Scalar> mx_, nearest_, y_, normal_, image_, trial_;
+  // Memory that a solve never touches costs it nothing.
+  Loan<Scalar> columns_loan_{sub_.pool, sub_.problem.cols(), {&x_, &slope_, &descent_, &direction_, &column_lengths_}};
+  Loan<Scalar> rows_loan_{sub_.pool, sub_.problem.rows(), {&mx_, &nearest_, &y_, &image_, &trial_}};
 };
 
 }  // namespace defbal::detail

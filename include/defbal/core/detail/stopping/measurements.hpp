@@ -48,41 +48,44 @@ class Gauge {
   /// `worst` is of this process alone.
   Measurements measure(Subproblem<P>& sub, const Vector<Scalar>& w_x, const Vector<Scalar>& w_z,
                        double shifting_c, const Accuracy& worst) {
-    sums_.resize(count + sub.sums.size());
-    sums_[worst_row] = worst.primal * worst.primal;
-    sums_[worst_column] = worst.dual * worst.dual;
-    sums_[s_x] = squared_norm(sub.s_x);
-    sums_[s_z] = squared_norm(sub.s_z);
-    sums_[x] = squared_norm(sub.x);
-    sums_[z] = squared_norm(sub.z);
-    sums_[p] = squared_norm(sub.p_bar);
-    sums_[dual_gap] = inner_product(sub.x, sub.s_x);
-    sums_[primal] = inner_product(sub.mx - sub.z, sub.mx - sub.z);
-    sums_[primal_gap] = inner_product(sub.mx - sub.z, sub.p_bar);
-    sums_[alignment] = inner_product(sub.x - w_x, sub.s_x);
-    if (sub.s_z.size() > 0) sums_[alignment] += inner_product(sub.z - w_z, sub.s_z);
+    Vector<double>& sums = sub.all_sums;
+    sums.resize(count + sub.sums.size());
+    sums[worst_row] = worst.primal * worst.primal;
+    sums[worst_column] = worst.dual * worst.dual;
+    sums[s_x] = squared_norm(sub.s_x);
+    sums[s_z] = squared_norm(sub.s_z);
+    sums[x] = squared_norm(sub.x);
+    sums[z] = squared_norm(sub.z);
+    sums[p] = squared_norm(sub.p_bar);
+    sums[dual_gap] = inner_product(sub.x, sub.s_x);
+    sums[primal] = inner_product(sub.mx - sub.z, sub.mx - sub.z);
+    sums[primal_gap] = inner_product(sub.mx - sub.z, sub.p_bar);
+    sums[alignment] = inner_product(sub.x - w_x, sub.s_x);
+    if (sub.s_z.size() > 0) sums[alignment] += inner_product(sub.z - w_z, sub.s_z);
 
     if constexpr (ScaledProblem<P>::distributed) {
-      sums_.tail(sub.sums.size()) = sub.sums;
-      sub.problem.reduce(sums_.data(), sums_.size());
-      sub.sums = sums_.tail(sub.sums.size());
+      sums.tail(sub.sums.size()) = sub.sums;
+      sub.problem.reduce(sums.data(), sums.size());
+      sub.sums = sums.tail(sub.sums.size());
     }
-    double even_s_x = sums_[s_x];
+    double even_s_x = sums[s_x];
     if (sub.problem.has_evened_rows()) {  // A distributed problem has none.
-      sub.problem.even_out(even_s_ = sub.s_x);
-      even_s_x = squared_norm(even_s_);
+      Vector<Scalar> even_s;
+      const Loan<Scalar> loan(sub.pool, sub.s_x.size(), {&even_s});
+      sub.problem.even_out(even_s = sub.s_x);
+      even_s_x = squared_norm(even_s);
     }
     const double gain = sub.problem.gain();
     return {
-        .primal = std::sqrt(sums_[primal]),
-        .dual = std::sqrt(even_s_x + gain * gain * sums_[s_z]),
-        .x = std::sqrt(sums_[x]),
-        .z = std::sqrt(sums_[z]),
-        .p = std::sqrt(sums_[p]),
-        .gap = std::abs(sums_[primal_gap]) + std::abs(sums_[dual_gap]) + sub.complementarity.gap,
-        .s_squared = sums_[s_x] + sums_[s_z],
-        .alignment = std::abs(sums_[alignment]),
-        .worst = {std::sqrt(sums_[worst_row]), std::sqrt(sums_[worst_column])},
+        .primal = std::sqrt(sums[primal]),
+        .dual = std::sqrt(even_s_x + gain * gain * sums[s_z]),
+        .x = std::sqrt(sums[x]),
+        .z = std::sqrt(sums[z]),
+        .p = std::sqrt(sums[p]),
+        .gap = std::abs(sums[primal_gap]) + std::abs(sums[dual_gap]) + sub.complementarity.gap,
+        .s_squared = sums[s_x] + sums[s_z],
+        .alignment = std::abs(sums[alignment]),
+        .worst = {std::sqrt(sums[worst_row]), std::sqrt(sums[worst_column])},
         .shifting_c = shifting_c};
   }
 
@@ -101,9 +104,6 @@ class Gauge {
     worst_column,
     count
   };
-
-  Vector<double> sums_;
-  Vector<Scalar> even_s_;
 };
 
 }  // namespace defbal::detail

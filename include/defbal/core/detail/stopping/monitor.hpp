@@ -43,9 +43,8 @@ class Monitor {
         setting_(setting),
         options_(setting.options),
         traits_(traits) {
-    // Verifying a point is a part of a step, and so allocates nothing.
-    unverified_p_.resize(sub.z.size());
-    unverified_s_.resize(sub.x.size());
+    sub.pool.take(result_.x, sub.x.size());
+    for (Vector<Scalar>* v : {&result_.z, &result_.p}) sub.pool.take(*v, sub.z.size());
     keep();
     best_s_.setConstant(infinity<Scalar>);  // No step has found it yet.
   }
@@ -246,6 +245,8 @@ class Monitor {
   Record record_;
   Result<Scalar> result_;  // The best point so far, in the scaled problem.
   Vector<Scalar> best_s_, unverified_p_, unverified_s_, step_p_, step_s_, original_z_, original_p_;
+  Loan<Scalar> columns_loan_{sub_.pool, sub_.problem.cols(), {&best_s_, &unverified_s_}};
+  Loan<Scalar> rows_loan_{sub_.pool, sub_.problem.rows(), {&unverified_p_, &original_z_, &original_p_}};
 };
 
 }  // namespace defbal::detail

@@ -21,10 +21,7 @@ class StoppingTest {
   bool has_finite_value = false;  ///< Whether f(x) + g(Mx) is, so that the problem is feasible.
 
   StoppingTest(Subproblem<P>& sub, const Options<Scalar>& options)
-      : sizes(sub), sub_(sub), problem_(sub.problem), entries_(options) {
-    for (Vector<Scalar>* v : {&z_, &mx_}) v->resize(problem_.rows());
-    columns_.resize(problem_.cols());
-  }
+      : sizes(sub), sub_(sub), problem_(sub.problem), entries_(options) {}
 
   double tolerance() const { return entries_.tolerance(); }
 
@@ -198,6 +195,8 @@ class StoppingTest {
   Gauge<P> gauge_;
   double gap_size_ = infinity<double>;
   Vector<Scalar> z_, mx_, columns_;
+  Loan<Scalar> columns_loan_{sub_.pool, sub_.problem.cols(), {&columns_}};
+  Loan<Scalar> rows_loan_{sub_.pool, sub_.problem.rows(), {&z_, &mx_}};
 };
 
 }  // namespace defbal::detail

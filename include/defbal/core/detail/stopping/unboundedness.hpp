@@ -16,10 +16,7 @@ class RayProbe {
   using Scalar = typename P::Scalar;
 
   RayProbe(Subproblem<P>& sub, const Sizes<P>& sizes)
-      : sub_(sub), problem_(sub.problem), sizes_(sizes) {
-    for (Vector<Scalar>* v : {&direction_, &far_x_, &slope_}) v->resize(sub.x.size());
-    for (Vector<Scalar>* v : {&image_, &far_z_, &near_z_}) v->resize(sub.z.size());
-  }
+      : sub_(sub), problem_(sub.problem), sizes_(sizes) {}
 
   /// Whether there is one along the way from `before` to x, whose length is `size`. No fall is
   /// steeper than `rate`.
@@ -162,6 +159,8 @@ class RayProbe {
   const Sizes<P>& sizes_;
   Vector<Scalar> direction_, far_x_, slope_;
   Vector<Scalar> image_, far_z_, near_z_;
+  Loan<Scalar> columns_loan_{sub_.pool, sub_.problem.cols(), {&direction_, &far_x_, &slope_}};
+  Loan<Scalar> rows_loan_{sub_.pool, sub_.problem.rows(), {&image_, &far_z_, &near_z_}};
 };
 
 }  // namespace defbal::detail

@@ -7,7 +7,7 @@
 
 #include "defbal/inner/detail/active_set/rows.hpp"
 #include "defbal/inner/detail/active_set/settings.hpp"
-#include "defbal/inner/detail/active_set/working_set.hpp"
+#include "defbal/inner/detail/active_set/factors.hpp"
 
 namespace defbal::detail {
 
@@ -29,7 +29,7 @@ class DualSteps {
   using Row = typename BoundedRows<Real>::Row;
 
   BoundedRows<Real> rows;
-  WorkingSet<Real> set;
+  ActiveSetFactors<Real> set;
 
   DualSteps(Index m, Index n) : rows(m, n), set(n, Settings::dependent_share), members_(n) {}
 
@@ -57,6 +57,7 @@ class DualSteps {
       rows.release(i);
     }
     has_skipped_rows_ = false;
+    entering_ = -1;
   }
 
   /// Finds x for the working set. The values of the rows and this gradient belong to the present x.
@@ -91,9 +92,11 @@ class DualSteps {
     return leaving_ < 0;
   }
 
-  /// Sets the values of the rows, and returns whether one that may enter is violated by more than
-  /// this, over its length.
+  /// Whether a row that may enter is violated by more than this, over its length. If none is, the
+  /// values of the rows are those of x.
   bool find_violated_row(Real least) {
+    if (entering_ >= 0) entering_ = rows.next_violated(set.x(), least);
+    if (entering_ >= 0) return true;
     for (Index place = 0; place < set.size(); ++place) {
       const Row& row = member(place);
       if (row.column >= 0) set.x()[row.column] = bound_of(place) / row.entry;

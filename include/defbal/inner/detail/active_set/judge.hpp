@@ -93,10 +93,10 @@ class QpJudge {
     const auto peak = static_cast<double>((std::max)({largest, extent_, first_extent}));
     Test::vanishes(primal_, (std::max)(peak, dual_.largest / curvature));
     Test::vanishes(dual_, slope > 0 ? slope : curvature * peak);
-    if (!passes(test, rows, false, result)) {
-      find_typical_sizes(rows, result);
-      passes(test, rows, true, result);
-    }
+    const Accuracy rough = judge(test, rows, false, result);
+    if (rough.primal <= Test::rounding_share() && rough.value() <= test.tolerance()) return;
+    find_typical_sizes(rows, result);
+    judge(test, rows, true, result);
   }
 
   /// Whether y shows that no x meets the bounds to within the tolerance. The point must have been
@@ -180,7 +180,7 @@ class QpJudge {
     return static_cast<double>(units[j] > 1 ? std::abs(entry) / units[j] : std::abs(entry));
   }
 
-  bool passes(const Test& test, Rows& rows, bool with_terms, Result<Scalar>& result) {
+  Accuracy judge(const Test& test, Rows& rows, bool with_terms, Result<Scalar>& result) {
     Accuracy worst{Test::precision, Test::precision};
     const auto judge_row = [&](Real residual, const typename Test::Row& row) {
       test.judge(worst.primal, static_cast<double>(residual), row, primal_);
@@ -207,7 +207,7 @@ class QpJudge {
     is_feasible = worst.primal <= test.tolerance();
     result.accuracy = worst.value();
     result.lagging = worst.lagging();
-    return result.accuracy <= test.tolerance();
+    return worst;
   }
 
   void find_typical_sizes(const Rows& rows, const Result<Scalar>& result) {

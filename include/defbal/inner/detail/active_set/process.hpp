@@ -72,6 +72,7 @@ class ActiveSetProcess {
   ColumnLengths<Scalar> column_lengths_;
   Vector<Scalar> probe_, image_;  // The Hessian of f times the probe tells when it has changed.
   Vector<Scalar> certificate_;    // A result borrows it.
+  std::optional<long> revision_;
   Real shift_share_ = 0;
   bool has_ray_ = false;
   bool has_map_ = false;
@@ -96,10 +97,14 @@ bool ActiveSetProcess<Scalar>::renew(QpSource<Scalar>& source) {
   const bool had_factor = std::exchange(has_factor_, false);  // In case a function throws.
   Vector<Scalar>& work = judge_.s;
   source.gradient(work.setZero(), judge_.gradient_at_zero);
-  source.multiply_hessian(probe_, work);
-  bool is_new = source.read_shapes(steps_.rows) || !had_factor ||
-                !std::equal(work.data(), work.data() + cols(), image_.data());
-  image_.swap(work);
+  bool is_new = source.read_shapes(steps_.rows) || !had_factor;
+  const std::optional<long> revision = source.hessian_revision();
+  if (!revision || revision != revision_ || !had_factor) {
+    source.multiply_hessian(probe_, work);
+    is_new |= !std::equal(work.data(), work.data() + cols(), image_.data());
+    image_.swap(work);
+    revision_ = revision;
+  }
   if (has_map_ && !is_new) return has_factor_ = true;
 
   if (!std::exchange(has_map_, true)) {
@@ -238,17 +243,16 @@ Status ActiveSetProcess<Scalar>::iterate(QpSource<Scalar>& source, const Options
   for (long& count = result.inner_iterations;; ++count) {
     Real* const x = steps_.set.x();
     if (has_contradiction) {
-      judge_.measure(source, test, steps_.rows, x, true, result);
+      judge_.measure(source, test, steps_.rows, x, false, result);
       has_contradiction = certify_infeasible(test, result);
     }
-    const bool is_stationary = steps_.move_multipliers();
     const bool is_optimal =
-        is_stationary && !steps_.find_violated_row(violation_share * judge_.extent(x));
+        steps_.move_multipliers() && !steps_.find_violated_row(violation_share * judge_.extent(x));
     std::optional<Status> end = count < most_steps ? budget.exhausted(count) : Status::stalled;
     if (has_contradiction) end = Status::infeasible;
 
     if (is_optimal || end || is_watched) {
-      judge_.measure(source, test, steps_.rows, x, is_stationary, result);
+      judge_.measure(source, test, steps_.rows, x, is_optimal, result);
       if (!std::isfinite(result.primal_residual + result.dual_residual))
         return Status::numerical_failure;
       const bool is_solved = (is_optimal || end) && result.accuracy <= test.tolerance();

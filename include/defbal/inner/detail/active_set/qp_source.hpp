@@ -1,9 +1,11 @@
 #pragma once
 
 #include <algorithm>
+#include <optional>
 #include <type_traits>
 
 #include "defbal/core/detail/column_lengths.hpp"
+#include "defbal/core/detail/revision.hpp"
 #include "defbal/core/detail/structure.hpp"
 #include "defbal/inner/detail/active_set/rows.hpp"
 #include "defbal/linear/detail/quadratic_update.hpp"
@@ -32,6 +34,8 @@ class QpSource {
   virtual void gradient(const Vector<Scalar>& x, Vector<Scalar>& out) = 0;
   virtual void multiply_hessian(const Vector<Scalar>& v, Vector<Scalar>& out) = 0;
 
+  /// If there is one, the Hessian is the same for as long as this number is.
+  virtual std::optional<long> hessian_revision() = 0;
   /// Writes the Hessian of f over zeros. Any vector of the size of x serves as `x`.
   virtual void read_hessian(const Vector<Scalar>& x, Panel<Real>& out, Panel<Real>& work) = 0;
   virtual void read_entries(BoundedRows<Real>& rows) = 0;
@@ -63,6 +67,11 @@ class QpReader final : public QpSource<typename P::Scalar> {
   void multiply_hessian(const Vector<Scalar>& v, Vector<Scalar>& out) override {
     auto&& hessian = problem_.f.hessian(VectorIn<Scalar>(v));
     multiply<Scalar>(hessian, v, out);
+  }
+
+  std::optional<long> hessian_revision() override {
+    if constexpr (requires { Revision::of(problem_.f); }) return Revision::of(problem_.f);
+    return std::nullopt;
   }
 
   void read_hessian(const Vector<Scalar>& x, Panel<Real>& out,

@@ -97,7 +97,7 @@ class BoundedRows {
     terms[row.column] += std::abs(factor * row.entry);
   }
 
-  /// |M| |v|, which holds until the next call or the next search for a violated row.
+  /// |M| |v|, which holds until the next call.
   const Real* terms(const Real* v) {
     Real* const out = vectors_[scratch];
     std::fill_n(out, vectors_.height(), 0);
@@ -128,11 +128,28 @@ class BoundedRows {
 
   /// The row that may enter and is most violated, over its length, by more than `least`; or -1.
   Index most_violated(Real least) {
-    const Real* const found = vectors_[scratch];
+    Real* const found = vectors_[violations];
     const Real most = Dense::weighted_violations(vectors_[values], vectors_[lows], vectors_[highs],
-                                                 vectors_[prices], vectors_[scratch],
-                                                 vectors_.height());
+                                                 vectors_[prices], found, vectors_.height());
     return most > least ? std::find(found, found + size(), most) - found : -1;
+  }
+
+  /// The row that was next in that search, if it has kept much of its violation at this x; or -1.
+  /// That saves a product with all of M, which is worth it only for long rows.
+  Index next_violated(const Real* x, Real least) {
+    constexpr Index least_length = 16;
+    constexpr int most_trials = 3;
+    if ((bottom_ - top_) * cols_ < least_length * size()) return -1;
+    Real* const found = vectors_[violations];
+    for (int trial = 0; trial <= most_trials; ++trial) {
+      const Index i = std::max_element(found, found + size()) - found;
+      const Real before = std::exchange(found[i], 0);
+      if (!(before > least)) break;
+      const Real at = product(i, x);
+      const Real now = vectors_[prices][i] * (std::max)(low(i) - at, at - high(i));
+      if (now > (std::max)(least, before / 2)) return i;
+    }
+    return -1;
   }
 
   /// Takes a row out of the working set. A multiplier other than 0 is the weight of a soft bound,
@@ -160,7 +177,7 @@ class BoundedRows {
   void let_enter(Index i, bool may) { vectors_[prices][i] = may ? inverse_length(i) : 0; }
 
  private:
-  enum { values, lows, highs, prices, lengths, inverse_lengths, scratch, vector_count };
+  enum { values, lows, highs, prices, violations, lengths, inverse_lengths, scratch, vector_count };
 
   template <std::invocable<Index, const Row&> Visit>
   void for_each_bound(Visit visit) const {

@@ -15,7 +15,7 @@ struct ActiveSetSettings {
 
   /// A row enters if it is violated by this share of its terms. Each later round asks for less.
   static constexpr Real violation_share = is_coarse ? 1e-6 : 1e-12;
-  /// See WorkingSet.
+  /// See ActiveSetFactors.
   static constexpr Real dependent_share = is_coarse ? 3e-5 : 1e-9;
   /// The coefficients of a dependent row are taken to be right to this share.
   static constexpr Real implied_share = is_coarse ? 1e-6 : 1e-12;

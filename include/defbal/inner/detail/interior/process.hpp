@@ -56,7 +56,7 @@ class InteriorProcess {
     const bool is_warm = !sub.x.isZero(0) || !sub.p.isZero(0);
     state_ = {};
     enter_domain(sub);
-    renew(sub);
+    renew(sub, is_warm);
     if (!is_warm) return;
     work_->polishing.start(sub, sub.p);
     state_.polishing_steps = settings().warm_steps;
@@ -129,7 +129,7 @@ class InteriorProcess {
   const InteriorSettings& settings() const { return method().system.settings; }
 
   /// Takes in whatever has changed since the last solve.
-  void renew(Subproblem<P>& sub) {
+  void renew(Subproblem<P>& sub, bool is_warm) {
     ScaledProblem<P>& problem = sub.problem;
     sub.deadline.admit("the work space of InteriorPoint",
                        {.bytes = interior_work_space_bytes(problem.rows(), problem.cols())});
@@ -147,7 +147,9 @@ class InteriorProcess {
     InteriorSystem<double>& system = method().system;
     system.start(sub.deadline);
     if (has_new_terms) set_hessian(problem, work.first_x);
-    if (has_new_terms || sub.natural_penalty != system.unit())
+    // The unit of a linear cost follows the data, and a warm start can do with nearly the same.
+    const double ratio = sub.natural_penalty / system.unit();
+    if (has_new_terms || (std::max)(ratio, 1 / ratio) > (is_warm ? settings().kept_unit_ratio : 1))
       system.equilibrate(sub.natural_penalty);
     work.is_consistent = true;
   }

@@ -13,6 +13,9 @@ struct InteriorSettings {
   /// The penalty and the regularisation follow the gap, but by no more than this in a step.
   double least_gap_ratio = 0.01;
 
+  /// A warm start keeps the scales of the last solve while its unit is within this factor of theirs.
+  double kept_unit_ratio = 30;
+
   // The start.
   double free_row_weight = 1;  ///< The weight, in the first solve, of a row without knots.
   bool anchors_first_multiplier = true;  ///< Whether the outer p starts at the first estimate or 0.

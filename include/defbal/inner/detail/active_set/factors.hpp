@@ -18,13 +18,13 @@ namespace defbal::detail {
 ///
 /// A row enters by a reflection of J2, and leaves by rotations of J1, in about n^2 operations.
 template <std::floating_point Real>
-class WorkingSet {
+class ActiveSetFactors {
  public:
   using Dense = Panel<Real>;
 
   /// A row that keeps less than `least_share` of its length outside the span of the others depends on
   /// them. Rounding leaves a share of about the precision times the condition of J.
-  WorkingSet(Index n, Real least_share)
+  ActiveSetFactors(Index n, Real least_share)
       : n_(n), least_square_(least_share * least_share), vectors_(n, vector_count) {}
 
   Index size() const { return k_; }
