@@ -96,7 +96,8 @@ class Maker {
       step.lower = -step.upper;
       if (holds_tip) {
         step.M.bottomRows(2) = step.A.middleRows(tasks - 2, 2);
-        step.lower.tail(2) = step.upper.tail(2) = step.M.bottomRows(2) * (0.5 * angles.array().sin()).matrix();
+        step.lower.tail(2) = step.upper.tail(2) =
+            step.M.bottomRows(2) * (0.5 * angles.array().sin()).matrix();
         step.A.resize(0, 0);
       }
       made.steps.push_back(step);

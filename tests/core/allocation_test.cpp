@@ -1,6 +1,6 @@
 #include "defbal/models/optimality_distance.hpp"
 #include "support/allocations.hpp"
-#include "support/problems.hpp"
+#include "support/cone_problems.hpp"
 
 namespace defbal::test {
 namespace {
@@ -26,6 +26,27 @@ void check_no_allocation(const P& problem, Options<> options = {}) {
     CHECK(watched >= (method.name == "ten-sweep-admm" ? 1 : 11));
     CHECK(made == 0);
   }
+}
+
+/// Some changes are so small that polishing takes them in, and the others need interior steps.
+template <class Kept, std::invocable<Kept&, double> MoveRows>
+void check_resolves(Kept solver, const VectorXd& q, MoveRows move_rows) {
+  Random random(9);
+  Result<> result = solver.solve();
+  long steps = 0;
+  for (const double size : {1e-3, 1.0, 1e-3, 0.0, 0.3}) {
+    solver.f().set_linear_term(q + size * q.norm() * random.vector(q.size()));
+    move_rows(solver, size);
+    const long before = allocations();
+    solver.resolve(result);
+    const long made = allocations() - before;
+    CAPTURE(size, steps);
+    CHECK(result.status == Status::converged);
+    CHECK(result.method == "alm-ar-interior");
+    if (steps > 0) CHECK(made == 0);
+    steps = std::max(steps, result.inner_iterations);
+  }
+  CHECK(steps > 8);
 }
 
 }  // namespace
@@ -63,6 +84,24 @@ TEST_CASE("a solve with a sparse factor does not allocate") {
         VectorXd::Constant(size - 1, -0.1), VectorXd::Constant(size - 1, 0.1)};
   for (Index i = 0; i + 1 < size; ++i) qp.M(i, i + 1) = -1;
   check_no_allocation(sparse_qp(qp), {.tolerance = 1e-3});
+}
+
+TEST_CASE("a re-solve by interior-point steps does not allocate for a new q or new bounds") {
+  Random random(10);
+  const Qp qp = solvable_qp(random, {12, 20, 12, 6});
+  const auto widen = [&](auto& solver, double size) {
+    solver.g().set_bounds(qp.lower, qp.upper + VectorXd::Constant(20, size));
+  };
+  check_resolves(Solver{dense_qp(qp), AdaptiveRelaxation{}, InteriorPoint{}}, qp.q, widen);
+  check_resolves(make_solver(sparse_qp(qp)), qp.q, widen);
+
+  std::vector<Part> parts(6, {Set::second_order, 3});
+  parts.insert(parts.end(), {{Set::non_negative, 4}, {Set::ball, 5, 2}});
+  const ConicQp program = planted(parts, random_rows(parts, 12, random), 12, random);
+  const auto shift = [&](auto& solver, double size) {
+    solver.g().set_shift(program.shift + size * program.M.col(0));
+  };
+  check_resolves(interior_solver(conic_qp(program)), program.q, shift);
 }
 
 }  // namespace defbal::test

@@ -17,8 +17,9 @@ Result<> by_interior_point(const Qp& qp) {
   return Solver{dense_qp(qp), AdaptiveRelaxation{}, InteriorPoint{}}.solve();
 }
 
-/// A QP with a known solution, at which more rows may meet than there are unknowns. Some rows repeat
-/// others or are their sums, some are bounds on x or empty, and some are active with no multiplier.
+/// A QP with a known solution, at which more rows may meet than there are unknowns. Some rows
+/// repeat others or are their sums, some are bounds on x or empty, and some are active with no
+/// multiplier.
 Qp degenerate_qp(Random& random, Index n, Index m) {
   const MatrixXd root = random.matrix(n, random.integer(0, 1) ? 2 * n : random.integer(0, int(n)));
   Qp qp{root * root.transpose(), {}, MatrixXd::Zero(m, n), {}, {}, random.vector(n)};
@@ -189,8 +190,8 @@ TEST_CASE("damped inverse kinematics follows a new Jacobian without allocating")
   Random random(6);
   MatrixXd J = random.matrix(4, 7);
   VectorXd v = random.vector(4);
-  auto solver = make_solver(
-      Problem{LeastSquares{J, v}, Term{Box{-0.3, 0.3}}, Term{SquaredL2Norm{0.01}}});
+  auto solver =
+      make_solver(Problem{LeastSquares{J, v}, Term{Box{-0.3, 0.3}}, Term{SquaredL2Norm{0.01}}});
   Result<> result = solver.solve();
   for (int step = 0; step < 10; ++step) {
     if (step != 5) J += 0.2 * random.matrix(4, 7);

@@ -397,6 +397,26 @@ TEST_CASE("with cones, a warm start takes no step, and few after a small change"
   CHECK(changed.inner_iterations <= 3);
 }
 
+TEST_CASE("with cones, warm starts take fewer steps than cold ones also after large changes") {
+  long warm = 0;
+  long cold = 0;
+  for (int seed = 0; seed < 4; ++seed) {
+    Random random(seed);
+    const std::vector<Part> parts(10, {Set::second_order, 3});
+    ConicQp program = planted(parts, random_rows(parts, 16, random), 16, random);
+    auto solver = interior_solver(conic_qp(program));
+    Result<> result = solver.solve();
+    program.q += 0.05 * program.q.norm() * random.vector(16);
+    program.x.resize(0);
+    solver.f().set_linear_term(program.q);
+    solver.resolve(result);
+    check_optimal(program, result);
+    warm += result.inner_iterations;
+    cold += solver.solve().inner_iterations;
+  }
+  CHECK(warm < cold);
+}
+
 TEST_CASE("a solver of cones follows new data, and its copy does not") {
   const ConicQp first = with_every_set(1, 0);
   auto solver = interior_solver(conic_qp(first));

@@ -57,6 +57,36 @@ TEST_CASE("f may be replaced between solves, and the bounds changed") {
   }
 }
 
+TEST_CASE("a viewed P or A may change in place, if its setter is told") {
+  Random random(28);
+  const Qp qp = solvable_qp(random);
+  MatrixXd P;
+  const Problem quadratic{Quadratic{P = 3 * qp.P, qp.q}, Box{qp.lower, qp.upper}, qp.M};
+  for (const auto& method : methods_for(quadratic)) {
+    CAPTURE(method.name);
+    P = 3 * qp.P;
+    const auto solver = method.make(quadratic, {});
+    const Result<> earlier = solver->solve({}, {});
+    solver->f().set_hessian(P = qp.P);
+    converges_to(qp.x)(solver->solve({}, start_at(earlier)));
+  }
+
+  const Lasso lasso = random_lasso(16, GENERATE(6, 20), 10);
+  const MatrixXd other = random.matrix(lasso.A.rows(), 10);
+  MatrixXd A = other;
+  const Problem squares{LeastSquares{A, lasso.b}, L1Norm{lasso.nu}};
+  auto methods = methods_for(squares);
+  methods.push_back(planned_method<std::remove_const_t<decltype(squares)>>());
+  for (const auto& method : methods) {
+    CAPTURE(method.name);
+    A = other;
+    const auto solver = method.make(squares, {});
+    const Result<> earlier = solver->solve({}, {});
+    solver->f().set_matrix(A = lasso.A);
+    converges_to(lasso.x)(solver->solve({}, start_at(earlier)));
+  }
+}
+
 TEST_CASE("new data needs no new factorisation") {
   Random random(27);
   const Qp qp = solvable_qp(random);

@@ -23,7 +23,8 @@ class Box : public detail::Entrywise<Box<Scalar>, Scalar> {
     set_bounds(lower, upper);
   }
 
-  void set_bounds(const detail::ParameterIn<Scalar>& lower, const detail::ParameterIn<Scalar>& upper) {
+  void set_bounds(const detail::ParameterIn<Scalar>& lower,
+                  const detail::ParameterIn<Scalar>& upper) {
     const Index size = detail::common_size("the size of the lower bound of Box", lower.size(),
                                            "that of the upper bound", upper.size());
     for (Index i = 0; i < (size == any_size ? 1 : size); ++i) check_bounds(i, lower[i], upper[i]);

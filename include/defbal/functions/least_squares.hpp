@@ -15,9 +15,9 @@
 namespace defbal {
 
 /// 1/2 |Ax - b|^2. A is an Eigen dense or sparse matrix, Identity or a LinearMap. A named A is
-/// viewed: after changing it, call `set_matrix`. The prox forms the smaller of A'A and AA' once, and
-/// keeps its factor until the step changes. An A without rows, as one rank's share may be, gives
-/// f = 0.
+/// viewed: after changing it, call `set_matrix`. The prox forms the smaller of A'A and AA' once,
+/// and keeps its factor until the step changes. An A without rows, as one rank's share may be,
+/// gives f = 0.
 ///
 ///     Problem lasso{LeastSquares{A, b}, L1Norm{nu}};
 template <std::floating_point Real, LinearMap<Real> Map>
@@ -49,8 +49,10 @@ class LeastSquares {
     requires std::same_as<detail::MapOf<Source>, Map>
   void set_matrix(Source&& source) {
     Map map = sized(detail::as_map("A", std::forward<Source>(source)), b_.size());
-    detail::require_size("the number of rows of the new A", map.rows(), "that of the old", b_.size());
-    detail::require_size("the number of columns of the new A", map.cols(), "that of the old", size());
+    detail::require_size("the number of rows of the new A", map.rows(), "that of the old",
+                         b_.size());
+    detail::require_size("the number of columns of the new A", map.cols(), "that of the old",
+                         size());
     rows_.set_factor(map);
     columns_.set_factor(std::move(map));
     curvature_ = -1;

@@ -41,7 +41,8 @@ class Quadratic {
   void set_hessian(Source&& P) {
     Map map = detail::as_map("P", std::forward<Source>(P));
     detail::require_size("the number of rows of the new P", map.rows(), "that of the old", size());
-    detail::require_size("the number of columns of the new P", map.cols(), "that of the old", size());
+    detail::require_size("the number of columns of the new P", map.cols(), "that of the old",
+                         size());
     require_convex(map);
     P_ = std::move(map);
     curvature_ = -1;
@@ -114,7 +115,8 @@ class Quadratic {
   static constexpr double most_checked_bytes = 1e6;
 
   void require_convex(Map& P) {
-    if constexpr (detail::holds_matrix<Map> && detail::storage_of<Map>() == detail::Storage::dense) {
+    if constexpr (detail::holds_matrix<Map> &&
+                  detail::storage_of<Map>() == detail::Storage::dense) {
       const auto view = P.matrix();
       if (P.rows() <= detail::most_for_panel)
         return detail::require_convex("P", view.data(), P.rows(), view.outerStride(), factor_);

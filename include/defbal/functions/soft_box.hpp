@@ -22,7 +22,8 @@ class SoftBox : public detail::Entrywise<SoftBox<Scalar>, Scalar> {
     set_weight(weight);
   }
 
-  void set_bounds(const detail::ParameterIn<Scalar>& lower, const detail::ParameterIn<Scalar>& upper) {
+  void set_bounds(const detail::ParameterIn<Scalar>& lower,
+                  const detail::ParameterIn<Scalar>& upper) {
     for (const Index size : {lower.size(), upper.size()}) common_size(size, weight_.size());
     box_.set_bounds(lower, upper);
   }

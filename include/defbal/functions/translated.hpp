@@ -16,7 +16,8 @@ namespace defbal {
 template <std::move_constructible F, std::floating_point Scalar = detail::ScalarOfParts<F>>
 class Translated : public detail::Rule<F, Scalar> {
  public:
-  Translated(F f, const detail::ParameterIn<Scalar>& shift) : detail::Rule<F, Scalar>(std::move(f)) {
+  Translated(F f, const detail::ParameterIn<Scalar>& shift)
+      : detail::Rule<F, Scalar>(std::move(f)) {
     set_shift(shift);
   }
 

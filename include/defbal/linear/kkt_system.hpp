@@ -72,9 +72,13 @@ class KktSystem {
   void set_coupling(const Sparse& coupling)
     requires detail::SparseMatrix<Entries>
   {
-    is_analyzed_ &= detail::have_same_pattern(coupling, coupling_);
     has_new_rows_ |= coupling.size() > 0;
-    coupling_ = coupling;
+    if (detail::have_same_pattern(coupling, coupling_)) {
+      std::copy_n(coupling.valuePtr(), coupling.nonZeros(), coupling_.valuePtr());
+    } else {
+      is_analyzed_ = false;
+      coupling_ = coupling;
+    }
   }
 
   /// With both triangles.
@@ -418,6 +422,8 @@ double KktSystem<Entries>::solve(const Vector<Scalar>& top, const Vector<Scalar>
                                  double accuracy, Vector<Scalar>& x, Vector<Scalar>& p) {
   x = top;
   p = bottom;
+  better_x_.resize(x.size());  // Or the first solve that is refined would allocate.
+  better_p_.resize(p.size());
   solve_in_place(x, p);
   const double right_side = size_of(top, bottom);
   double left = residual(top, bottom, x, p);

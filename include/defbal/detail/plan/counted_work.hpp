@@ -218,9 +218,10 @@ CountedWork count_work(Method method, Storage storage, const Wording<Scalar>& wo
           .steps = run.steps};
 }
 
-/// Whether the dual active-set method is counted as cheaper than any plan, for a dense QP with m rows,
-/// n unknowns and `depth` rows in a matrix inside f. Its work grows as n^2 (n + m + depth), and
-/// without the speed of blocked kernels. On x itself, its rival is L-BFGS, which needs no factor.
+/// Whether the dual active-set method is counted as cheaper than any plan, for a dense QP with m
+/// rows, n unknowns and `depth` rows in a matrix inside f. Its work grows as n^2 (n + m + depth),
+/// and without the speed of blocked kernels. On x itself, its rival is L-BFGS, which needs no
+/// factor.
 inline bool favours_active_set(Index m, Index n, Index depth, bool is_on_x) {
   const double work = std::pow(static_cast<double>(n), 2) * static_cast<double>(n + m + depth);
   return work <= (is_on_x ? 1.6e7 : 1e8);

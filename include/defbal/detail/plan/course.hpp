@@ -34,7 +34,8 @@ class Course {
 
   double tolerance() const { return options_.tolerance; }
 
-  /// Counts and logs the steps of a method that ran before any plan. Its result must last until `finish`.
+  /// Counts and logs the steps of a method that ran before any plan. Its result must last until
+  /// `finish`.
   void follow(const Result<Scalar>& earlier) {
     totals_ = earlier;
     log_ = earlier.log;

@@ -19,7 +19,8 @@ concept DenseBoundedQp = BoundedQp<P> && !HasGradient<FunctionG<P>, typename P::
 }  // namespace detail
 
 /// What `make_solver` returns. It has the members of any Solver, and leaves the method to a plan.
-/// A small dense QP first goes to the dual active-set method, which ends sooner than a plan is made.
+/// A small dense QP first goes to the dual active-set method, which ends sooner than a plan is
+/// made.
 template <detail::AnyProblem P>
 class Solver<P, AdaptiveRelaxation, detail::Planned, AutomaticPenalty> {
  public:
@@ -91,14 +92,14 @@ class Solver<P, AdaptiveRelaxation, detail::Planned, AutomaticPenalty> {
       return detail::favours_active_set(problem.map.rows(), problem.map.cols(),
                                         active_set_.depth(problem),
                                         detail::IdentityMap<detail::MapM<P>>) &&
-             detail::SolveLimits::for_memory(budget.deadline(), options.memory_limit).has_room_for(active_set_.bytes(problem));
+             detail::SolveLimits::for_memory(budget.deadline(), options.memory_limit)
+                 .has_room_for(active_set_.bytes(problem));
     }
     return false;
   }
 
   void run_planner(const Options<Scalar>& options, const WarmStart<Scalar>& start,
-                   const detail::Budget& budget, bool has_failed,
-                   Result<Scalar>& result) {
+                   const detail::Budget& budget, bool has_failed, Result<Scalar>& result) {
     renew_planner();
     planner_->solve(options, start, budget, has_failed, result);
     finisher_ = planner_->finisher();

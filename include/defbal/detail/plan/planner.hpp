@@ -167,9 +167,8 @@ void Planner<Scalar>::note_refusal(Place chosen, const OverBudget& refusal) {
 }
 
 template <std::floating_point Scalar>
-void Planner<Scalar>::solve(const Options<Scalar>& options,
-                                      const WarmStart<Scalar>& start, const Budget& budget,
-bool has_failed, Result<Scalar>& result) {
+void Planner<Scalar>::solve(const Options<Scalar>& options, const WarmStart<Scalar>& start,
+                            const Budget& budget, bool has_failed, Result<Scalar>& result) {
   for (Candidate& candidate : candidates_) {
     const double handicap = candidate.work.factors_each_step() ? 0 : least_gain;
     candidate.expected = candidate.method == finisher_ ? 0 : candidate.work.total() + handicap;

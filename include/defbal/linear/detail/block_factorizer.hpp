@@ -194,17 +194,23 @@ class BlockFactorizer final : public Factorizer<Scalar> {
   }
 
   /// Leaves L D below the diagonal part.
-  static void eliminate(const Block& block) {
+  void eliminate(const Block& block) {
     Panel panel = block.panel();
     Eigen::Ref<Matrix<Scalar>> top = panel.topRows(block.width);
     Eigen::Ref<Matrix<Scalar>> below = panel.bottomRows(block.height - block.width);
-    const Eigen::LDLT<Eigen::Ref<Matrix<Scalar>>> ldlt(top);
+    // This is the kernel of Eigen::LDLT, which would allocate its work space each time.
+    if (swaps_.size() < block.width) swaps_.resize(block.width);
+    auto sign = Eigen::internal::ZeroSign;
+    Eigen::internal::ldlt_inplace<Eigen::Lower>::unblocked(top, swaps_, part_, sign);
     for (int j = 0; j < block.width; ++j) {
-      const int other = ldlt.transpositionsP()[j];
+      const int other = swaps_.coeff(j);
       std::swap(block.rows[j], block.rows[other]);
       below.col(j).swap(below.col(other));
     }
-    if (below.rows() > 0) ldlt.matrixU().template solveInPlace<Eigen::OnTheRight>(below);
+    if (below.rows() == 0) return;
+    top.transpose()
+        .template triangularView<Eigen::UnitUpper>()
+        .template solveInPlace<Eigen::OnTheRight>(below);
   }
 
   void substitute_forward(const Block& block, Vector<Scalar>& x) {
@@ -239,6 +245,7 @@ class BlockFactorizer final : public Factorizer<Scalar> {
   std::vector<Block> blocks_;
   std::vector<Update> updates_;  // In the order of the blocks that they update.
   std::vector<Scalar*> places_;  // Where each entry of the matrix goes in the factor.
+  Eigen::Transpositions<Eigen::Dynamic> swaps_;
   std::vector<int> rows_, position_, targets_;
   Vector<Scalar> entries_, pivots_, part_, scaled_, product_;
 };

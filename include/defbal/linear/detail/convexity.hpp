@@ -47,8 +47,8 @@ void require_convex(const char* name, Entries entries) {
 /// A larger matrix leaves the cache, and needs a blocked factorisation.
 inline constexpr Index most_for_panel = 400;
 
-/// The same for a small dense matrix, whose columns or rows lie `stride` apart. It allocates only if
-/// the work space had another size.
+/// The same for a small dense matrix, whose columns or rows lie `stride` apart. It allocates only
+/// if the work space had another size.
 template <std::floating_point Scalar>
 void require_convex(const char* name, const Scalar* entries, Index size, Index stride,
                     Panel<Scalar>& work) {

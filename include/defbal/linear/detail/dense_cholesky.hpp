@@ -16,7 +16,16 @@ template <std::floating_point Scalar>
 class DenseCholesky {
  public:
   /// To be filled before `factor`. Only its lower triangle is read.
-  Matrix<Scalar>& matrix() { return lower_; }
+  Matrix<Scalar>& matrix() {
+    corner_ = any_size;
+    return lower_;
+  }
+  /// The same for a matrix whose size changes often. It allocates only to grow.
+  Eigen::Ref<Matrix<Scalar>> matrix(Index size) {
+    if (lower_.cols() < size) lower_.resize(size, size);
+    corner_ = size;
+    return lower_.topLeftCorner(size, size);
+  }
 
   /// Whether the matrix is positive definite.
   bool factor(const Deadline& deadline);
@@ -26,12 +35,15 @@ class DenseCholesky {
   bool is_complete() const { return is_complete_; }
 
   /// Gives NaN if the factorisation broke down.
-  void solve_in_place(Vector<Scalar>& x) const;
+  void solve_in_place(VectorOut<Scalar> x) const;
 
  private:
   static constexpr Index most_at_once = 1024;
   static constexpr Index panel_width = 128;  ///< Eigen's own, for a larger matrix.
 
+  Index size() const { return corner_ == any_size ? lower_.cols() : corner_; }
+
+  Index corner_ = any_size;
   bool is_complete_ = false;
   Matrix<Scalar> lower_;
   Vector<Scalar> least_pivots_;
@@ -43,7 +55,7 @@ bool DenseCholesky<Scalar>::factor(const Deadline& deadline) {
   least_pivots_ = least_pivot<Scalar> * lower_.diagonal();
   is_complete_ = false;
   // A large matrix goes by panels as in Eigen's LLT, so that the deadline can interrupt it.
-  const Index size = lower_.cols();
+  const Index size = this->size();
   const Index step = size > most_at_once ? panel_width : size;
   for (Index first = 0; first < size; first += step) {
     const Index width = (std::min)(step, size - first);
@@ -54,19 +66,23 @@ bool DenseCholesky<Scalar>::factor(const Deadline& deadline) {
     if (rest == 0) break;
     deadline.interrupt_if_passed();
     Part below = lower_.block(first + width, first, rest, width);
-    Part trailing = lower_.bottomRightCorner(rest, rest);
+    Part trailing = lower_.block(first + width, first + width, rest, rest);
     in_place.matrixU().template solveInPlace<Eigen::OnTheRight>(below);
     trailing.template selfadjointView<Eigen::Lower>().rankUpdate(below, -1);
   }
   is_complete_ = true;
-  return (lower_.diagonal().array().square() > least_pivots_.array()).all();
+  for (Index k = 0; k < size; ++k) {
+    if (!(lower_(k, k) * lower_(k, k) > least_pivots_[k])) return false;
+  }
+  return true;
 }
 
 template <std::floating_point Scalar>
-void DenseCholesky<Scalar>::solve_in_place(Vector<Scalar>& x) const {
+void DenseCholesky<Scalar>::solve_in_place(VectorOut<Scalar> x) const {
   if (!is_complete_) x.setConstant(not_a_number<Scalar>);
-  lower_.template triangularView<Eigen::Lower>().solveInPlace(x);
-  lower_.transpose().template triangularView<Eigen::Upper>().solveInPlace(x);
+  const auto lower = lower_.topLeftCorner(size(), size());
+  lower.template triangularView<Eigen::Lower>().solveInPlace(x);
+  lower.transpose().template triangularView<Eigen::Upper>().solveInPlace(x);
 }
 
 #ifdef DEFBAL_SEPARATE_COMPILATION

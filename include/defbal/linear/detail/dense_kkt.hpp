@@ -22,7 +22,7 @@ class DenseKkt {
     for (Index k = 0; k < weights.size(); ++k) {
       if (weights[k] > 0) used_.push_back(k);
     }
-    gram_.resize(0, 0);
+    has_gram_ = false;
   }
 
   /// One column of `hessian` stands for a diagonal.
@@ -36,10 +36,10 @@ class DenseKkt {
     if (is_wide_)
       return factor_wide(rows, static_regularization, deadline) && inverse_top_.allFinite();
 
-    if (gram_.size() == 0 && !used_.empty()) form_gram(rows, deadline);
-    Matrix<Scalar>& top = cholesky_.matrix();
+    if (!has_gram_ && !used_.empty()) form_gram(rows, deadline);
+    Eigen::Ref<Matrix<Scalar>> top = cholesky_.matrix(size);
     if (diagonal) {
-      top.setZero(size, size);
+      top.setZero();
       top.diagonal() = hessian.col(0);
     } else {
       top = hessian;
@@ -55,12 +55,13 @@ class DenseKkt {
 
   void solve_wide(const Matrix<Scalar>& rows, Vector<Scalar>& x, Vector<Scalar>& p) {
     x.array() *= inverse_top_.array();
-    part_.resize(static_cast<Index>(used_.size()));
-    for (Index k = 0; k < part_.size(); ++k) part_[k] = rows.col(used_[k]).dot(x) - p[used_[k]];
-    cholesky_.solve_in_place(part_);
+    const auto count = static_cast<Index>(used_.size());
+    part_.resize(weights_.size());
+    for (Index k = 0; k < count; ++k) part_[k] = rows.col(used_[k]).dot(x) - p[used_[k]];
+    cholesky_.solve_in_place(part_.head(count));
     p.setZero();
     work_.setZero(x.size());
-    for (Index k = 0; k < part_.size(); ++k) {
+    for (Index k = 0; k < count; ++k) {
       p[used_[k]] = part_[k];
       work_ += part_[k] * rows.col(used_[k]);
     }
@@ -68,33 +69,39 @@ class DenseKkt {
   }
 
  private:
+  /// Work space that only grows, since the rows with a weight change from step to step.
+  auto block_of(Index rows, Index cols) {
+    if (block_.rows() != rows || block_.cols() < cols) block_.resize(rows, cols);
+    return block_.leftCols(cols);
+  }
+
   /// In blocks that stay in the cache.
   void form_gram(const Matrix<Scalar>& rows, const Deadline& deadline) {
     constexpr Index widest_block = 256;
     DeadlineWatch watch(deadline);
-    Matrix<Scalar> gram = Matrix<Scalar>::Zero(rows.rows(), rows.rows());
+    gram_.setZero(rows.rows(), rows.rows());
     for (Index first = 0; first < std::ssize(used_); first += widest_block) {
-      block_.resize(rows.rows(),
-                    (std::min)(widest_block, static_cast<Index>(used_.size()) - first));
-      for (Index k = 0; k < block_.cols(); ++k) {
+      auto block =
+          block_of(rows.rows(), (std::min)(widest_block, static_cast<Index>(used_.size()) - first));
+      for (Index k = 0; k < block.cols(); ++k) {
         const Index column = used_[first + k];
-        block_.col(k) = std::sqrt(weights_[column]) * rows.col(column);
+        block.col(k) = std::sqrt(weights_[column]) * rows.col(column);
       }
-      watch.count(gram.size());
-      rank_update(gram, block_, deadline);
+      watch.count(gram_.size());
+      rank_update(gram_, block, deadline);
     }
-    gram_.swap(gram);
+    has_gram_ = true;
   }
 
   bool factor_wide(const Matrix<Scalar>& rows, Scalar static_regularization,
                    const Deadline& deadline) {
     const auto count = static_cast<Index>(used_.size());
     work_ = inverse_top_.cwiseSqrt();
-    block_.resize(rows.rows(), count);
-    for (Index k = 0; k < count; ++k) block_.col(k) = work_.cwiseProduct(rows.col(used_[k]));
-    Matrix<Scalar>& bottom = cholesky_.matrix();
-    bottom.setZero(count, count);
-    rank_update(bottom, block_.transpose(), deadline);
+    auto block = block_of(rows.rows(), count);
+    for (Index k = 0; k < count; ++k) block.col(k) = work_.cwiseProduct(rows.col(used_[k]));
+    Eigen::Ref<Matrix<Scalar>> bottom = cholesky_.matrix(count);
+    bottom.setZero();
+    rank_update(bottom, block.transpose(), deadline);
     for (Index k = 0; k < count; ++k)
       bottom(k, k) += static_regularization * bottom(k, k) + 1 / (c_ * weights_[used_[k]]);
     return cholesky_.factor(deadline);
@@ -102,6 +109,7 @@ class DenseKkt {
 
   Scalar c_ = 1;
   bool is_wide_ = false;
+  bool has_gram_ = false;
   std::vector<Index> used_;
   Vector<Scalar> weights_, inverse_top_, work_, part_;
   Matrix<Scalar> gram_, block_;

@@ -26,16 +26,24 @@ class SparseKkt {
     for (Index k = 0; k < folded.cols(); ++k)
       visit_pairs(folded, k, [&](Index i, Index j, Scalar) { pairs.emplace_back(i, j, 0); });
     as_sparse_count(std::ssize(pairs));
-    pairs_.resize(hessian.rows(), hessian.cols());
-    if (!pairs.empty()) pairs_.setFromTriplets(pairs.begin(), pairs.end());
-    const Cost cost = ldl_.analyze(fixed_part(hessian, kept, coupling), most, kind, deadline);
+    Sparse zeros(hessian.rows(), hessian.cols());
+    if (!pairs.empty()) zeros.setFromTriplets(pairs.begin(), pairs.end());
+    padded_ = pairs.empty() ? Sparse() : Sparse(hessian + zeros);
+    Sparse upper;
+    write_fixed_part(hessian, kept, coupling, upper);
+    const Cost cost = ldl_.analyze(upper, most, kind, deadline);
     positions_.clear();
     for (const auto& pair : pairs) positions_.push_back(ldl_.position(pair.row(), pair.col()));
     return cost;
   }
 
   void set_values(const Sparse& hessian, const Sparse& kept, const Sparse& coupling) {
-    ldl_.set_values(fixed_part(hessian, kept, coupling));
+    if (padded_.size() > 0) {
+      padded_.coeffs().setZero();
+      for_each_entry(hessian, [&](Index i, Index j, Scalar v) { padded_.coeffRef(i, j) = v; });
+    }
+    write_fixed_part(hessian, kept, coupling, upper_);
+    ldl_.set_values(upper_);
   }
 
   /// `shift` has the diagonal of F W F' in it already. Returns whether the pivots are sound.
@@ -67,13 +75,12 @@ class SparseKkt {
       std::same_as<Scalar, float> ? Scalar(1e-25) : Scalar(1e-100);
 
   /// The upper triangle of [H, B; B', -E], with zeros stored where the rest will go.
-  Sparse fixed_part(const Sparse& hessian, const Sparse& kept, const Sparse& coupling) const {
-    Sparse padded;
-    if (pairs_.nonZeros() > 0) padded = hessian + pairs_;
-    const Sparse& top = pairs_.nonZeros() > 0 ? padded : hessian;
+  void write_fixed_part(const Sparse& hessian, const Sparse& kept, const Sparse& coupling,
+                        Sparse& upper) const {
+    const Sparse& top = padded_.size() > 0 ? padded_ : hessian;
     const Index size = top.cols() + kept.cols();
-    Sparse upper(size, size);
-    const std::int64_t entries = std::int64_t{size} + hessian.nonZeros() / 2 + pairs_.nonZeros() +
+    upper.resize(size, size);
+    const std::int64_t entries = std::int64_t{size} + top.nonZeros() - hessian.nonZeros() / 2 +
                                  kept.nonZeros() + coupling.nonZeros() / 2;
     upper.reserve(as_sparse_count(entries));
     for (Index j = 0; j < size; ++j) {
@@ -92,7 +99,6 @@ class SparseKkt {
       upper.insertBackByOuterInnerUnordered(j, j) = diagonal;
     }
     upper.finalize();
-    return upper;
   }
 
   /// Visits each pair of different entries of column k.
@@ -105,7 +111,8 @@ class SparseKkt {
   }
 
   SparseLdl<Scalar> ldl_;
-  Sparse pairs_;                // The pattern of F F' above the diagonal.
+  Sparse padded_;               // H with the pattern of F F' above the diagonal, if there is one.
+  Sparse upper_;                // Work space for new values.
   std::vector<int> positions_;  // Where each pair that is visited is stored.
   Vector<Scalar> diagonal_;
 };

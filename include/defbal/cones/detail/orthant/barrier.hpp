@@ -43,8 +43,8 @@ class OrthantBarrier final : public Barrier<Scalar> {
     t_.resize(first_bound - sides_.begin());
     Numbers& s = s_.slack;
     Numbers& y = s_.multiplier;
-    Numbers scale(size());
-    Rows sizes(size());
+    Numbers& scale = weights_.setZero(size());
+    Rows& sizes = sizes_.setZero(size());
     double extent = 0;
     for (Index k = 0; k < size(); ++k) {
       const Side& side = sides_[k];
@@ -194,6 +194,7 @@ class OrthantBarrier final : public Barrier<Scalar> {
   std::vector<Side> sides_;  // The kinks come first.
   Slacks<Scalar> s_, t_;
   Numbers weights_, errors_, right_sides_;
+  Rows sizes_;
 };
 
 }  // namespace defbal::detail

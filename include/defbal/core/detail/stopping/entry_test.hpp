@@ -63,9 +63,9 @@ class EntryTest {
     if (constraint_) raise(worst, residual, row.unit * *constraint_ / tolerance_, 0);
   }
   void judge(double& worst, double residual, const Column& column, const Magnitudes& dual) const {
-    raise(worst, residual, size_of(column.terms, column.unit * (std::min)(1.0, dual.largest)),
-          (std::max)((std::min)(1.0, column.unit) * dual.typical,
-                     std::abs(column.gradient_at_zero)));
+    raise(
+        worst, residual, size_of(column.terms, column.unit * (std::min)(1.0, dual.largest)),
+        (std::max)((std::min)(1.0, column.unit) * dual.typical, std::abs(column.gradient_at_zero)));
   }
 
   double size_of_gap(double own, const Magnitudes& primal, const Magnitudes& dual) const {

@@ -76,17 +76,16 @@ class Gauge {
       even_s_x = squared_norm(even_s);
     }
     const double gain = sub.problem.gain();
-    return {
-        .primal = std::sqrt(sums[primal]),
-        .dual = std::sqrt(even_s_x + gain * gain * sums[s_z]),
-        .x = std::sqrt(sums[x]),
-        .z = std::sqrt(sums[z]),
-        .p = std::sqrt(sums[p]),
-        .gap = std::abs(sums[primal_gap]) + std::abs(sums[dual_gap]) + sub.complementarity.gap,
-        .s_squared = sums[s_x] + sums[s_z],
-        .alignment = std::abs(sums[alignment]),
-        .worst = {std::sqrt(sums[worst_row]), std::sqrt(sums[worst_column])},
-        .shifting_c = shifting_c};
+    return {.primal = std::sqrt(sums[primal]),
+            .dual = std::sqrt(even_s_x + gain * gain * sums[s_z]),
+            .x = std::sqrt(sums[x]),
+            .z = std::sqrt(sums[z]),
+            .p = std::sqrt(sums[p]),
+            .gap = std::abs(sums[primal_gap]) + std::abs(sums[dual_gap]) + sub.complementarity.gap,
+            .s_squared = sums[s_x] + sums[s_z],
+            .alignment = std::abs(sums[alignment]),
+            .worst = {std::sqrt(sums[worst_row]), std::sqrt(sums[worst_column])},
+            .shifting_c = shifting_c};
   }
 
  private:

@@ -246,7 +246,8 @@ class Monitor {
   Result<Scalar> result_;  // The best point so far, in the scaled problem.
   Vector<Scalar> best_s_, unverified_p_, unverified_s_, step_p_, step_s_, original_z_, original_p_;
   Loan<Scalar> columns_loan_{sub_.pool, sub_.problem.cols(), {&best_s_, &unverified_s_}};
-  Loan<Scalar> rows_loan_{sub_.pool, sub_.problem.rows(), {&unverified_p_, &original_z_, &original_p_}};
+  Loan<Scalar> rows_loan_{
+      sub_.pool, sub_.problem.rows(), {&unverified_p_, &original_z_, &original_p_}};
 };
 
 }  // namespace defbal::detail

@@ -116,7 +116,8 @@ class Sizes {
   Magnitudes slope_;  // Of the gradient at 0.
   double peak_ = 0;   // The largest entry of x so far.
   Vector<Scalar> rows_, columns_;
-  Loan<Scalar> columns_loan_{sub_.pool, sub_.problem.cols(), {&column_units, &gradient_at_zero, &column_terms, &columns_}};
+  Loan<Scalar> columns_loan_{
+      sub_.pool, sub_.problem.cols(), {&column_units, &gradient_at_zero, &column_terms, &columns_}};
   Loan<Scalar> rows_loan_{sub_.pool, sub_.problem.rows(), {&row_lengths, &row_terms, &rows_}};
 };
 

@@ -5,9 +5,9 @@
 #include <utility>
 #include <vector>
 
+#include "defbal/inner/detail/active_set/factors.hpp"
 #include "defbal/inner/detail/active_set/rows.hpp"
 #include "defbal/inner/detail/active_set/settings.hpp"
-#include "defbal/inner/detail/active_set/factors.hpp"
 
 namespace defbal::detail {
 

@@ -22,8 +22,8 @@ class ActiveSetFactors {
  public:
   using Dense = Panel<Real>;
 
-  /// A row that keeps less than `least_share` of its length outside the span of the others depends on
-  /// them. Rounding leaves a share of about the precision times the condition of J.
+  /// A row that keeps less than `least_share` of its length outside the span of the others depends
+  /// on them. Rounding leaves a share of about the precision times the condition of J.
   ActiveSetFactors(Index n, Real least_share)
       : n_(n), least_square_(least_share * least_share), vectors_(n, vector_count) {}
 
@@ -125,8 +125,7 @@ class ActiveSetFactors {
 
   /// Whether a coefficient of the row at this place is only rounding error.
   bool is_negligible(Index place, Real coefficient) const {
-    return coefficient * coefficient * vectors_[squared_lengths][place] <=
-           least_square_ * whole_;
+    return coefficient * coefficient * vectors_[squared_lengths][place] <= least_square_ * whole_;
   }
 
   /// Adds so many times a dependent candidate to q. The multipliers take it up, and x stays.

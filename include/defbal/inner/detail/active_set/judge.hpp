@@ -23,7 +23,7 @@ class QpJudge {
   Vector<Scalar> units;  ///< The w of the test.
   Vector<Scalar> gradient_at_zero;
   // These two give a scale to a z or a p that vanishes.
-  double curvature = 1;  ///< A typical one, for columns of unit length.
+  double curvature = 1;   ///< A typical one, for columns of unit length.
   Real first_extent = 0;  ///< That of the start.
 
   // These are set by `measure`.
@@ -34,12 +34,19 @@ class QpJudge {
   Vector<Scalar> ray;  ///< For `proves_unbounded`.
 
   QpJudge(Index m, Index n)
-      : units(n), gradient_at_zero(n), gradient(n), s(n), ray(n), vectors_(n, 3), sizes_((std::max)(m, n)) {}
+      : units(n),
+        gradient_at_zero(n),
+        gradient(n),
+        s(n),
+        ray(n),
+        vectors_(n, 3),
+        sizes_((std::max)(m, n)) {}
 
   /// The largest entry of x, for columns of unit length.
   Real extent(const Real* x) const {
     Real largest = 0;
-    for (Index j = 0; j < units.size(); ++j) largest = (std::max)(largest, std::abs(x[j]) * units[j]);
+    for (Index j = 0; j < units.size(); ++j)
+      largest = (std::max)(largest, std::abs(x[j]) * units[j]);
     return largest;
   }
 
@@ -112,8 +119,7 @@ class QpJudge {
                                        test.size(sizes_of(bound, rows.length(i)), primal_);
     }
     for (Index j = 0; j < rows.cols(); ++j) {
-      if (!(std::abs(vectors_[sums][j]) <= tilt() * vectors_[terms][j]))
-        return false;
+      if (!(std::abs(vectors_[sums][j]) <= tilt() * vectors_[terms][j])) return false;
       separation -= radius * std::abs(vectors_[sums][j] * vectors_[point][j]);
     }
     return separation > 0;
@@ -149,7 +155,8 @@ class QpJudge {
     }
     source.multiply_hessian(ray, s);
     for (Index j = 0; j < ray.size(); ++j) {
-      if (!(std::abs(s[j]) <= Test::rounding_share() * std::sqrt(diagonal[j]) * length)) return false;
+      if (!(std::abs(s[j]) <= Test::rounding_share() * std::sqrt(diagonal[j]) * length))
+        return false;
     }
     return slope < -std::sqrt(tilt()) * slope_terms;
   }
@@ -172,8 +179,7 @@ class QpJudge {
   }
 
   static typename Test::Row sizes_of(Real z, Real length, Real row_terms = 0) {
-    return {static_cast<double>(z), static_cast<double>(length),
-            static_cast<double>(row_terms)};
+    return {static_cast<double>(z), static_cast<double>(length), static_cast<double>(row_terms)};
   }
 
   double over_long_column(Index j, Real entry) const {

@@ -145,9 +145,11 @@ bool ActiveSetProcess<Scalar>::factor(QpSource<Scalar>& source, Real shift_share
       const Real own = vectors_[diagonal][j];
       vectors_[shift][j] = shift_share_ * (own > epsilon<Real> * typical ? own : typical);
     }
-    has_factor_ =
-        steps_.set.factor(vectors_[shift], shift_share_ > 0 ? shift_share_ / 2 : Settings::singular_share);
-    if (!has_factor_) shift_share_ = shift_share_ > 0 ? Settings::shift_factor * shift_share_ : Settings::first_shift;
+    has_factor_ = steps_.set.factor(vectors_[shift],
+                                    shift_share_ > 0 ? shift_share_ / 2 : Settings::singular_share);
+    if (!has_factor_)
+      shift_share_ =
+          shift_share_ > 0 ? Settings::shift_factor * shift_share_ : Settings::first_shift;
   }
   if (has_factor_) steps_.clear();
   return has_factor_;
@@ -169,8 +171,8 @@ auto ActiveSetProcess<Scalar>::typical_curvature() -> Real {
   if (count > 0) return sum / count;
   for (Index i = 0; i < rows(); ++i) {
     const auto& row = steps_.rows[i];
-    const Real bound =
-        (std::min)(std::abs(row.shape.lower), std::abs(row.shape.upper)) * steps_.rows.inverse_length(i);
+    const Real bound = (std::min)(std::abs(row.shape.lower), std::abs(row.shape.upper)) *
+                       steps_.rows.inverse_length(i);
     if (!(bound > 1 / extraordinary && bound < extraordinary)) continue;
     sum += std::log(bound);
     ++count;
@@ -280,7 +282,10 @@ std::optional<Status> ActiveSetProcess<Scalar>::watch(const Options<Scalar>& opt
                       result.penalty};
     const Iterate<Scalar> iterate{
         {at, result.primal_residual, result.dual_residual, result.accuracy, result.lagging},
-        result.x, result.z, result.p, judge_.s};
+        result.x,
+        result.z,
+        result.p,
+        judge_.s};
     if (options.stopping_test) is_solved = options.stopping_test(iterate);
     if (at.inner_iterations > 0 && options.log) result.log.push_back(iterate);
     if (at.inner_iterations > 0 && options.callback)

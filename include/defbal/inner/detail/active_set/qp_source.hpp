@@ -75,7 +75,7 @@ class QpReader final : public QpSource<typename P::Scalar> {
   }
 
   void read_hessian(const Vector<Scalar>& x, Panel<Real>& out,
-                   [[maybe_unused]] Panel<Real>& work) override {
+                    [[maybe_unused]] Panel<Real>& work) override {
     auto&& hessian = problem_.f.hessian(VectorIn<Scalar>(x));
     if constexpr (requires { hessian.factor(); }) {
       const Index depth = hessian.factor().rows();
@@ -104,8 +104,12 @@ class QpReader final : public QpSource<typename P::Scalar> {
       const auto [lower, upper, below, above, slope, curvature] = problem_.g.entry_shape(i, 0);
       Shape<Real>& shape = rows[i].shape;
       has_new_curvature |= shape.curvature != curvature;
-      shape = {below > 0 ? lower : -infinity<Scalar>, above > 0 ? upper : infinity<Scalar>,
-               below, above, slope, curvature};
+      shape = {below > 0 ? lower : -infinity<Scalar>,
+               above > 0 ? upper : infinity<Scalar>,
+               below,
+               above,
+               slope,
+               curvature};
     }
     return has_new_curvature;
   }
@@ -134,7 +138,8 @@ class QpReader final : public QpSource<typename P::Scalar> {
         if constexpr (Transposes == bool{Source::Plain::IsRowMajor}) {
           std::copy_n(from, matrix.innerSize(), out[outer]);
         } else {
-          for (Index inner = 0; inner < matrix.innerSize(); ++inner) out[inner][outer] = from[inner];
+          for (Index inner = 0; inner < matrix.innerSize(); ++inner)
+            out[inner][outer] = from[inner];
         }
       }
     } else {

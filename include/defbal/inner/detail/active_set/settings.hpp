@@ -22,8 +22,8 @@ struct ActiveSetSettings {
 
   /// A Hessian with a pivot below this share of its diagonal entry counts as singular.
   static constexpr Real singular_share = is_coarse ? 1e-5 : 1e-10;
-  /// The proximal term starts at this share of the diagonal. More takes more rounds, and less spoils
-  /// the factors.
+  /// The proximal term starts at this share of the diagonal. More takes more rounds, and less
+  /// spoils the factors.
   static constexpr Real first_shift = is_coarse ? 1e-4 : 1e-7;
   static constexpr Real least_shift = 1e-13;
   static constexpr Real shift_factor = 100;  ///< By which that share moves if it does not serve.

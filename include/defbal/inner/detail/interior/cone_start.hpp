@@ -12,9 +12,18 @@ namespace defbal::detail {
 template <std::floating_point Scalar>
 class ConeStart {
  public:
-  ConeStart(InteriorModel::Cones cones, const Vector<Scalar>& scales, Scalar unit,
-            NewtonStep<Scalar>& at)
-      : scales_(scales), unit_(unit), at_(at) {
+  /// It lasts from one solve to the next.
+  struct WorkSpace {
+    std::vector<Cone<Scalar>*> cones, remote;
+    Vector<Scalar> rows;
+  };
+
+  ConeStart(InteriorModel::Cones cones, const InteriorSystem<Scalar>& system,
+            NewtonStep<Scalar>& at, WorkSpace& work)
+      : work_(work), scales_(system.row_scales()), unit_(system.unit()), at_(at) {
+    cones_.clear();
+    work.remote.clear();
+    work.remote.reserve(cones.size());
     for (const auto& cone : cones) cones_.push_back(cone.get());
   }
 
@@ -26,8 +35,9 @@ class ConeStart {
   }
 
   /// Starts from the Mx and the p to which a step with that weight has led from `first_mx`. Returns
-  /// the shifts, which other slacks should share.
-  Shifts move_inside(const Vector<Scalar>& first_mx, const Vector<Scalar>& mx) {
+  /// the shifts, which other slacks should share. An earlier solution may stand in for that step.
+  Shifts move_inside(const Vector<Scalar>& first_mx, const Vector<Scalar>& mx, bool is_earlier) {
+    is_earlier_ = is_earlier;
     for (const auto& cone : cones_) {
       const auto [start, size] = cone->rows();
       at_.z.segment(start, size) = mx.segment(start, size);
@@ -39,7 +49,7 @@ class ConeStart {
     const auto is_remote = [&](const Cone<Scalar>* cone) {
       return -cone->distance_outside(at_.z) * scales_[cone->rows().start] > remoteness * extent;
     };
-    std::vector<Cone<Scalar>*> remote;
+    std::vector<Cone<Scalar>*>& remote = work_.remote;
     std::ranges::copy_if(cones_, std::back_inserter(remote), is_remote);
     std::erase_if(cones_, is_remote);
 
@@ -53,14 +63,17 @@ class ConeStart {
   }
 
  private:
-  static constexpr Scalar least_room = 1e-4;  ///< It serves a start that lies on the boundary.
+  // A start lies at least this share of its size inside. An earlier solution needs room to move.
+  static constexpr Scalar cold_room = 1e-4;
+  static constexpr Scalar warm_room = 1e-2;
   static constexpr Scalar remoteness = 1e5;
 
   Shifts enter() {
+    const Scalar least_room = is_earlier_ ? warm_room : cold_room;
     const Scalar z_distance = distance_outside(at_.z, 1);
-    const Scalar y_distance = distance_outside(-at_.p, -1) / unit_;
-    Scalar extent = (std::max)(
-        {z_distance, distance_outside(-at_.z, 1), y_distance, distance_outside(at_.p, -1) / unit_});
+    const Scalar y_distance = distance_outside(work_.rows = -at_.p, -1) / unit_;
+    Scalar extent = (std::max)({z_distance, distance_outside(work_.rows = -at_.z, 1), y_distance,
+                                distance_outside(at_.p, -1) / unit_});
     if (extent == 0) extent = 1;
     const Shifts shifts{(std::max)(1.5 * z_distance, least_room * extent),
                         (std::max)(1.5 * y_distance, least_room * extent)};
@@ -72,10 +85,10 @@ class ConeStart {
   Shifts even_out(Shifts shifts) {
     Scalar gap = 0;
     Scalar deepest = 0;
-    Vector<Scalar> identity = Vector<Scalar>::Zero(at_.z.size());
+    Vector<Scalar>& identity = work_.rows.setZero(at_.z.size());
     for (const auto& cone : cones_) {
       gap += cone->gap_after(at_, {0, 0});
-      deepest = (std::max)(deepest, cone->start_depth());
+      deepest = (std::max)(deepest, is_earlier_ ? 1 : cone->start_depth());
       cone->add_identity(1, identity);
     }
     const Scalar z_trace = identity.cwiseProduct(scales_).dot(at_.z);
@@ -103,9 +116,11 @@ class ConeStart {
     return largest;
   }
 
-  std::vector<Cone<Scalar>*> cones_;
+  WorkSpace& work_;
+  std::vector<Cone<Scalar>*>& cones_ = work_.cones;
   const Vector<Scalar>& scales_;
   Scalar unit_;
+  bool is_earlier_ = false;
   NewtonStep<Scalar>& at_;
 };
 

@@ -57,18 +57,19 @@ class ConicModel final : public InteriorModel {
   }
 
   void set_first_scaling(const InteriorSystem<double>& system, NewtonStep<double>& at) override {
-    ConeStart<Real>(cones, system.row_scales(), system.unit(), at).set_unit_scaling();
+    ConeStart<Real>(cones, system, at, start_).set_unit_scaling();
   }
 
   Shifts move_into_cones(const InteriorSystem<double>& system, NewtonStep<double>& at,
-                         const Doubles& first_mx, const Doubles& mx) override {
-    return ConeStart<Real>(cones, system.row_scales(), system.unit(), at).move_inside(first_mx, mx);
+                         const Doubles& first_mx, const Doubles& mx, bool is_earlier) override {
+    return ConeStart<Real>(cones, system, at, start_).move_inside(first_mx, mx, is_earlier);
   }
 
  private:
   InteriorModel& stated_;
   const ConicForm& form_;
   bool is_relaxed_;
+  typename ConeStart<Real>::WorkSpace start_;
   Vector<Real> stated_mx_, stated_z_, stated_slopes_, stated_curvatures_;
 };
 

@@ -44,7 +44,7 @@ class InteriorModel {
                                  NewtonStep<double>& /*at*/) {}
   virtual Shifts move_into_cones(const InteriorSystem<double>& /*system*/,
                                  NewtonStep<double>& /*at*/, const Doubles& /*first_mx*/,
-                                 const Doubles& /*mx*/) {
+                                 const Doubles& /*mx*/, bool /*is_earlier*/) {
     return {};
   }
 };

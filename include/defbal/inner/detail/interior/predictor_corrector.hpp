@@ -28,11 +28,15 @@ class PredictorCorrector {
  public:
   using Doubles = Vector<Real>;
 
+  struct Earlier {
+    Doubles x, p;
+  };
+
   InteriorSystem<Real> system;
 
   /// Goes from an x in the domain of f to the point whose rows are nearest to the least values that
-  /// their knots allow.
-  void start(InteriorModel& model, const Doubles& x, double c);
+  /// their knots allow, or else to an earlier solution. Then it moves inside.
+  void start(InteriorModel& model, const Doubles& x, double c, const Earlier* earlier = nullptr);
 
   /// The system must have the Hessian at x.
   void step(InteriorModel& model, double c);
@@ -211,7 +215,8 @@ class PredictorCorrector {
 };
 
 template <std::same_as<double> Real>
-void PredictorCorrector<Real>::start(InteriorModel& model, const Doubles& x, double c) {
+void PredictorCorrector<Real>::start(InteriorModel& model, const Doubles& x, double c,
+                                     const Earlier* earlier) {
   const InteriorSettings& settings = system.settings;
   at_.deadline = system.deadline();
   x_ = x;
@@ -235,13 +240,18 @@ void PredictorCorrector<Real>::start(InteriorModel& model, const Doubles& x, dou
   at_.top = -gradient_;
   at_.bottom = at_.z - mx_;
   model.set_first_scaling(system, at_);
-  system.factor_for(c, at_.inverse_curvatures, settings.most_factorizations,
-                    [&] { return system.solve(at_.top, at_.bottom, at_.dx, at_.p); });
-  x_ += length_within_domain(model) * at_.dx;
+  if (earlier != nullptr) {
+    x_ = earlier->x;
+    at_.p = earlier->p;
+  } else {
+    system.factor_for(c, at_.inverse_curvatures, settings.most_factorizations,
+                      [&] { return system.solve(at_.top, at_.bottom, at_.dx, at_.p); });
+    x_ += length_within_domain(model) * at_.dx;
+  }
   const Doubles& first_mx = trial_z_ = mx_;
   model.evaluate(x_, mx_, gradient_);
   at_.z = (equations_.array() > 0).select(at_.z, mx_);
-  const Shifts shifts = model.move_into_cones(system, at_, first_mx, mx_);
+  const Shifts shifts = model.move_into_cones(system, at_, first_mx, mx_, earlier != nullptr);
   orthant_.start(at_.z, at_.p, system.row_scales(), system.unit(), shifts);
   degree_ = 0;
   for_each_barrier(model, [&](const Barrier<Real>& barrier) { degree_ += barrier.degree(); });

@@ -16,7 +16,8 @@
 
 namespace defbal::detail {
 
-/// Interior-point steps and polishing, as a subproblem process. A warm start is polished first.
+/// Interior-point steps and polishing, as a subproblem process. A warm start is polished first. If
+/// that fails, the steps start cold, or with cones from the warm start, moved inside.
 ///
 /// Without cones, the point that is tested is the complementary one that the iterates predict, and
 /// polishing starts when that prediction repeats. With cones it is the interior point itself, as an
@@ -58,6 +59,7 @@ class InteriorProcess {
     enter_domain(sub);
     renew(sub, is_warm);
     if (!is_warm) return;
+    if (work_->formulation.has_cones()) keep_as_earlier(sub);
     work_->polishing.start(sub, sub.p);
     state_.polishing_steps = settings().warm_steps;
   }
@@ -106,12 +108,17 @@ class InteriorProcess {
     Polishing<P> polishing;
     bool is_consistent = false;  ///< False if an exception has left a renewal half done.
     Vector<Scalar> first_x, x, probe, hessian_image, last_hessian_image;
-    Vector<double> own_rows, stated_rows;
+    Vector<double> own_x, own_rows, stated_rows;
+    typename PredictorCorrector<double>::Earlier earlier;
+    int cold_steps = 20;  ///< The interior steps of the last cold start, or a guess.
   };
 
   /// What lasts for one solve.
   struct State {
-    bool is_started = false;  ///< Whether the interior iterates are those of this solve.
+    bool is_started = false;       ///< Whether the interior iterates are those of this solve.
+    bool is_from_earlier = false;  ///< Whether they start from the warm start, and not cold.
+    bool is_restarted = false;
+    int interior_steps = 0;
     int polishing_steps = 0;  ///< How many are left of the present attempt.
     int setbacks = 0;
     bool has_polished_estimate = false;
@@ -172,8 +179,23 @@ class InteriorProcess {
         hessian_entries<double, Scalar>(problem.f().hessian(VectorIn<Scalar>(x))));
   }
 
+  void keep_as_earlier(const Subproblem<P>& sub) {
+    WorkSpace& work = *work_;
+    const ConicForm& form = work.formulation.form;
+    work.earlier.x = in_double(sub.x);
+    work.stated_rows = in_double(sub.p) - form.cone_slopes;
+    form.to_own_rows(form.unbalance(work.stated_rows), work.earlier.p);
+    state_.is_from_earlier = true;
+  }
+
   void take_interior_step(Subproblem<P>& sub) {
     WorkSpace& work = *work_;
+    // Steps that start near the boundary may jam.
+    if (state_.is_from_earlier && state_.is_started &&
+        (method().is_stuck() || state_.interior_steps > work.cold_steps + settings().warm_steps))
+      state_ = {.is_restarted = true};
+    ++state_.interior_steps;
+    if (!state_.is_from_earlier) work.cold_steps = state_.interior_steps;
     InteriorSystem<double>& system = method().system;
     // Polishing tells nothing of the unit, and the first penalty makes up for a change below it.
     if (!state_.is_started) sub.natural_penalty = system.unit();
@@ -187,7 +209,9 @@ class InteriorProcess {
       method().step(work.formulation.model(), sub.c);
     } else {
       if (!work.stated.f_is_quadratic) set_hessian(sub.problem, work.first_x);
-      method().start(work.formulation.model(), in_double(work.first_x), sub.c);
+      method().start(work.formulation.model(), work.own_x = in_double(work.first_x),
+                     state_.is_restarted ? first_penalty(sub) : sub.c,
+                     state_.is_from_earlier ? &work.earlier : nullptr);
       state_.is_started = true;
     }
   }

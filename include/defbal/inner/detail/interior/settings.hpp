@@ -13,7 +13,8 @@ struct InteriorSettings {
   /// The penalty and the regularisation follow the gap, but by no more than this in a step.
   double least_gap_ratio = 0.01;
 
-  /// A warm start keeps the scales of the last solve while its unit is within this factor of theirs.
+  /// A warm start keeps the scales of the last solve while its unit is within this factor of
+  /// theirs.
   double kept_unit_ratio = 30;
 
   // The start.

@@ -232,7 +232,7 @@ void BlockKkt<Real>::factor(Scalar c, const Vector<Scalar>& shift, Scalar static
   reduced_.shift.head(shift.size()) = shift;
   has_new_hessian_ |= !reduced_.hessian.is_empty();
   if (has_new_hessian_) reduced_.hessian.restart(hessian_);
-  reduced_.coupling.restart({});
+  reduced_.coupling.restart();
   for (BlockWeight<Scalar>* block : blocks_) block->fill(reduced_);
 
   if (std::exchange(has_new_hessian_, false)) kkt_.set_hessian(reduced_.hessian.sum);

@@ -47,8 +47,9 @@ class CliqueMatrix {
     sum.finalize();
   }
 
+  void restart() { sum.coeffs().setZero(); }
   void restart(const Sparse& base) {
-    sum.coeffs().setZero();
+    restart();
     for_each_entry(base, [&](Index i, Index j, Scalar value) { sum.coeffRef(i, j) = value; });
   }
 
