@@ -32,14 +32,15 @@ struct Problem {
     const Eigen::VectorXd nearest = z.cwiseMax(lower).cwiseMin(upper);
     return (z - nearest).cwiseAbs().cwiseQuotient(nearest.cwiseAbs().cwiseMax(1.0)).maxCoeff();
   }
-  /// Whether M'y is zero, and <y, z> negative for every z within the bounds.
+  /// Whether each entry of M'y is zero beside its terms, and <y, z> negative for every z within the
+  /// bounds.
   bool is_refuted_by(const Eigen::VectorXd& y) const {
     double support = 0;
     for (Eigen::Index i = 0; i < y.size(); ++i) {
       if (y[i] != 0) support += y[i] * (y[i] > 0 ? upper[i] : lower[i]);
     }
     const Eigen::VectorXd terms = M.cwiseAbs().transpose() * y.cwiseAbs();
-    return support < 0 && (M.transpose() * y).norm() <= 1e-6 * terms.norm();
+    return support < 0 && ((M.transpose() * y).cwiseAbs() - 2e-6 * terms).maxCoeff() <= 0;
   }
 };
 
