@@ -89,11 +89,11 @@ TEST_CASE("a solve with a sparse factor does not allocate") {
 TEST_CASE("a re-solve by interior-point steps does not allocate for a new q or new bounds") {
   Random random(10);
   const Qp qp = solvable_qp(random, {12, 20, 12, 6});
-  const auto widen = [&](auto& solver, double size) {
-    solver.g().set_bounds(qp.lower, qp.upper + VectorXd::Constant(20, size));
+  const auto move = [&](auto& solver, double size) {
+    solver.g().set_bounds(qp.lower + size * qp.M.col(0), qp.upper + size * qp.M.col(0));
   };
-  check_resolves(Solver{dense_qp(qp), AdaptiveRelaxation{}, InteriorPoint{}}, qp.q, widen);
-  check_resolves(make_solver(sparse_qp(qp)), qp.q, widen);
+  check_resolves(Solver{dense_qp(qp), AdaptiveRelaxation{}, InteriorPoint{}}, qp.q, move);
+  check_resolves(make_solver(sparse_qp(qp)), qp.q, move);
 
   std::vector<Part> parts(6, {Set::second_order, 3});
   parts.insert(parts.end(), {{Set::non_negative, 4}, {Set::ball, 5, 2}});

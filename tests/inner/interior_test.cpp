@@ -60,7 +60,8 @@ TEST_CASE("interior-point steps are few, also with dependent rows and equations"
                       {.variables = 20, .constraints = 40, .rank = GENERATE(0, 20), .active = 25});
   qp.M.row(39) = qp.M.row(2);
   qp.lower[39] = qp.upper[39] = qp.lower[2];
-  for (const Result<>& result : {solve(dense_qp(qp)), solve(sparse_qp(qp))}) {
+  Solver dense{dense_qp(qp), AdaptiveRelaxation{}, InteriorPoint{}};
+  for (const Result<>& result : {dense.solve(), solve(sparse_qp(qp))}) {
     converges_to(qp.x, 1e-5)(result);
     CHECK(result.inner_iterations <= 20);
   }

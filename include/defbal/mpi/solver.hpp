@@ -73,7 +73,14 @@ class Solver {
   /// Starts from an earlier result of this rank.
   template <std::same_as<Result<Scalar>> Earlier>
   Result<Scalar> solve(const Options<Scalar>& options, const Earlier& earlier) {
-    return solve(options, WarmStart<Scalar>{earlier.x, earlier.z, earlier.p, earlier.penalty});
+    WarmStart<Scalar> start;
+    return solve(options, detail::copy_start(earlier, start));
+  }
+
+  /// Starts from that result of this rank, and overwrites it. Returns its status.
+  Status resolve(Result<Scalar>& result, const Options<Scalar>& options = {}) {
+    result = solve(options, result);
+    return result.status;
   }
 
  private:

@@ -46,6 +46,7 @@ class BoundedRows {
   Real inverse_length(Index i) const { return vectors_[inverse_lengths][i]; }
 
   void take_identity() {
+    bounds_end_ = size();
     for (Index i = 0; i < size(); ++i) {
       rows_[i].column = static_cast<int>(i);
       rows_[i].entry = 1;
@@ -58,7 +59,7 @@ class BoundedRows {
     columns_.set_zero(size(), cols_);
     gathered_.resize(cols_, size());
     fill(columns_);
-    top_ = bottom_ = 0;
+    top_ = bottom_ = bounds_end_ = 0;
     for (Index i = 0; i < size(); ++i) {
       Index first = 0;
       while (first + 1 < cols_ && columns_[first][i] == 0) ++first;
@@ -67,7 +68,10 @@ class BoundedRows {
       rows_[i].column = next == cols_ ? static_cast<int>(first) : -1;
       rows_[i].entry = columns_[first][i];
       rows_[i].is_gathered = false;
-      if (next == cols_) continue;
+      if (next == cols_) {
+        bounds_end_ = i + 1;
+        continue;
+      }
       if (bottom_ == 0) top_ = i & -Dense::lanes;
       bottom_ = Dense::padded(i + 1);
     }
@@ -137,7 +141,7 @@ class BoundedRows {
   /// The row that was next in that search, if it has kept much of its violation at this x; or -1.
   /// That saves a product with all of M, which is worth it only for long rows.
   Index next_violated(const Real* x, Real least) {
-    constexpr Index least_length = 16;
+    constexpr Index least_length = 40;
     constexpr int most_trials = 3;
     if ((bottom_ - top_) * cols_ < least_length * size()) return -1;
     Real* const found = vectors_[violations];
@@ -181,7 +185,7 @@ class BoundedRows {
 
   template <std::invocable<Index, const Row&> Visit>
   void for_each_bound(Visit visit) const {
-    for (Index i = 0; i < size(); ++i) {
+    for (Index i = 0; i < bounds_end_; ++i) {
       if (rows_[i].column >= 0) visit(i, rows_[i]);
     }
   }
@@ -191,6 +195,7 @@ class BoundedRows {
   Dense vectors_, columns_;
   Dense gathered_;              // Column i holds row i, once that has been asked for.
   Index top_ = 0, bottom_ = 0;  // The packets of rows that are not all bounds on x.
+  Index bounds_end_ = 0;        // No later row is one.
   Real longest_ = 0;
 };
 
