@@ -88,6 +88,7 @@ inline constexpr InteriorSettings cone_settings{
     // Where a curved boundary cuts the predictor short, the step stays further inside.
     .least_centering_power = 2,
     .least_step_fraction = 0.9,
+    .most_step_fraction = 0.99,
     .step_fraction_follows_gap = false,
     // Where a cone has no interior point, z grows without bound beside p, and the solves are
     // harder.
