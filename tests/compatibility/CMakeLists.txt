@@ -13,6 +13,9 @@ foreach(program test_released_names test_released_additions test_released_cones
   target_link_libraries(${program} PRIVATE defbal::defbal defbal_warnings)
   target_compile_options(${program} PRIVATE -O0 -UNDEBUG)
 endforeach()
+# The other two, one of which holds all of released_names.cpp, are built from the headers alone.
+target_link_libraries(test_released_names PRIVATE test_parts)
+target_link_libraries(test_released_cones PRIVATE test_parts)
 
 set(launcher)
 if(TARGET defbal::mpi AND MPIEXEC_EXECUTABLE)

@@ -9,7 +9,8 @@ string(REPLACE : ";" FOLDERS "${FOLDERS}")
 list(TRANSFORM FOLDERS PREPEND -I)
 set(compile ${COMPILER} -std=c++20 ${FOLDERS})
 
-set(bases linear/detail/entries core/subproblem core/types)
+set(bases models/detail/model linear/kkt_system linear/detail/entries core/subproblem
+          core/deadline core/types)
 foreach(base IN LISTS bases)
   file(WRITE ${WORK}/${base}.hpp "#include <defbal/${base}.hpp>\n")
   run(${compile} -x c++-header ${base}.hpp -o ${base}.hpp.gch)
