@@ -65,8 +65,10 @@ class PenaltyUnit {
     return typical_datum(in_double(data).cwiseAbs());
   }
 
-  /// What f states is a mean, which the longest columns would decide.
+  /// Long columns raise the typical curvature, and a few huge entries raise the mean over columns
+  /// of one length. So the lesser counts.
   double curvature_of_f([[maybe_unused]] const Vector<Scalar>& gradient_at_zero) {
+    const double typical = typical_curvature<Scalar>(problem_.f(), problem_.cols());
     if constexpr (HasGradient<FunctionF<P>, Scalar>) {
       if (problem_.uneven_columns().size() > 0 && problem_.f_offers().quadratic) {
         Vector<Scalar> probe(problem_.cols());
@@ -75,10 +77,10 @@ class PenaltyUnit {
         const double squares = squared_norm(probe);
         problem_.even_out(probe);
         problem_.f().gradient(VectorIn<Scalar>(probe), VectorOut<Scalar>(image));
-        return inner_product(probe, image -= gradient_at_zero) / squares;
+        return (std::min)(typical, inner_product(probe, image -= gradient_at_zero) / squares);
       }
     }
-    return typical_curvature<Scalar>(problem_.f(), problem_.cols());
+    return typical;
   }
 
   /// These are of a typical row, or 0 if it has none.
