@@ -66,20 +66,22 @@ class PenaltyUnit {
  private:
   static bool is_far(double factor) { return factor > far_ratio || factor < 1 / far_ratio; }
 
-  /// What f states is a mean, which the longest columns would decide.
+  /// Long columns raise the typical curvature, and a few huge entries raise the mean over columns
+  /// of one length. So the lesser counts.
   double curvature_of_f([[maybe_unused]] const Vector<Scalar>& gradient_at_zero) {
     Vector<Scalar> probe, image;
     const Loan<Scalar> loan(sub_.pool, problem_.cols(), {&probe, &image});
+    const double typical = typical_curvature(problem_.f(), probe, image);
     if constexpr (HasGradient<FunctionF<P>, Scalar>) {
       if (problem_.uneven_columns().size() > 0 && problem_.f_offers().quadratic) {
         FixedNoise().fill(probe);
         const double squares = squared_norm(probe);
         problem_.even_out(probe);
         problem_.f().gradient(VectorIn<Scalar>(probe), VectorOut<Scalar>(image));
-        return inner_product(probe, image -= gradient_at_zero) / squares;
+        return (std::min)(typical, inner_product(probe, image -= gradient_at_zero) / squares);
       }
     }
-    return typical_curvature(problem_.f(), probe, image);
+    return typical;
   }
 
   /// These are of a typical row, or 0 if it has none.
@@ -114,8 +116,8 @@ class PenaltyUnit {
     const double extent = typical_datum(knots);
     if (extent <= far_ratio * farthest_violated) return {typical_datum(slopes), extent};
     for (Scalar& knot : knots) knot = std::abs(knot) > far_ratio * farthest_violated ? 0 : knot;
-    const double near = typical_datum(knots);
-    return {typical_datum(slopes), near > 1 / extraordinary ? near : extent};
+    const double nearer = typical_datum(knots);
+    return {typical_datum(slopes), nearer > 1 / extraordinary ? nearer : extent};
   }
 
   /// With ever longer steps, a prox takes 0 to the minimum of its function. Returns the c at which
