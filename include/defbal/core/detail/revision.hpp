@@ -1,5 +1,7 @@
 #pragma once
 
+#include <algorithm>
+
 namespace defbal::detail {
 
 /// Counts the changes of a function's matrix. An assignment to the whole function is one too.
@@ -7,8 +9,8 @@ class Revision {
  public:
   Revision() = default;
   Revision(const Revision&) = default;
-  Revision& operator=(const Revision& /*other*/) noexcept {
-    advance();
+  Revision& operator=(const Revision& other) noexcept {
+    count_ = (std::max)(count_, other.count_) + 1;
     return *this;
   }
   ~Revision() = default;

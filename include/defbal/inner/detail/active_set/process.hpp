@@ -224,6 +224,8 @@ void ActiveSetProcess<Scalar>::solve(QpSource<Scalar>& source, const Options<Sca
   if (result.z.size() == 0) result.z.setZero(rows());
   if (result.p.size() == 0) result.p.setZero(rows());
   if (has_factor_) result.status = iterate(source, options, budget, result);
+  // Such a solve has made D as small as it can be, which would spoil the next.
+  if (result.status == Status::stalled) has_factor_ = false;
   if (result.status != Status::numerical_failure) return;
   // What has overflowed must not reach the next solve.
   has_factor_ = false;
