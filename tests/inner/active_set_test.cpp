@@ -212,6 +212,22 @@ TEST_CASE("damped inverse kinematics follows a new Jacobian without allocating")
   }
 }
 
+TEST_CASE("the map of one term may change in place without allocating") {
+  Random random(11);
+  MatrixXd row = MatrixXd::Ones(1, 5);
+  auto solver =
+      by_active_set(Problem{SquaredL2Norm{1.0}, Term{Box{1.0, 1.0}, row}, Term{Box{-9.0, 9.0}}});
+  Stack maps{row, Identity{}};
+  Result<> result = solver.solve();
+  row += random.matrix(1, 5);
+  const long before = allocations();
+  solver.set_map(maps);
+  solver.resolve(result);
+  const long made = allocations() - before;
+  CHECK(made == 0);
+  converges_to(row.transpose() / row.squaredNorm(), 1e-12)(result);
+}
+
 TEST_CASE("solves that are cut short add up to a whole one") {
   Random random(7);
   const Qp qp = solvable_qp(random, {12, 30, 12, 9});

@@ -45,7 +45,7 @@ class Solver<P, Outer, DualActiveSet, Penalty> {
   template <class Map>
     requires std::same_as<detail::MapOf<Map>, detail::MapM<P>>
   void set_map(Map&& map) {
-    detail::replace_map(problem_.map, detail::as_map("M", std::forward<Map>(map)));
+    detail::replace_map(problem_.map, std::forward<Map>(map));
     runner_.note_new_map();
   }
 

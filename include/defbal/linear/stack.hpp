@@ -63,6 +63,7 @@ class Stack {
     detail::for_each_part(parts_, [this](auto& part, std::size_t k) {
       tops_[k + 1] = tops_[k] + (part.rows() == any_size ? cols_ : part.rows());
     });
+    term_.resize(cols_);
   }
 
   Index rows() const { return tops_.back(); }
@@ -78,7 +79,6 @@ class Stack {
 
   void apply_adjoint(VectorIn<Scalar> y, VectorOut<Scalar> out) {
     detail::require_product_sizes(rows(), cols(), out.size(), y.size());
-    term_.resize(cols_);
     VectorOut<Scalar> term = term_;
     detail::for_each_part(parts_, [&](auto& part, std::size_t k) {
       const VectorIn<Scalar> block = y.segment(tops_[k], height(k));

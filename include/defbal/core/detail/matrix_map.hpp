@@ -179,13 +179,22 @@ MapOf<Source> as_map(const char* name, Source&& source) {
   return map;
 }
 
-template <std::move_constructible M>
-void replace_map(M& map, M replacement) {
-  require_size("the number of rows of the new M", replacement.rows(), "that of the old",
-               map.rows());
-  require_size("the number of columns of the new M", replacement.cols(), "that of the old",
-               map.cols());
-  map = std::move(replacement);
+/// A named map of the same type is assigned as it is, so that its work space need not be allocated.
+template <std::move_constructible M, class Source>
+  requires std::same_as<MapOf<Source>, M>
+void replace_map(M& map, Source&& source) {
+  const auto assign = [&]<class New>(New&& replacement) {
+    require_size("the number of rows of the new M", replacement.rows(), "that of the old",
+                 map.rows());
+    require_size("the number of columns of the new M", replacement.cols(), "that of the old",
+                 map.cols());
+    map = std::forward<New>(replacement);
+  };
+  if constexpr (std::same_as<Source, M&> && std::is_copy_assignable_v<M>) {
+    assign(source);
+  } else {
+    assign(as_map("M", std::forward<Source>(source)));
+  }
 }
 
 }  // namespace defbal::detail

@@ -47,7 +47,7 @@ class Solver<P, AdaptiveRelaxation, detail::Planned, AutomaticPenalty> {
   template <class Map>
     requires std::same_as<detail::MapOf<Map>, detail::MapM<P>>
   void set_map(Map&& map) {
-    detail::replace_map(problem_->map, detail::as_map("M", std::forward<Map>(map)));
+    detail::replace_map(problem_->map, std::forward<Map>(map));
     has_new_map_ = true;
     active_set_.note_new_map();
   }
