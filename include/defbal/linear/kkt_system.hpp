@@ -171,13 +171,18 @@ class KktSystem {
     }
   }
 
+  double sparse_entries() const {
+    if constexpr (is_sparse) {
+      return static_cast<double>(hessian_.nonZeros()) +
+             static_cast<double>(folded_.columns.nonZeros() + kept_.columns.nonZeros());
+    }
+    return 0;
+  }
+
   void admit_factor() const {
     if (way_ == Way::sparse) deadline_.admit("a sparse factorisation", cost_);
-    if (way_ == Way::iterative) {
-      const auto entries = static_cast<double>(hessian_.nonZeros() + folded_.columns.nonZeros() +
-                                               kept_.columns.nonZeros());
-      deadline_.admit("an iterative solve", detail::iteration_cost(2 * entries));
-    }
+    if (way_ == Way::iterative)
+      deadline_.admit("an iterative solve", detail::iteration_cost(2 * sparse_entries()));
     if (way_ != Way::dense) return;
     const auto has_weight = [&](Index i) { return weights_[i] > 0; };
     const Index rows = std::count_if(kept_.numbers.begin(), kept_.numbers.end(), has_weight);
@@ -206,9 +211,8 @@ class KktSystem {
   // A template, or Clang 14 would instantiate it with a dense system too.
   template <std::same_as<detail::SparseKkt<Scalar>> Factors>
   void choose_way(Factors& factors) {
-    const Index entries =
-        hessian_.nonZeros() + folded_.columns.nonZeros() + kept_.columns.nonZeros();
-    deadline_.admit("a sparse ordering", {.bytes = ordering_bytes * static_cast<double>(entries)});
+    const double entries = sparse_entries();
+    deadline_.admit("a sparse ordering", {.bytes = ordering_bytes * entries});
     // Conjugate gradients cope with extreme weights only where those are on the diagonal.
     const bool is_coupled = coupling_.size() > 0;
     const bool folds_entries = detail::has_single_entries(folded_.columns);
@@ -220,8 +224,7 @@ class KktSystem {
     const double dense = may_be_dense ? detail::dense_cost(hessian_.cols(), kept_.size(),
                                                            detail::is_diagonal(hessian_))
                                       : detail::infinity<double>;
-    const double budget =
-        (std::min)(most, dense - detail::sparse_overhead * static_cast<double>(entries));
+    const double budget = (std::min)(most, dense - detail::sparse_overhead * entries);
     cost_ = budget > 0 ? factors.analyze(hessian_, folded_.columns, kept_.columns, coupling_,
                                          budget, factorization_, deadline_)
                        : detail::Cost{.operations = detail::infinity<double>};

@@ -161,8 +161,6 @@ inline constexpr double sparse_overhead = 100;
 inline constexpr double bearable_operations = 1e12;
 
 /// Beyond so many operations, iterate: thousands of products with a matrix solve most systems.
-inline double affordable_operations(Index entries) {
-  return (std::max)(1e8, 5e3 * static_cast<double>(entries));
-}
+inline double affordable_operations(double entries) { return (std::max)(1e8, 5e3 * entries); }
 
 }  // namespace defbal::detail
