@@ -36,6 +36,7 @@ endif()
 list(JOIN headers : header_list)
 defbal_add_packaging_test(headers_alone -DHEADERS=${header_list}
   "-DFOLDERS=$<JOIN:$<TARGET_PROPERTY:every_header_twice,INCLUDE_DIRECTORIES>,:>")
+set_tests_properties(packaging_headers_alone PROPERTIES COST 100)  # The slowest starts first.
 foreach(name moved_install archive subdirectory compiled mixed_flags)
   defbal_add_packaging_test(${name})
 endforeach()
