@@ -8,20 +8,25 @@
 namespace defbal::detail {
 
 /// Ruiz's scales for [H / unit, M'; M, 0], which bring the largest entry of each row and column
-/// near 1. Folded rows take no part, and follow the columns.
+/// near 1. Many scales do that, and the passes end near their start, so it matters where the
+/// unknowns are in very different units. Folded rows take no part, and follow the columns.
 template <std::floating_point Scalar>
 class Equilibration {
  public:
   Vector<Scalar> columns, rows;
   Scalar unit = 1;
   Scalar gain = 1;  ///< A typical entry of M, which the columns take up first.
+  /// The start divides the columns and the rows that are kept by these, unless they are empty.
+  Vector<Scalar> column_lengths, row_lengths;
 
+  /// `rows` must have an entry for each number in the two sets.
   template <EigenMatrix Hessian, EigenMatrix Entries>
   void fit(const Hessian& hessian, const RowSet<Eigen::SparseMatrix<Scalar>>& folded,
            const RowSet<Entries>& kept) {
     columns.setConstant(hessian.rows(), 1 / gain);
-    rows.resize(folded.size() + kept.size());
     Vector<Scalar> scales = Vector<Scalar>::Ones(kept.size());
+    if (column_lengths.size() > 0) columns.array() /= column_lengths.array();
+    if (row_lengths.size() > 0) scales.array() /= row_lengths.array();
     for (int pass = 0; pass < most_passes; ++pass) {
       by_row_.setZero(columns.size());
       raise_to_largest(hessian, columns / unit);

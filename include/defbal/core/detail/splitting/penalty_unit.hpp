@@ -18,11 +18,11 @@ class PenaltyUnit {
  public:
   using Scalar = typename P::Scalar;
 
-  PenaltyUnit(Subproblem<P>& sub, const Vector<Scalar>& gradient_at_zero)
+  PenaltyUnit(Subproblem<P>& sub, Vector<Scalar> gradient_at_zero)
       : sub_(sub), problem_(sub.problem), last_z_(sub.z), last_p_(sub.p) {
     const double gain = problem_.gain();
-    const double stated =
-        mean_over_processes(problem_, typical_curvature<Scalar>(problem_.f(), problem_.cols()));
+    const double stated = mean_over_processes(problem_, curvature_of_f(gradient_at_zero));
+    problem_.even_out(gradient_at_zero);
     curvature_ = stated > 0 && std::isfinite(stated) ? stated / (gain * gain) : 0;
     const auto [slope, extent] = slope_and_extent_of_g();
     slope_ = mean_over_processes(problem_, (std::max)(slope, size_of(gradient_at_zero) / gain));
@@ -65,6 +65,24 @@ class PenaltyUnit {
     return typical_datum(in_double(data).cwiseAbs());
   }
 
+  /// Long columns raise the typical curvature, and a few huge entries raise the mean over columns
+  /// of one length. So the lesser counts.
+  double curvature_of_f([[maybe_unused]] const Vector<Scalar>& gradient_at_zero) {
+    const double typical = typical_curvature<Scalar>(problem_.f(), problem_.cols());
+    if constexpr (HasGradient<FunctionF<P>, Scalar>) {
+      if (problem_.uneven_columns().size() > 0 && problem_.f_offers().quadratic) {
+        Vector<Scalar> probe(problem_.cols());
+        Vector<Scalar> image(problem_.cols());
+        FixedNoise().fill(probe);
+        const double squares = squared_norm(probe);
+        problem_.even_out(probe);
+        problem_.f().gradient(VectorIn<Scalar>(probe), VectorOut<Scalar>(image));
+        return (std::min)(typical, inner_product(probe, image -= gradient_at_zero) / squares);
+      }
+    }
+    return typical;
+  }
+
   /// These are of a typical row, or 0 if it has none.
   std::pair<double, double> slope_and_extent_of_g() {
     if constexpr (MayHaveShapes<FunctionG<P>, Scalar>) {
@@ -83,14 +101,21 @@ class PenaltyUnit {
     Vector<Scalar> knots(2 * m);
     std::vector<Shape<Scalar>> terms;
     problem_.shapes_of_g(slopes, terms);
+    Scalar farthest_violated = 1;
     for (Index i = 0; i < m; ++i) {
       const Shape<Scalar>& term = terms[i];
       const Scalar kink = (std::min)(term.below, term.above);
       slopes[i] = std::abs(term.slope) + (std::isfinite(kink) ? kink : 0);
       knots[i] = term.lower;
       knots[m + i] = term.upper == term.lower ? 0 : term.upper;
+      farthest_violated = (std::max)({farthest_violated, term.lower, -term.upper});
     }
-    return {size_of(slopes), size_of(knots)};
+    // Bounds that 0 meets, and that lie far beyond 1 and all that it violates, may stand for none.
+    const double extent = size_of(knots);
+    if (extent <= far_ratio * farthest_violated) return {size_of(slopes), extent};
+    for (Scalar& knot : knots) knot = std::abs(knot) > far_ratio * farthest_violated ? 0 : knot;
+    const double near = size_of(knots);
+    return {size_of(slopes), near > 1 / extraordinary ? near : extent};
   }
 
   /// With ever longer steps, a prox takes 0 to the minimum of its function. Returns the c at which

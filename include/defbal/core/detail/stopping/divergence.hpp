@@ -29,7 +29,7 @@ class DivergenceProbe {
     const bool p_drifts = now.p > last_.p && lingers(now.primal, last_.primal);
     const bool x_drifts = now.x > (smooth_f ? 1 : 1.1) * last_.x && lingers(now.dual, last_.dual);
     if (iteration > 1 && x_drifts && !has_ray_)
-      has_ray_ = rays_.falls_forever(last_x_, now.x, least_dual_) && rays_.is_open();
+      has_ray_ = rays_.finds_ray(last_x_, now.x, least_dual_);
     if (has_ray_) {
       search.finish();
     } else if (iteration > 1 && (p_drifts || (x_drifts && runs_off))) {
@@ -49,11 +49,10 @@ class DivergenceProbe {
 
   /// The proof of a status, in the user's units.
   Vector<Scalar> certificate(Status status) {
-    if (status == Status::unbounded) return rays_.direction();
-    if (status != Status::infeasible) return {};
-    Vector<Scalar> normal = search.normal();
-    sub_.problem.scale(normal);
-    return normal / static_cast<Scalar>(sub_.problem.norm(normal));
+    if (status != Status::unbounded && status != Status::infeasible) return {};
+    Vector<Scalar> proof = status == Status::unbounded ? rays_.direction() : search.normal();
+    if (status == Status::infeasible) sub_.problem.scale(proof);
+    return proof / static_cast<Scalar>(sub_.problem.norm(proof));
   }
 
   FeasibilitySearch<P> search;

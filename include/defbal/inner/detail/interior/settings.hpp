@@ -41,6 +41,8 @@ struct InteriorSettings {
   /// More primal regularisation holds x back, and less spoils the solves.
   double first_regularization = 1e-8;
   double least_regularization = 1e-10;
+  /// It falls further only while it adds more than this share to the gap.
+  double most_proximal_share = 0.3;
   /// The primal regularisation follows |p| / |z| down to this share of the unit.
   double least_balance = 1;
   /// This share of the diagonal keeps the pivots clear of rounding; refinement undoes it.
@@ -86,6 +88,7 @@ inline constexpr InteriorSettings cone_settings{
     // Where a curved boundary cuts the predictor short, the step stays further inside.
     .least_centering_power = 2,
     .least_step_fraction = 0.9,
+    .most_step_fraction = 0.99,
     .step_fraction_follows_gap = false,
     // Where a cone has no interior point, z grows without bound beside p, and the solves are
     // harder.
