@@ -39,7 +39,7 @@ int main(int argc, char** argv) try {
   } else if (exists(hessian)) {
     const Eigen::SparseMatrix<double> P = qp::read_coordinates(hessian);
     measure(name, seconds, [&] {
-      return Problem{Quadratic{P, program.c}, conic::second_order_constraints(program), program.M};
+      return Problem{Quadratic{P, program.c}, conic::cbf_constraints(program), program.M};
     });
   } else {
     measure(name, seconds, [&] { return conic::as_socp(program); });

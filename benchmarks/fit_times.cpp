@@ -2,6 +2,7 @@
 #include <defbal/defbal.hpp>
 
 #include "support/answer.hpp"
+#include "support/logarithmic_problems.hpp"
 #include "support/qp_problem.hpp"
 
 namespace {
@@ -66,7 +67,7 @@ Result<> solve_named(const std::string& name, const Data& data) {
     return solve(Problem{NuclearNorm{1.0, rows, cols}, Translated{L1Norm{weight}, b}});
   if (name == "max-cut relaxation") return max_cut(b, rows);
   if (name == "L1 Poisson regression") return poisson_by_gradient(A, b, weight);
-  throw std::invalid_argument("no such problem: " + name);
+  return bench::solve_logarithmic(name, sparse, A, b, weight);
 }
 
 }  // namespace

@@ -15,6 +15,7 @@ from typing import Any
 
 import cvxpy as cp
 import numpy as np
+from logarithmic_problems import logarithmic_fits
 from quadratic_program import Array
 from scipy import io, sparse
 from textbook_problems import Fit, fits
@@ -89,13 +90,19 @@ def main() -> None:
     parser.add_argument("data", type=Path, help="the folder of the real data")
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--raw", action="store_true", help="give the columns means and scales")
+    parser.add_argument(
+        "--logarithmic", type=float, metavar="SIZE", help="the problems with logarithms and powers"
+    )
     arguments = parser.parse_args()
     warnings.simplefilter("ignore")  # Of answers that are inaccurate, which the check finds.
 
     print("| problem | size | method | steps | defbal, ms | Clarabel, ms | SCS, ms | lead |")
     print("|---|---|---|--:|--:|--:|--:|--:|")
     leads = []
-    for fit in fits(arguments.seed, arguments.data, arguments.raw):
+    chosen = fits(arguments.seed, arguments.data, arguments.raw)
+    if arguments.logarithmic:
+        chosen = logarithmic_fits(arguments.seed, arguments.logarithmic)
+    for fit in chosen:
         optimum, solvers = reference(fit)
         ours = run_defbal(arguments.program, fit)
         error = abs(objective(fit, np.array(ours["x"])) / optimum - 1)

@@ -12,7 +12,7 @@ from pathlib import Path
 
 import clarabel
 import numpy as np
-from cone_program import Answer, ConeProgram, sdpa_matrices
+from cone_program import Answer, Cone, ConeProgram, sdpa_matrices
 from scipy import sparse
 
 
@@ -28,19 +28,22 @@ def run_clarabel(program: ConeProgram, _: Path, tolerance: float, limit: float) 
     settings = clarabel.DefaultSettings()
     settings.verbose, settings.max_threads, settings.time_limit = False, 1, limit
     settings.tol_gap_abs = settings.tol_gap_rel = settings.tol_feas = tolerance
-    kinds = {
-        "L=": clarabel.ZeroConeT,
-        "L+": clarabel.NonnegativeConeT,
-        "Q": clarabel.SecondOrderConeT,
+    kinds: dict[str, Callable[[Cone], object]] = {
+        "L=": lambda cone: clarabel.ZeroConeT(cone.rows),
+        "L+": lambda cone: clarabel.NonnegativeConeT(cone.rows),
+        "Q": lambda cone: clarabel.SecondOrderConeT(cone.rows),
+        "EXP": lambda _: clarabel.ExponentialConeT(),
+        "POW": lambda cone: clarabel.PowerConeT(cone.exponent),
     }
-    cones = [kinds[cone.kind](cone.rows) for cone in program.cones]
+    cones = [kinds[cone.kind](cone) for cone in program.cones]
     n = program.c.size
     p = sparse.csc_matrix((n, n)) if program.p is None else sparse.triu(program.p, format="csc")
     data = p, program.c, -program.m.tocsc(), -program.shift, cones, settings
     solution = clarabel.DefaultSolver(*data).solve()
-    status = str(solution.status)
-    status = "converged" if status in ("Solved", "AlmostSolved") else status
-    answer = Answer(status, solution.solve_time, solution.iterations, np.array(solution.x))
+    words = {"Solved": "converged", "AlmostSolved": "converged", "PrimalInfeasible": "infeasible"}
+    status = words.get(str(solution.status), str(solution.status))
+    vectors = np.array(solution.x), -np.array(solution.z)
+    answer = Answer(status, solution.solve_time, solution.iterations, *vectors)
     if not program.accepts(answer):
         return answer
     seconds = least_time(lambda: clarabel.DefaultSolver(*data).solve().solve_time)

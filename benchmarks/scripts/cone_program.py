@@ -16,8 +16,21 @@ ACCURACY = 1e-5
 
 
 class Cone(NamedTuple):
-    kind: str  # As in CBF: "L=", "L+" or "Q"; or "S" for a semidefinite matrix stored in full.
+    kind: str  # As in CBF: "L=", "L+", "Q", "EXP" or "POW"; or "S" for a matrix stored in full.
     rows: int
+    exponent: float = 0  # The a of a power cone.
+
+    def contains(self, x: float, y: float, z: float) -> bool:
+        """For a cone of three entries. The exponential one is reversed, as defbal has it."""
+        if self.kind == "EXP":
+            return y > 0 and z > 0 and x <= y * math.log(z / y)
+        return x > 0 and y > 0 and abs(z) <= x**self.exponent * y ** (1 - self.exponent)
+
+    def from_dual(self, y: Array) -> Array:
+        """A linear map of the dual cone onto this one, which most cones are themselves."""
+        if self.kind == "EXP":
+            return np.array([y[0] - y[1], -y[0], y[2]])
+        return y / [self.exponent, 1 - self.exponent, 1] if self.kind == "POW" else y
 
     def violation(self, z: Array) -> Array:
         """Of each row if the cone is linear, and otherwise of the whole."""
@@ -27,6 +40,12 @@ class Cone(NamedTuple):
             return -z
         if self.kind == "Q":
             return np.array([np.linalg.norm(z[1:]) - z[0]])
+        if self.kind in ("EXP", "POW"):  # A step inwards that is long enough, within a factor of 2.
+            inwards = np.array([-1, 1, 1] if self.kind == "EXP" else [1, 1, 0])
+            step = 1e-12
+            while not self.contains(*(z + step * inwards)):
+                step *= 2
+            return np.array([step])
         matrix = z.reshape(math.isqrt(self.rows), -1)
         return np.array([-np.linalg.eigvalsh((matrix + matrix.T) / 2)[0]])
 
@@ -81,14 +100,14 @@ class ConeProgram:
         return self.violation(self.m @ x - self.shift, np.maximum(sizes, 1))
 
     def certificate_error(self, answer: Answer) -> float:
-        """For semidefinite programs, whose cones are their own duals. The certificate is scaled so
-        that its strict inequality holds by 1."""
+        """The certificate is scaled so that its strict inequality holds by 1."""
         ray, ones = answer.certificate, np.ones(self.shift.size)
         if not ray.size or not np.isfinite(ray).all():
             return math.inf
         if answer.status == "infeasible" and (margin := -self.shift @ ray) > 0:
             y = ray / margin
-            return max(float(np.abs(self.m.T @ y).max()), self.violation(-y, ones))
+            duals = [cone.from_dual(-y[rows]) * (cone.kind != "L=") for cone, rows in self.blocks()]
+            return max(float(np.abs(self.m.T @ y).max()), self.violation(np.hstack(duals), ones))
         if answer.status == "unbounded" and (margin := -self.c @ ray) > 0:
             return self.violation(self.m @ ray / margin, ones)
         return math.inf
@@ -125,27 +144,34 @@ def cbf_sections(path: Path) -> dict[str, list[list[str]]]:
             count = 1
         elif name in ("VAR", "CON", "OBJACOORD", "ACOORD", "BCOORD"):
             count = int(next(lines).split()[-1])
+        elif name == "POWCONES":
+            count = sum(map(int, next(lines).split()))
         else:
             raise ValueError(f"unsupported section {name}")
         sections[name] = [line.split() for line in islice(lines, count)]
     return sections
 
 
-def standard_cones(stated: list[tuple[str, int]]) -> tuple[Sparse, list[Cone]]:
-    """A map that drops free rows, negates those of L- and turns QR into Q; and the cones left."""
+def standard_cones(stated: list[tuple[str, int]], weights: Array) -> tuple[Sparse, list[Cone]]:
+    """A map that drops free rows, negates those of L-, turns QR into Q and reverses EXP; and the
+    cones left. Each power cone has a row of `weights`."""
     entries: list[tuple[int, int, float]] = []
     cones = []
     row = column = 0
     for kind, size in stated:
+        if kind.endswith(":POW"):
+            own = weights[int(kind[1:-4])]
+            cones.append(Cone("POW", size, own[0] / own.sum()))
+        elif kind != "F":
+            kinds = {"L=": "L=", "L+": "L+", "L-": "L+", "Q": "Q", "QR": "Q", "EXP": "EXP"}
+            cones.append(Cone(kinds[kind], size))
         if kind != "F":
-            cones.append(
-                Cone({"L=": "L=", "L+": "L+", "L-": "L+", "Q": "Q", "QR": "Q"}[kind], size)
-            )
             turned = 2 if kind == "QR" else 0
             for i, j in np.ndindex(turned, turned):
                 entries.append((row + i, column + j, (-1) ** (i * j) * math.sqrt(0.5)))
             sign = -1 if kind == "L-" else 1
-            entries += [(row + i, column + i, sign) for i in range(turned, size)]
+            order = range(size)[:: -1 if kind == "EXP" else 1]
+            entries += [(row + i, column + order[i], sign) for i in range(turned, size)]
             row += size
         column += size
     return from_entries(np.array(entries), row, column), cones
@@ -167,7 +193,8 @@ def read_cbf(path: Path) -> ConeProgram:
         for i, value in sections.get(name, []):
             vector[int(i)] = float(value)
     a = from_entries(np.array(sections.get("ACOORD", []), dtype=float), rows, n)
-    standard, cones = standard_cones(of_rows + of_variables)
+    weights = np.array(sections.get("POWCONES", []), dtype=float).reshape(-1, 3)[:, 1:]
+    standard, cones = standard_cones(of_rows + of_variables, weights)
     sense = -1 if sections["OBJSENSE"] == [["MAX"]] else 1
     constant = float(sections.get("OBJBCOORD", [["0"]])[0][0])
     m = standard @ sparse.vstack([a, sparse.identity(n)])

@@ -7,7 +7,9 @@
 #include <defbal/core/problem.hpp>
 #include <defbal/functions/blocks.hpp>
 #include <defbal/functions/box.hpp>
+#include <defbal/functions/exponential_cone.hpp>
 #include <defbal/functions/linear.hpp>
+#include <defbal/functions/power_cone.hpp>
 #include <defbal/functions/psd_cone.hpp>
 #include <defbal/functions/rotated_second_order_cone.hpp>
 #include <defbal/functions/second_order_cone.hpp>
@@ -27,11 +29,22 @@ namespace conic {
 
 using Eigen::Index;
 
-enum class Kind { free, zero, non_negative, non_positive, second_order, rotated, semidefinite };
+enum class Kind {
+  free,
+  zero,
+  non_negative,
+  non_positive,
+  second_order,
+  rotated,
+  exponential,
+  power,
+  semidefinite
+};
 
 struct Cone {
   Kind kind;
   Index size;  ///< Of a semidefinite cone, the order of its matrix, which is stored in full.
+  double exponent = 0;  ///< The a of a power cone.
 
   Index rows() const { return kind == Kind::semidefinite ? size * size : size; }
   bool is_linear() const { return kind <= Kind::non_positive; }
@@ -85,15 +98,32 @@ inline Index rows_of(const std::vector<Cone>& cones) {
   return rows;
 }
 
+/// The section POWCONES, as the exponent of each.
+inline std::vector<double> next_exponents(std::istream& in) {
+  std::vector<double> exponents(next<std::size_t>(in));
+  next<Index>(in);
+  for (double& exponent : exponents) {
+    if (next<Index>(in) != 2) throw std::runtime_error("a power cone has more than two weights");
+    exponent = next<double>(in);
+    exponent /= exponent + next<double>(in);
+  }
+  return exponents;
+}
+
 /// A section VAR or CON.
-inline std::vector<Cone> next_cones(std::istream& in) {
+inline std::vector<Cone> next_cones(std::istream& in, const std::vector<double>& exponents) {
   const std::map<std::string, Kind> kinds{{"F", Kind::free},          {"L=", Kind::zero},
                                           {"L+", Kind::non_negative}, {"L-", Kind::non_positive},
-                                          {"Q", Kind::second_order},  {"QR", Kind::rotated}};
+                                          {"Q", Kind::second_order},  {"QR", Kind::rotated},
+                                          {"EXP", Kind::exponential}};
   const auto rows = next<Index>(in);
   std::vector<Cone> cones;
   for (auto count = next<Index>(in); count > 0; --count) {
     const auto name = next<std::string>(in);
+    if (name.starts_with('@') && name.ends_with(":POW")) {
+      cones.push_back({Kind::power, next<Index>(in), exponents.at(std::stoul(name.substr(1)))});
+      continue;
+    }
     if (!kinds.contains(name)) throw std::runtime_error("unsupported cone " + name);
     cones.push_back({kinds.at(name), next_index(in, rows + 1)});
   }
@@ -101,13 +131,16 @@ inline std::vector<Cone> next_cones(std::istream& in) {
   return cones;
 }
 
-inline void drop_free_rows(ConeProgram& program) {
+/// Drops the free rows, and reverses those of each exponential cone.
+inline void arrange_rows(ConeProgram& program) {
   Entries kept;
   Index row = 0;
   for (const Cone& cone : program.cones) {
-    for (const Index end = row + cone.rows(); row < end; ++row) {
-      if (cone.kind != Kind::free) kept.emplace_back(std::ssize(kept), row, 1.0);
+    for (Index k = 0; cone.kind != Kind::free && k < cone.rows(); ++k) {
+      const Index source = cone.kind == Kind::exponential ? cone.rows() - 1 - k : k;
+      kept.emplace_back(std::ssize(kept), row + source, 1.0);
     }
+    row += cone.rows();
   }
   Eigen::SparseMatrix<double> selection(std::ssize(kept), row);
   selection.setFromTriplets(kept.begin(), kept.end());
@@ -168,17 +201,20 @@ inline ConeProgram read_cbf(const std::filesystem::path& path) {
   ConeProgram program;
   auto& [c, shift, M, cones, sense, constant] = program;
   std::vector<Cone> of_variables;
+  std::vector<double> exponents;
   detail::Entries entries;
   for (std::string section; in >> section;) {
     if (section == "VER") {
       next<int>(in);
     } else if (section == "OBJSENSE") {
       sense = next<std::string>(in) == "MAX" ? -1 : 1;
+    } else if (section == "POWCONES") {
+      exponents = detail::next_exponents(in);
     } else if (section == "VAR") {
-      of_variables = detail::next_cones(in);
+      of_variables = detail::next_cones(in, exponents);
       c.setZero(detail::rows_of(of_variables));
     } else if (section == "CON") {
-      cones = detail::next_cones(in);
+      cones = detail::next_cones(in, exponents);
       shift.setZero(detail::rows_of(cones));
     } else if (section == "OBJBCOORD") {
       constant = next<double>(in);
@@ -205,7 +241,7 @@ inline ConeProgram read_cbf(const std::filesystem::path& path) {
   shift.conservativeResizeLike(Eigen::VectorXd::Zero(shift.size() + c.size()));
   M.resize(shift.size(), c.size());
   M.setFromTriplets(entries.begin(), entries.end());
-  detail::drop_free_rows(program);
+  detail::arrange_rows(program);
   return program;
 }
 
@@ -246,12 +282,15 @@ inline ConeProgram read_sdpa(const std::filesystem::path& path) {
 }
 
 /// The g of a program without semidefinite cones.
-inline auto second_order_constraints(const ConeProgram& program) {
+inline auto cbf_constraints(const ConeProgram& program) {
   using namespace defbal;
-  using G = Blocks<Box<>, SecondOrderCone<>, RotatedSecondOrderCone<>>;
+  using G =
+      Blocks<Box<>, SecondOrderCone<>, RotatedSecondOrderCone<>, ExponentialCone<>, PowerCone<>>;
   const auto add = [](G& g, Cone cone) {
     if (cone.kind == Kind::semidefinite) throw std::invalid_argument("a cone is semidefinite");
     if (cone.kind == Kind::rotated) return g.add(RotatedSecondOrderCone{}, cone.size);
+    if (cone.kind == Kind::exponential) return g.add(ExponentialCone{}, cone.size);
+    if (cone.kind == Kind::power) return g.add(PowerCone{cone.exponent}, cone.size);
     g.add(SecondOrderCone{}, cone.size);
   };
   return Translated{detail::product_of<G>(program.cones, add), program.shift};
@@ -259,7 +298,7 @@ inline auto second_order_constraints(const ConeProgram& program) {
 
 /// For what read_cbf returns. The problem views program.M.
 inline auto as_socp(const ConeProgram& program) {
-  return defbal::Problem{defbal::Linear{program.c}, second_order_constraints(program), program.M};
+  return defbal::Problem{defbal::Linear{program.c}, cbf_constraints(program), program.M};
 }
 
 /// For what read_sdpa returns. The problem views program.M.
@@ -267,7 +306,7 @@ inline auto as_sdp(const ConeProgram& program) {
   using namespace defbal;
   using G = Blocks<Box<>, PsdCone<>>;
   const auto add = [](G& g, Cone cone) {
-    if (cone.kind != Kind::semidefinite) throw std::invalid_argument("a cone is of second order");
+    if (cone.kind != Kind::semidefinite) throw std::invalid_argument("a cone is not semidefinite");
     g.add(PsdCone{cone.size});
   };
   return Problem{Linear{program.c},

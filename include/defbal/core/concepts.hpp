@@ -66,11 +66,28 @@ struct Shape {
   Scalar curvature = 0;  ///< Its second derivative there.
 };
 
+namespace detail {
+
+template <std::floating_point Scalar>
+struct ConeList;
+
+/// A sum of terms with shapes, and of cones or other terms that list barriers of their own. An
+/// entry of those has a shape whose knots lie about the vertex and have no height, so that the
+/// rules can move it and add a slope.
+template <class F, class Scalar>
+concept Conic = requires(const F& f, Index i, Scalar z, ConeList<double>& list) {
+  { f.entry_shape(i, z) } -> std::same_as<Shape<Scalar>>;
+  f.list_cones(i, i, list);
+};
+
+}  // namespace detail
+
 /// A separable function whose terms state their kinks and bounds.
 template <class F, class Scalar>
-concept HasShape = Separable<F, Scalar> && requires(const F& f, Index i, Scalar z) {
-  { f.entry_shape(i, z) } -> std::same_as<Shape<Scalar>>;
-};
+concept HasShape =
+    Separable<F, Scalar> && !detail::Conic<F, Scalar> && requires(const F& f, Index i, Scalar z) {
+      { f.entry_shape(i, z) } -> std::same_as<Shape<Scalar>>;
+    };
 
 /// A matrix known by its products: out = Mx and out = M'y.
 template <class M, class Scalar>
@@ -128,17 +145,6 @@ template <class F, class Scalar>
 concept Blockwise = requires(F& f, VectorIn<Scalar> v, VectorOut<Scalar> out) {
   f.level_blocks(out);
   f.block_prox(v, v, out);
-};
-
-template <std::floating_point Scalar>
-struct ConeList;
-
-/// A sum of separable terms and indicators of cones. An entry in a cone has a shape whose knots lie
-/// about the vertex and have no height, so that the rules can move it and add a slope.
-template <class F, class Scalar>
-concept Conic = requires(const F& f, Index i, Scalar z, ConeList<double>& list) {
-  { f.entry_shape(i, z) } -> std::same_as<Shape<Scalar>>;
-  f.list_cones(i, i, list);
 };
 
 template <class F, class Scalar>

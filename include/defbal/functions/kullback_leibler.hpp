@@ -3,6 +3,7 @@
 #include <cmath>
 #include <utility>
 
+#include "defbal/cones/detail/separable/barrier.hpp"
 #include "defbal/functions/detail/entrywise.hpp"
 #include "defbal/functions/detail/log_barrier.hpp"
 #include "defbal/functions/detail/parameter.hpp"
@@ -35,6 +36,16 @@ class KullbackLeibler : public detail::Entrywise<KullbackLeibler<Scalar>, Scalar
   Scalar entry_prox_derivative(Index i, Scalar v, Scalar step) const {
     const Scalar x = entry_prox(i, v, step);
     return x == 0 ? 0 : x / (x + step * y_[i] / x);
+  }
+
+  // What InteriorPoint needs; see detail::Conic.
+  Shape<Scalar> entry_shape(Index i, Scalar x) const {
+    return {-y_[i], y_[i], 0, 0, 1, y_[i] / x / x};
+  }
+  template <std::floating_point Wide>
+  void list_cones(Index start, Index size, detail::ConeList<Wide>& list) const {
+    using Barrier = detail::SeparableBarrier<Wide, detail::Curve::logarithm>;
+    for (Index i = 0; i < size; ++i) list.template add_term<Barrier>(start + i, y_[i]);
   }
 
  private:

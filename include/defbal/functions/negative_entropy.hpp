@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "defbal/cones/detail/separable/barrier.hpp"
 #include "defbal/functions/detail/entrywise.hpp"
 #include "defbal/functions/detail/wright_omega.hpp"
 
@@ -30,6 +31,14 @@ class NegativeEntropy : public detail::Entrywise<NegativeEntropy<Scalar>, Scalar
   Scalar entry_prox_derivative(Index i, Scalar v, Scalar step) const {
     const Scalar x = entry_prox(i, v, step);
     return x / (x + step);
+  }
+
+  // What InteriorPoint needs; see detail::Conic.
+  Shape<Scalar> entry_shape(Index /*i*/, Scalar x) const { return {0, 0, 0, 0, 0, 1 / x}; }
+  template <std::floating_point Wide>
+  void list_cones(Index start, Index size, detail::ConeList<Wide>& list) const {
+    using Barrier = detail::SeparableBarrier<Wide, detail::Curve::entropy>;
+    for (Index i = 0; i < size; ++i) list.template add_term<Barrier>(start + i, 1);
   }
 };
 

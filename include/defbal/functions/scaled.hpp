@@ -89,6 +89,15 @@ class Scaled : public detail::Rule<F, Scalar> {
     return shape;
   }
 
+  template <std::floating_point Wide>
+  void list_cones(Index start, Index size, detail::ConeList<Wide>& list) const
+    requires detail::Conic<F, Scalar>
+  {
+    const Wide outer = std::exchange(list.factor, list.factor * factor_);
+    f_.list_cones(start, size, list);
+    list.factor = outer;
+  }
+
   void block_prox(VectorIn<Scalar> v, VectorIn<Scalar> steps, VectorOut<Scalar> out)
     requires detail::Blockwise<F, Scalar>
   {

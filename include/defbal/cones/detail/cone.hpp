@@ -14,8 +14,15 @@ Scalar smooth_positive_part(Scalar v, Scalar smoothing) {
   return v > 0 ? larger : smoothing / larger * smoothing;
 }
 
+/// Cuts a step length to where a positive value reaches zero.
+template <std::floating_point Scalar>
+void shorten(double& length, Scalar value, Scalar change) {
+  if (value + length * change < 0) length = -value / change;
+}
+
 /// The barrier of a cone that couples consecutive rows. Its slack is that part of z, and its
-/// multiplier that of -p. Its constructor allocates no more than a few numbers for each row.
+/// multiplier that of -p, unless it stands for another set or term and keeps its own. Its
+/// constructor allocates no more than a few numbers for each row.
 template <std::floating_point Scalar>
 class Cone : public Barrier<Scalar> {
  public:
@@ -38,7 +45,23 @@ class Cone : public Barrier<Scalar> {
   /// The row that must equal row k of the cone, which mostly is k itself.
   virtual Index mirror(Index k) const { return k; }
 
-  Scalar gap_after(const NewtonStep<Scalar>& step, StepLengths lengths) const final {
+  // These serve a barrier that keeps slacks or multipliers of its own.
+  /// Its term is `weight` times a function of z / `unit`.
+  virtual void set_units(Scalar /*weight*/, Scalar /*unit*/) {}
+  /// How far inside its term has this curvature. A start that is nearer would hardly move.
+  virtual Scalar least_depth(Scalar /*curvature*/) const { return 0; }
+  /// Sets a weight of about |p| / |z|, where both are multiples of the identity.
+  virtual void set_even_scaling(NewtonStep<Scalar>& step) {
+    static_cast<void>(this->update_scaling(step));
+  }
+  /// Takes a first z and p, which these multiples of the identity have brought inside.
+  virtual void start(Shifts /*shifts*/, NewtonStep<Scalar>& /*step*/) {}
+  /// Follows a step that z and p have taken.
+  virtual void move(StepLengths /*lengths*/, NewtonStep<Scalar>& /*step*/) {}
+  /// Whether it ties z to p, so that the primal and the dual step must be as long.
+  virtual bool needs_equal_lengths() const { return false; }
+
+  Scalar gap_after(const NewtonStep<Scalar>& step, StepLengths lengths) const override {
     Scalar gap = 0;
     for (Index i = rows().start, end = i + rows().size; i < end; ++i)
       gap -= (step.z[i] + lengths.primal * step.dz[i]) * (step.p[i] + lengths.dual * step.dp[i]);

@@ -31,13 +31,23 @@ struct ConeList {
     Index count = 1;
   };
 
+  /// A barrier whose set is no cone, or that has a cost, must know the units of its rows.
+  struct Units {
+    Index cone = 0;
+    Index source = 0;
+    Scalar weight = 1;
+  };
+
   std::vector<Description> cones;
   std::vector<Entry> entries;
+  std::vector<Units> units;
   Index rows = 0;
+  Scalar factor = 1;  ///< It multiplies the weights that are listed; 0 leaves only the domains.
 
   void clear() {
     cones.clear();
     entries.clear();
+    units.clear();
     rows = 0;
   }
 
@@ -45,6 +55,19 @@ struct ConeList {
   template <std::derived_from<Cone<Scalar>> Kind, class Parameter = bool>
   void add_cone(Index size, Parameter parameter = {}) {
     cones.push_back({make<Kind, Parameter>, {rows, size}, static_cast<Scalar>(parameter)});
+  }
+
+  /// The last cone has this weight, and the unit of that entry of the argument.
+  void add_units(Index source, Scalar weight) {
+    units.push_back({std::ssize(cones) - 1, source, factor * weight});
+  }
+
+  /// Lists a barrier on one entry.
+  template <std::derived_from<Cone<Scalar>> Kind>
+  void add_term(Index source, Scalar weight, Scalar parameter = 0) {
+    add_cone<Kind>(1, parameter);
+    add_units(source, weight);
+    copy_rows(source, 1);
   }
 
   void add_row(std::initializer_list<Entry> terms) {

@@ -76,10 +76,13 @@ constexpr Method method_without_cones(TermList terms) {
 }
 
 constexpr Candidates candidates_for(TermList terms) {
-  const Method plain = method_without_cones(terms);
+  Method plain = method_without_cones(terms);
   const Method splitting = splitting_method(terms);
   const WordingOffers wording = wording_offers(Method::conic_interior, terms);
-  if (wording.g.cones && wording.g.prox && wording.is_stored()) {
+  const bool has_cones = wording.g.cones && wording.g.prox && wording.is_stored();
+  // Logarithms and their kin have barriers too, but the cheap methods of any separable term.
+  if (has_cones && wording.g.separable && plain == Method::newton) plain = Method::conic_interior;
+  if (has_cones && !wording.g.separable) {
     // Interior-point steps on cones cannot compete with an x-update that takes no factor.
     const FunctionOffers& f = terms[0].function;
     const bool needs_no_factor = splitting == Method::transform_splitting ||
@@ -95,7 +98,7 @@ constexpr Candidates candidates_for(TermList terms) {
     return {moves_terms ? gradient : Method::none, Method::stated_lbfgs};
   }
   // Newton's method on the dual is slow on a degenerate problem, as one with no residual is.
-  const bool has_barrier = wording.is_stored() && wording.g.shapes;
+  const bool has_barrier = wording.is_stored() && wording.g.shapes && !wording.g.cones;
   if (plain == Method::dual_newton)
     return {gradient, plain, has_barrier ? Method::interior : Method::none};
 

@@ -3,8 +3,8 @@
 #include <type_traits>
 #include <utility>
 
-#include "defbal/detail/plan/function_model.hpp"
 #include "defbal/core/detail/composite.hpp"
+#include "defbal/detail/plan/function_model.hpp"
 #include "defbal/functions/detail/rule.hpp"
 
 // What the type of a user's function tells a plan, also through the rules that wrap it.
@@ -87,7 +87,7 @@ FunctionWork function_work(F& f, Index size) {
     const MapWork hessian = work_of(f.hessian(origin));
     work = {.gradient = hessian.product, .hessian_entries = hessian.entries};
   } else {
-    work.cones = Conic<F, Scalar> ? 1 : 0;
+    work.cones = Conic<F, Scalar> && !Separable<F, Scalar> ? 1 : 0;
     if (has_dense_hessian) work.gradient = product_operations(Storage::dense, n * n);
     if constexpr (requires { f.prox_operations(); }) work.prox = f.prox_operations();
   }

@@ -84,7 +84,10 @@ class PenaltyUnit {
   /// These are of a typical row, or 0 if it has none.
   std::pair<double, double> slope_and_extent_of_g() {
     if constexpr (MayHaveShapes<FunctionG<P>, Scalar>) {
-      if (problem_.g_offers().shapes) return stated_slope_and_extent();
+      if (problem_.g_offers().shapes) {
+        const auto [slope, extent] = stated_slope_and_extent();
+        return {(std::max)(slope, slope_of_barrier_terms(extent > 0 ? extent : 1)), extent};
+      }
     }
     if (!problem_.f_offers().quadratic || curvature_ > 0) return {};
     const auto [secant, extent] =
@@ -113,6 +116,23 @@ class PenaltyUnit {
     const bool is_remote =
         farthest_violated > 1 / extraordinary && extent > far_ratio * farthest_violated;
     return {size_of(slopes), is_remote ? farthest_violated : extent};
+  }
+
+  /// A logarithm or a power states no slope, but its curvature tells of one at this distance from
+  /// its knot.
+  double slope_of_barrier_terms(double distance) {
+    if (!problem_.g_offers().cones) return 0;
+    Vector<Scalar> z = Vector<Scalar>::Zero(problem_.rows());
+    std::vector<Shape<Scalar>> terms;
+    problem_.shapes_of_g(z, terms);
+    const auto has_barrier = [&](Index i) { return terms[i].below == 0 && terms[i].above == 0; };
+    for (Index i = 0; i < z.size(); ++i)
+      z[i] = has_barrier(i)
+                 ? terms[i].lower / 2 + terms[i].upper / 2 + static_cast<Scalar>(distance)
+                 : 0;
+    problem_.shapes_of_g(z, terms);
+    for (Index i = 0; i < z.size(); ++i) z[i] = has_barrier(i) ? terms[i].curvature : 0;
+    return distance * magnitudes_of(z).typical_or_only();
   }
 
   /// With ever longer steps, a prox takes 0 to the minimum of its function. Returns the c at which

@@ -21,8 +21,7 @@ class ConeStart {
   /// Gives each cone the weight of the unit. z and p must be zero in its rows.
   void set_unit_scaling() {
     shift(1, 1);
-    // A multiple of the identity always has a scaling.
-    for (const auto& cone : cones_) static_cast<void>(cone->update_scaling(at_));
+    for (const auto& cone : cones_) cone->set_even_scaling(at_);
   }
 
   /// Starts from the Mx and the p to which a step with that weight has led from `first_mx`. Returns
@@ -48,7 +47,9 @@ class ConeStart {
       at_.p.segment(cone->rows().start, cone->rows().size).setZero();
       cone->add_identity(unit_ * shifts.slack * shifts.multiplier / cone->distance_outside(at_.z),
                          at_.p);
+      cones_.push_back(cone);
     }
+    for (const auto& cone : cones_) cone->start(in_units_of(*cone, shifts), at_);
     return shifts;
   }
 
@@ -62,8 +63,14 @@ class ConeStart {
     Scalar extent = (std::max)(
         {z_distance, distance_outside(-at_.z, 1), y_distance, distance_outside(at_.p, -1) / unit_});
     if (extent == 0) extent = 1;
-    const Shifts shifts{(std::max)(1.5 * z_distance, least_room * extent),
-                        (std::max)(1.5 * y_distance, least_room * extent)};
+    Scalar depths = 0;
+    for (const auto& cone : cones_) {
+      const Scalar scale = scales_[cone->rows().start];
+      depths += scale * cone->least_depth(unit_ * scale * scale);
+    }
+    const Scalar room =
+        (std::max)(least_room * extent, depths / static_cast<Scalar>(cones_.size()));
+    const Shifts shifts{(std::max)(1.5 * z_distance, room), (std::max)(1.5 * y_distance, room)};
     shift(shifts.slack, shifts.multiplier);
     return shifts;
   }
@@ -74,7 +81,7 @@ class ConeStart {
     Scalar deepest = 0;
     Vector<Scalar> identity = Vector<Scalar>::Zero(at_.z.size());
     for (const auto& cone : cones_) {
-      gap += cone->gap_after(at_, {0, 0});
+      gap += cone->Cone<Scalar>::gap_after(at_, {0, 0});  // No barrier has its own slacks yet.
       deepest = (std::max)(deepest, cone->start_depth());
       cone->add_identity(1, identity);
     }
@@ -85,11 +92,16 @@ class ConeStart {
     return {shifts.slack + more.slack, shifts.multiplier + more.multiplier};
   }
 
+  Shifts in_units_of(const Cone<Scalar>& cone, Shifts shifts) const {
+    const Scalar scale = scales_[cone.rows().start];
+    return {shifts.slack / scale, shifts.multiplier * scale * unit_};
+  }
+
   void shift(Scalar slack, Scalar multiplier) {
     for (const auto& cone : cones_) {
-      const Scalar scale = scales_[cone->rows().start];
-      cone->add_identity(slack / scale, at_.z);
-      cone->add_identity(-multiplier * scale * unit_, at_.p);
+      const Shifts own = in_units_of(*cone, {slack, multiplier});
+      cone->add_identity(own.slack, at_.z);
+      cone->add_identity(-own.multiplier, at_.p);
     }
   }
 

@@ -84,6 +84,8 @@ class ConicFormBuilder {
       for (Entry own(form_.rows, first + row); own && term.slope != 0; ++own)
         form_.cone_gradient[own.index()] += own.value() * entry.factor * term.slope;
     });
+    for (const auto& [cone, source, weight] : stated_.list.units)
+      form_.cones[cone]->set_units(weight, stated_.row_scales[source]);
     for (Index k = form_.end_of_cones; const auto& [i, other] : form_.mirrored_rows)
       form_.offsets[k++] = form_.offsets[i] - form_.offsets[other];
   }

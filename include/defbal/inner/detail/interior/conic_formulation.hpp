@@ -48,6 +48,7 @@ bool renew_conic_form(Subproblem<P>& sub, Formulation& out) {
 /// The `Formulate` for a g that may list cones. If it lists none, the system has that storage.
 template <AnyProblem P, Storage Kind, std::same_as<double> Real = double>
 bool formulate_with_cones(Subproblem<P>& sub, Formulation& out) {
+  out.listed.factor = out.is_relaxed ? 0 : 1;
   list_cones(sub.problem, out.listed);
   if (out.listed.cones.empty()) return formulate_without_cones<P, Kind>(sub, out);
   if (!out.has_cones()) {

@@ -20,6 +20,7 @@ class ConicModel final : public InteriorModel {
     f_is_quadratic = stated_.f_is_quadratic;
     // Otherwise the Hessian leaves an error in s, and the gap reaches rounding before s is small.
     needs_equal_lengths = !is_relaxed_ && !form_.f_is_linear;
+    for (const auto& cone : cones) needs_equal_lengths |= cone->needs_equal_lengths();
     shapes.assign(form_.offsets.size(), {0, 0});
     for (Index k = 0; k < std::ssize(form_.sources); ++k)
       shapes[k] = stated_.shapes[form_.sources[k]];

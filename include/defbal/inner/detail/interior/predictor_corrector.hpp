@@ -57,6 +57,7 @@ class PredictorCorrector {
   bool is_stuck() const { return is_stuck_; }
   bool has_barrier() const { return degree_ > 0; }
   double gap() const { return gap_; }
+  double gap_of_cones() const { return gap_ - orthant_.gap_after(at_, {0, 0}); }
   /// Whether the gap is as small as rounding lets it be, beside the terms of its sum.
   bool is_gap_rounding() const {
     return gap_ < 1e4 * epsilon<double> * at_.z.cwiseProduct(at_.p).template lpNorm<1>();
@@ -271,7 +272,6 @@ void PredictorCorrector<Real>::step(InteriorModel& model, double c) {
               !(at_.dx.allFinite() && std::isfinite(gap_after(model, longest)));
   if (is_stuck_) return;
   const StepLengths lengths = damped(model, longest);
-  const double gap = std::exchange(gap_, gap_after(model, lengths));
   x_ += lengths.primal * at_.dx;
   at_.z.swap(trial_z_);
   slopes_.swap(trial_slopes_);
@@ -279,6 +279,8 @@ void PredictorCorrector<Real>::step(InteriorModel& model, double c) {
   at_.p += lengths.dual * at_.dp;
   active_knots_.setConstant(not_a_number<double>);
   orthant_.move(lengths, at_.bottom = system.inverse_row_weights() / system.unit(), active_knots_);
+  for (const auto& cone : model.cones) cone->move(lengths, at_);
+  const double gap = std::exchange(gap_, gap_after(model, {0, 0}));
   model.evaluate(x_, mx_, gradient_);
   evaluate_rows(model);
 

@@ -250,10 +250,10 @@ class InteriorProcess {
     sub.p_bar = (stated + form.cone_slopes).template cast<Scalar>();
     sub.s_x = interior.s().template cast<Scalar>();
     sub.complementarity = {.gap = interior.gap(), .is_estimate = true};
+    sub.complementarity.in_cones = interior.gap_of_cones();
     for (Index i = form.cone_rows().start; i < form.end_of_cones; ++i) {
       const double z = interior.z()[i];
       const double p = interior.p_bar()[i];
-      sub.complementarity.in_cones -= p * z;
       sub.complementarity.terms += std::abs(p) * (std::abs(z) + std::abs(form.offsets[i]));
     }
   }
