@@ -6,11 +6,8 @@
 //
 // A compiler heeds `extern template` only for what is not inline. So each of these classes defines
 // the members that lead to its heavy work outside of its body.
-#include "defbal/cones/detail/log_sum_exp/barrier.hpp"
-#include "defbal/cones/detail/nonsymmetric/barrier.hpp"
 #include "defbal/cones/detail/second_order/barrier.hpp"
 #include "defbal/cones/detail/semidefinite/barrier.hpp"
-#include "defbal/cones/detail/separable/barrier.hpp"
 #include "defbal/core/detail/link_guard.hpp"
 #include "defbal/detail/plan/planned_solver.hpp"
 #include "defbal/diagnostics/detail/function_trial.hpp"
@@ -50,12 +47,6 @@ template class ConicFormBuilder<double>;
 template class ConicModel<double>;
 template class SecondOrderBarrier<double>;
 template class SemidefiniteBarrier<double>;
-template class NonsymmetricBarrier<ExponentialGeometry<double>>;
-template class NonsymmetricBarrier<PowerGeometry<double>>;
-template class LogSumExpBarrier<double>;
-template class SeparableBarrier<double, Curve::logarithm>;
-template class SeparableBarrier<double, Curve::entropy>;
-template class SeparableBarrier<double, Curve::power>;
 template class FunctionTrial<double>;
 template struct DenseProduct<double>;
 template Matrix<double> formed_gram(const DenseMap<double, Eigen::ColMajor>::View&, bool,

@@ -180,6 +180,23 @@ TEST_CASE("a product of every cone is solved, also to ten digits") {
   CHECK(distance(checked_solution(program, tolerance).x, program.x) < 100 * tolerance);
 }
 
+TEST_CASE("the sets that are not symmetric are solved beside others, and from a warm start") {
+  Random random(GENERATE(1, 2, 3));
+  const std::vector<Part> parts{{Set::exponential, 3},  {Set::power, 3},
+                                {Set::log_sum_exp, 4},  {Set::log_sum_exp, 1},
+                                {Set::second_order, 3}, {Set::zero, 1}};
+  ConicQp program = planted(parts, random_rows(parts, 7, random), GENERATE(0, 3), random);
+  const double tolerance = GENERATE(1e-6, 1e-10);
+  const Result<> first = checked_solution(program, tolerance);
+  CHECK(distance(first.x, program.x) < 100 * tolerance);
+
+  program.q += 1e-3 * random.vector(7);
+  program.x.resize(0);
+  const Result<> changed = interior_solver(conic_qp(program)).solve({}, first);
+  check_optimal(program, changed);
+  CHECK(changed.inner_iterations <= 3);
+}
+
 TEST_CASE("a sum that may have cones is solved when it has none") {
   const ConicQp program = projection_of(vector_of({1, 2}), {Set::zero, 2}, VectorXd::Zero(2));
   const Result<> result = interior_solver(conic_qp(program)).solve();

@@ -67,10 +67,10 @@ TEST_CASE("every method solves the neighbours of problems that it solves") {
   CHECK(tally.undecided <= 0.01 * tally.solves);
 }
 
-TEST_CASE("interior-point steps solve the neighbours of programs with either cone") {
+TEST_CASE("interior-point steps solve the neighbours of programs with any cone") {
   Tally tally;
   const auto method = method_of<ConicProblem>("interior", AdaptiveRelaxation{}, InteriorPoint{});
-  for (const Kind kind : {Kind::cone, Kind::semidefinite})
+  for (const Kind kind : {Kind::cone, Kind::semidefinite, Kind::exponential, Kind::power})
     check_kind<ConicProblem>(kind, in_blocks, {method}, tally, 3);
   CHECK(tally.undecided == 0);
 }

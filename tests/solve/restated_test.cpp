@@ -93,8 +93,8 @@ TEST_CASE("solve converges on restated programs") {
   const std::vector flat{planned_method<decltype(dense_qp({}))>()};
   check_restatements<double>(16, {}, dense_qp, flat, shares);
   const std::vector conic{planned_method<ConicProblem>()};
-  for (const Set cone : {Set::second_order, Set::semidefinite})
-    check_restatements<double>(8, cone, in_blocks, conic, shares);
+  for (const Set cone : curved_sets)
+    check_restatements<double>(cone > Set::semidefinite ? 3 : 8, cone, in_blocks, conic, shares);
   CHECK(shares.converged >= 0.97 * shares.solves);
 }
 

@@ -137,15 +137,16 @@ TEST_CASE("Newton's method gives no false status with a cone") {
         }) <= 0.04);
 }
 
-TEST_CASE("interior-point steps give no false status with either cone, from any start") {
-  const Set cone = GENERATE(Set::second_order, Set::semidefinite);
+TEST_CASE("interior-point steps give no false status with any cone, from any start") {
+  const Set cone = GENERATE(from_range(curved_sets));
   const bool is_warm = GENERATE(false, true);
   CAPTURE(is_warm);
-  CHECK(undecided_share(is_warm ? 1 : 3, cone, [&](const KnownProgram& program) {
-          WarmStart<> start;
-          if (is_warm) start = {.x = program.x.reverse(), .p = program.all_rows().col(0)};
-          return judge(program, interior_solver(in_blocks(program)).solve({}, start), 1e-5);
-        }) <= 0.04);
+  CHECK(undecided_share(
+            is_warm || cone > Set::semidefinite ? 1 : 3, cone, [&](const KnownProgram& program) {
+              WarmStart<> start;
+              if (is_warm) start = {.x = program.x.reverse(), .p = program.all_rows().col(0)};
+              return judge(program, interior_solver(in_blocks(program)).solve({}, start), 1e-5);
+            }) <= 0.04);
 }
 
 TEST_CASE("solve gives no false status in float") {

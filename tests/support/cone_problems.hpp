@@ -1,9 +1,16 @@
 #pragma once
 
+#include "defbal/functions/absolute_power.hpp"
 #include "defbal/functions/blocks.hpp"
+#include "defbal/functions/exponential_cone.hpp"
 #include "defbal/functions/huber.hpp"
+#include "defbal/functions/kullback_leibler.hpp"
 #include "defbal/functions/l2_ball.hpp"
+#include "defbal/functions/log_sum_exp_set.hpp"
+#include "defbal/functions/negative_entropy.hpp"
+#include "defbal/functions/negative_log.hpp"
 #include "defbal/functions/plus_linear.hpp"
+#include "defbal/functions/power_cone.hpp"
 #include "defbal/functions/psd_cone.hpp"
 #include "defbal/functions/rotated_second_order_cone.hpp"
 #include "defbal/functions/scaled.hpp"
@@ -16,8 +23,11 @@
 namespace defbal::test {
 
 using RuledCone = Scaled<PlusLinear<SecondOrderCone<>>>;
-using AllCones = Blocks<Box<>, SecondOrderCone<>, RotatedSecondOrderCone<>, L2Ball<>, PsdCone<>,
-                        L1Norm<>, Huber<>, RuledCone>;
+using Terms = Blocks<NegativeLog<>, NegativeEntropy<>, KullbackLeibler<>, AbsolutePower<>>;
+using RuledTerms = Scaled<PlusLinear<Terms>>;
+using AllCones =
+    Blocks<Box<>, SecondOrderCone<>, RotatedSecondOrderCone<>, L2Ball<>, PsdCone<>, L1Norm<>,
+           Huber<>, RuledCone, ExponentialCone<>, PowerCone<>, LogSumExpSet<>, RuledTerms>;
 
 inline void add_part(AllCones& g, const Part& part) {
   switch (part.set) {
@@ -29,6 +39,12 @@ inline void add_part(AllCones& g, const Part& part) {
       return g.add(L2Ball{part.radius}, part.rows);
     case Set::semidefinite:
       return g.add(PsdCone{std::lround(std::sqrt(part.rows))});
+    case Set::exponential:
+      return g.add(ExponentialCone{});
+    case Set::power:
+      return g.add(PowerCone{power_exponent});
+    case Set::log_sum_exp:
+      return g.add(LogSumExpSet{}, part.rows);
     default:
       return g.add(Box{0.0, part.set == Set::zero ? 0 : inf}, part.rows);
   }

@@ -2,6 +2,7 @@
 
 #include <Eigen/Cholesky>
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <vector>
 
@@ -11,7 +12,39 @@
 namespace defbal::test {
 
 /// A ball has the radius 1 unless it is given another.
-enum class Set { zero, non_negative, second_order, rotated, ball, semidefinite };
+enum class Set {
+  zero,
+  non_negative,
+  second_order,
+  rotated,
+  ball,
+  semidefinite,
+  exponential,
+  power,
+  log_sum_exp
+};
+
+/// Those that the tests of statuses and units put beside a polyhedron.
+inline constexpr std::array curved_sets{Set::second_order, Set::semidefinite, Set::exponential,
+                                        Set::power, Set::log_sum_exp};
+inline constexpr double power_exponent = 0.3;
+
+/// A direction into the exponential or the power cone, or into the set log sum exp <= 0.
+inline Eigen::VectorXd inwards(Set set) {
+  if (set == Set::log_sum_exp) return -Eigen::VectorXd::Ones(3);
+  return set == Set::power ? Eigen::VectorXd{{1, 1, 0}} : Eigen::VectorXd{{-1, 1, 1}};
+}
+
+/// A step in that direction that takes z into the cone, at most twice as long as it must be.
+inline double step_into(Set cone, const Eigen::VectorXd& z) {
+  const auto is_inside = [&](const Eigen::VectorXd& v) {
+    if (cone == Set::exponential) return v[1] > 0 && v[1] * std::exp(v[0] / v[1]) <= v[2];
+    return std::pow(v[0], power_exponent) * std::pow(v[1], 1 - power_exponent) >= std::abs(v[2]);
+  };
+  double step = 1e-16 * z.norm() + 1e-300;
+  while (std::isfinite(step) && !is_inside(z + step * inwards(cone))) step *= 2;
+  return step;
+}
 
 inline Index order_of(const Eigen::VectorXd& square) {
   return std::lround(std::sqrt(square.size()));
@@ -57,20 +90,38 @@ struct Part {
         return std::hypot(z[0] - z[1], std::sqrt(2) * z.tail(rows - 2).norm()) - z[0] - z[1];
       case Set::ball:
         return z.norm() - radius;
+      case Set::exponential:
+      case Set::power:
+        return step_into(set, z);
+      case Set::log_sum_exp:
+        return std::log(z.array().exp().sum());
       default:
         return std::max(-least_eigenvalue(z), (z - symmetric_part(z)).norm());
     }
   }
 
+  /// Likewise from the directions in which the set has no end.
+  double beyond_rays(const Eigen::VectorXd& d) const {
+    return set == Set::log_sum_exp ? d.maxCoeff() : beyond(d);
+  }
+
   /// Likewise from the p whose products with the set have an upper bound.
   double beyond_normals(const Eigen::VectorXd& p) const {
     if (set == Set::zero || set == Set::ball) return 0;
+    if (set == Set::log_sum_exp) return -p.minCoeff();
+    if (set == Set::exponential) return beyond(Eigen::VectorXd{{p[1] - p[0], p[0], -p[2]}});
+    if (set == Set::power)
+      return beyond(-Eigen::VectorXd{{p[0] / power_exponent, p[1] / (1 - power_exponent), p[2]}});
     return set == Set::semidefinite ? -least_eigenvalue(-p) : beyond(-p);
   }
 
   /// That bound.
   double support(const Eigen::VectorXd& p) const {
-    return set == Set::ball ? radius * p.norm() : 0;
+    if (set != Set::log_sum_exp) return set == Set::ball ? radius * p.norm() : 0;
+    double sum = 0;
+    for (const double entry : p)
+      sum += entry > 0 ? entry * std::log(entry / p.cwiseAbs().sum()) : 0;
+    return sum;
   }
 };
 
@@ -112,6 +163,16 @@ inline std::pair<Eigen::VectorXd, Eigen::VectorXd> touching_pair(const Part& par
   Eigen::VectorXd p = z;
   if (part.set == Set::zero) {
     z.setZero();
+  } else if (part.set == Set::exponential) {
+    p << 1, 1 - z[0], -std::exp(-z[0]);
+    z = Eigen::VectorXd{{z[0], 1, std::exp(z[0])}};
+  } else if (part.set == Set::power) {
+    const double x = std::exp(z[0]);
+    z << x, 1, std::pow(x, power_exponent);
+    p << -power_exponent * z[2] / x, (power_exponent - 1) * z[2], 1;
+  } else if (part.set == Set::log_sum_exp) {
+    p = z.array().exp();
+    z.array() -= std::log(p.sum());
   } else if (part.set == Set::non_negative || (part.rows == 1 && part.set != Set::ball)) {
     z = z.cwiseMax(0);
     p -= z;

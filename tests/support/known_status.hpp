@@ -28,26 +28,30 @@ struct KnownProgram : Qp {
   }
 };
 
-/// A second-order or a semidefinite one.
+/// The set is one of `curved_sets`.
 inline void add_cone(KnownProgram& program, Set set, Random& random) {
   using Eigen::VectorXd;
   const bool is_matrix = set == Set::semidefinite;
   program.cone = {set, is_matrix ? 9 : 3};
   program.C = is_matrix ? random_rows({program.cone}, program.x.size(), random)
                         : random.matrix(3, program.x.size());
-  const auto [edge, normal] = is_matrix
+  const auto [edge, normal] = set != Set::second_order
                                   ? touching_pair(program.cone, random)
                                   : std::pair(VectorXd{{1, 0.6, 0.8}}, VectorXd{{-1, 0.6, 0.8}});
-  const VectorXd inside = is_matrix ? edge - normal : VectorXd{{1, 0.1, 0.2}};
+  const VectorXd inside = is_matrix                  ? edge - normal
+                          : set == Set::second_order ? VectorXd{{1, 0.1, 0.2}}
+                                                     : inwards(set);
   if (program.ray.size() > 0)
     program.C += (inside - program.C * program.ray) * program.ray.transpose();
   program.apex = program.C * program.x - edge;
   if (program.truth == Truth::solvable) {
     program.q -= program.C.transpose() * normal;
   } else if (program.truth == Truth::infeasible) {
-    // The height of the cone, or a corner of the matrix, is negative wherever row 0 holds.
-    program.C.row(0) = program.M.row(0);
-    program.apex[0] = program.upper[0] + 0.5;
+    // An entry that has one sign throughout the set has the other wherever row 0 holds.
+    const Index k = set == Set::exponential ? 2 : 0;
+    const double sign = set == Set::log_sum_exp ? -1 : 1;
+    program.C.row(k) = sign * program.M.row(0);
+    program.apex[k] = sign * (program.upper[0] + 0.5);
   }
 }
 
@@ -116,7 +120,7 @@ inline bool separates(const KnownProgram& program, const Eigen::VectorXd& y, dou
     if (y[i] != 0) support += y[i] * (y[i] > 0 ? program.upper[i] : program.lower[i]);
   }
   const Eigen::VectorXd on_cone = y.tail(program.C.rows());
-  support += on_cone.dot(program.apex);
+  support += on_cone.dot(program.apex) + program.cone.support(on_cone);
   const double size = y.cwiseAbs().dot(rows.rowwise().norm());
   return support < 0 && (rows.transpose() * y).norm() <= accuracy * size &&
          program.cone.beyond_normals(on_cone) <= accuracy * size;
@@ -131,7 +135,7 @@ inline bool falls_along(const KnownProgram& program, const Eigen::VectorXd& ray,
       return false;
   }
   return program.q.dot(ray) < 0 && (program.P * ray).norm() <= accuracy * program.P.norm() &&
-         (program.C.rows() == 0 || program.cone.beyond(program.C * ray) <= 10 * accuracy);
+         (program.C.rows() == 0 || program.cone.beyond_rays(program.C * ray) <= 10 * accuracy);
 }
 
 /// "right", "undecided", or what is wrong.

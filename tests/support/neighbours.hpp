@@ -12,7 +12,17 @@
 // and slight changes that keep those answers.
 namespace defbal::test {
 
-enum class Kind { linear, quadratic, cone, entropy, log_det, own, semidefinite };
+enum class Kind {
+  linear,
+  quadratic,
+  cone,
+  entropy,
+  log_det,
+  own,
+  semidefinite,
+  exponential,
+  power
+};
 
 enum class Change {
   none,
@@ -109,7 +119,7 @@ inline Neighbour neighbour(Kind kind, Change change, int seed) {
   constexpr Index n = Neighbour::size;
   Random random(seed);
   const bool flat = kind == Kind::linear;
-  const bool conic = kind == Kind::cone || kind == Kind::semidefinite;
+  const bool conic = kind == Kind::cone || kind >= Kind::semidefinite;
   const Index rank = kind == Kind::quadratic ? n : conic ? 2 : 0;
   const QpShape shape{n, 6, rank, flat ? n : kind == Kind::log_det ? 2 : 3};
   Neighbour made{{solvable_qp(random, shape)}, kind};
@@ -132,7 +142,11 @@ inline Neighbour neighbour(Kind kind, Change change, int seed) {
   if (change == Change::objective_units) made.objective_unit = unit;
   if (change == Change::x_units) made.x_unit = unit;
   made.q = -pressure;
-  if (conic) add_cone(made, kind == Kind::cone ? Set::second_order : Set::semidefinite, random);
+  const Set set = kind == Kind::cone           ? Set::second_order
+                  : kind == Kind::semidefinite ? Set::semidefinite
+                  : kind == Kind::power        ? Set::power
+                                               : Set::exponential;
+  if (conic) add_cone(made, set, random);
   for (VectorXd* v : {&made.x, &made.lower, &made.upper, &made.apex}) *v *= made.x_unit;
   made.P *= made.objective_unit / (made.x_unit * made.x_unit);
   made.q = made.objective_unit / made.x_unit * made.q - made.gradient_of_h(made.x);

@@ -12,7 +12,7 @@ inline auto cone_problem(const KnownProgram& program) {
       program.all_rows()};
 }
 
-/// With either cone.
+/// With any cone.
 inline ConicProblem in_blocks(const KnownProgram& program) {
   AllCones g;
   g.add(Box{program.lower, program.upper});

@@ -52,15 +52,15 @@ class ExponentialCone : public detail::ThreeDimensionalCone<ExponentialCone<Scal
     Real ray_unit = 1;     // These scale the ray and the normal,
     Real normal_unit = 1;  // and their product is e^-|r|.
     const auto equation = [&](Real r) {
-      const Real small = std::exp(-std::abs(r));
-      ray_unit = r > 0 ? small : 1;
-      normal_unit = r > 0 ? 1 : small;
+      const Real decay = std::exp(-std::abs(r));
+      ray_unit = r > 0 ? decay : 1;
+      normal_unit = r > 0 ? 1 : decay;
       const Real up = normal_unit * normal_unit;
       const Real down = ray_unit * ray_unit;
       const Real along = (r - 1) * x + y;
       const Real across = x - r * y;
-      const Real value = along * up - across * down - z * (r * r - r + 1) * small;
-      const Real slope = (along + x) * up + (across + y) * down - z * (2 * r - 1) * small;
+      const Real value = along * up - across * down - z * (r * r - r + 1) * decay;
+      const Real slope = (along + x) * up + (across + y) * down - z * (2 * r - 1) * decay;
       return std::pair{value, r > 0 ? slope - value : slope + value};
     };
     const Real r =

@@ -78,15 +78,15 @@ class PowerCone : public detail::ThreeDimensionalCone<PowerCone<Scalar>, Scalar>
     Point ray;
     Point normal;
     const auto equation = [&](Real t) {
-      const Real small = std::exp(-std::abs(t));
-      const Real log_larger = log_z - std::log1p(small);
+      const Real decay = std::exp(-std::abs(t));
+      const Real log_larger = log_z - std::log1p(decay);
       const Real log_r = log_larger + (std::min)(t, Real{0});
       const Real log_d = log_larger - (std::max)(t, Real{0});
       const Root x(v[0], log_a + log_r + log_d);
       const Root y(v[1], log_b + log_r + log_d);
       ray = {x.log_value, y.log_value, log_r};
       normal = {x.log_move, y.log_move, log_d};
-      const Real share = (t > 0 ? small : 1) / (1 + small);
+      const Real share = (t > 0 ? decay : 1) / (1 + decay);
       const Real value = a * (log_r - x.log_value) + b * (log_r - y.log_value);
       const Real rounding = detail::epsilon<Real> * (1 - log_r);
       return std::pair{std::abs(value) <= rounding ? 0 : value,

@@ -177,8 +177,4 @@ class LogSumExpBarrier final : public Cone<Scalar> {
   Scalar unit_ = 1;
 };
 
-#ifdef DEFBAL_SEPARATE_COMPILATION
-extern template class LogSumExpBarrier<double>;
-#endif
-
 }  // namespace defbal::detail

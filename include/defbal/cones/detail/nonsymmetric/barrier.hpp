@@ -209,9 +209,4 @@ class NonsymmetricBarrier final : public Cone<typename Geometry::Scalar> {
   Triangle<Scalar> root_, scaling_;  // The Cholesky factors of F''(s) and of H.
 };
 
-#ifdef DEFBAL_SEPARATE_COMPILATION
-extern template class NonsymmetricBarrier<ExponentialGeometry<double>>;
-extern template class NonsymmetricBarrier<PowerGeometry<double>>;
-#endif
-
 }  // namespace defbal::detail

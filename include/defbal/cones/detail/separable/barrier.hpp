@@ -176,10 +176,4 @@ class SeparableBarrier final : public Cone<Scalar> {
   std::array<Side, Kind == Curve::power ? 2 : 1> sides_;
 };
 
-#ifdef DEFBAL_SEPARATE_COMPILATION
-extern template class SeparableBarrier<double, Curve::logarithm>;
-extern template class SeparableBarrier<double, Curve::entropy>;
-extern template class SeparableBarrier<double, Curve::power>;
-#endif
-
 }  // namespace defbal::detail

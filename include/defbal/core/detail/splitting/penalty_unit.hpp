@@ -85,8 +85,10 @@ class PenaltyUnit {
   std::pair<double, double> slope_and_extent_of_g() {
     if constexpr (MayHaveShapes<FunctionG<P>, Scalar>) {
       if (problem_.g_offers().shapes) {
-        const auto [slope, extent] = stated_slope_and_extent();
-        return {(std::max)(slope, slope_of_barrier_terms(extent > 0 ? extent : 1)), extent};
+        auto [slope, extent] = stated_slope_and_extent();
+        if constexpr (!HasShape<FunctionG<P>, Scalar>)
+          slope = (std::max)(slope, slope_of_barrier_terms(extent > 0 ? extent : 1));
+        return {slope, extent};
       }
     }
     if (!problem_.f_offers().quadratic || curvature_ > 0) return {};
