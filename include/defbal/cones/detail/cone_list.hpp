@@ -41,6 +41,8 @@ struct ConeList {
   std::vector<Description> cones;
   std::vector<Entry> entries;
   std::vector<Units> units;
+  /// Each of these entries of the argument counts only by its product with the next.
+  std::vector<Index> products;
   Index rows = 0;
   Scalar factor = 1;  ///< It multiplies the weights that are listed; 0 leaves only the domains.
 
@@ -48,6 +50,7 @@ struct ConeList {
     cones.clear();
     entries.clear();
     units.clear();
+    products.clear();
     rows = 0;
   }
 
