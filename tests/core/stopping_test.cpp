@@ -26,7 +26,7 @@ Eigen::Array3d parts_of_test(const Qp& qp, const Result<>& result,
   const auto& [x, z, p] = std::tie(result.x, result.z, result.p);
   const VectorXd w = column_units(qp);
   const Eigen::ArrayXd lengths = VectorXd(qp.M.cwiseAbs() * w.cwiseInverse());
-  const Eigen::ArrayXd terms = qp.M.cwiseAbs().transpose() * p.cwiseAbs();
+  const Eigen::ArrayXd terms = VectorXd(qp.M.cwiseAbs().transpose() * p.cwiseAbs());
   const double Z = (z.array().abs() / lengths).maxCoeff();
   const double P = (terms / w.array().max(1.0)).maxCoeff();
   const auto above_floor = [&](double own, double scale) {
