@@ -18,7 +18,12 @@ from cone_peers import run_clarabel, run_csdp
 from cone_program import Answer, ConeProgram, read_cbf, read_sdpa
 from seeded_cones import seeded_programs
 
-TITLES = {"socp": "CBLIB", "exp": "Exponential and power cones", "sdp": "SDPLIB", "seeded": "Many small cones"}
+TITLES = {
+    "socp": "CBLIB",
+    "exp": "Exponential and power cones",
+    "sdp": "SDPLIB",
+    "seeded": "Many small cones",
+}
 TOLERANCES = [10.0**-digits for digits in range(3, 11)]
 DEFAULT_TOLERANCE = 1e-8  # Of both peers.
 # From the Cone Library of GAMS World. Clarabel's value, which the data has, is lower by 8e-6.

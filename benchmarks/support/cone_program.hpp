@@ -133,14 +133,16 @@ inline std::vector<Cone> next_cones(std::istream& in, const std::vector<double>&
   return cones;
 }
 
-/// Drops the free rows, and reverses those of each exponential cone.
+/// Drops the free rows, negates those that are not positive, and reverses each exponential cone.
 inline void arrange_rows(ConeProgram& program) {
   Entries kept;
   Index row = 0;
-  for (const Cone& cone : program.cones) {
+  for (Cone& cone : program.cones) {
+    const double sign = cone.kind == Kind::non_positive ? -1 : 1;
+    if (sign < 0) cone.kind = Kind::non_negative;
     for (Index k = 0; cone.kind != Kind::free && k < cone.rows(); ++k) {
       const Index source = cone.kind == Kind::exponential ? cone.rows() - 1 - k : k;
-      kept.emplace_back(std::ssize(kept), row + source, 1.0);
+      kept.emplace_back(std::ssize(kept), row + source, sign);
     }
     row += cone.rows();
   }

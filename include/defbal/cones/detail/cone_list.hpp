@@ -62,7 +62,7 @@ struct ConeList {
 
   /// The last cone has this weight, and the unit of that entry of the argument.
   void add_units(Index source, Scalar weight) {
-    units.push_back({std::ssize(cones) - 1, source, factor * weight});
+    units.push_back({static_cast<Index>(cones.size() - 1), source, factor * weight});
   }
 
   /// Lists a barrier on one entry.
