@@ -206,7 +206,7 @@ void ConicFormBuilder<Real>::build(const Sparse& map_rows) {
   set_transform();
   form_.rows = map_rows * Sparse(form_.transform.transpose());
   for (const auto& [make, rows, parameter] : stated_.list.cones)
-    form_.cones.push_back(make({std::ssize(form_.sources) + rows.start, rows.size}, parameter));
+    form_.cones.push_back(make({form_.cone_rows().start + rows.start, rows.size}, parameter));
   set_offsets_and_slopes();
   attach_cones();
   plan_weights();
