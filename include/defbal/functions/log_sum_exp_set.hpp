@@ -84,26 +84,32 @@ class LogSumExpSet {
     move_.setZero(v.size());
     const Wide excess = detail::log_sum_exp(point_);
     if (excess <= 0) return false;
-    Wide room = 0;
+    Wide last_level = 0;
     const auto equation = [&](Wide level) {
       Wide sum = 0;
       Wide slope = 0;
+      const Wide unit = std::exp(-level);
+      const Wide rise = level - last_level;
       for (Index i = 0; i < v.size(); ++i) {
-        const Wide log_move = detail::log_wright_omega(v[i] + level);
+        // log(u) is concave in the level, so its last tangent bounds it.
+        const Wide tangent = point_[i] + last_level + rise / (1 + move_[i]);
+        const Wide log_move = detail::log_wright_omega(v[i] + level, tangent);
         point_[i] = log_move - level;
-        const Wide term = std::exp(point_[i]);
         move_[i] = std::exp(log_move);
+        const Wide term = move_[i] * unit;
         sum += term;
         slope += term * (move_[i] / (1 + move_[i]));
       }
-      room = -std::log(sum);
-      const bool is_rounding = std::abs(room) <= detail::epsilon<Wide> * (1 + std::abs(level));
+      last_level = level;
+      const Wide room = -std::log(sum);
+      const bool is_rounding = std::abs(room) <= 2 * detail::epsilon<Wide> * (1 + std::abs(level));
       return std::pair{is_rounding ? 0 : room, slope / sum};
     };
     // The moves add up to between one and n times the excess.
     const Wide least = std::log(excess);
-    detail::bracketed_root(least, least + std::log(static_cast<Wide>(v.size())), least, equation);
-    point_.array() += room;
+    const Wide most = least + std::log(static_cast<Wide>(v.size()));
+    detail::bracketed_root(least, most, (least + most) / 2, equation);
+    point_.array() -= detail::log_sum_exp(point_);
     return true;
   }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 #include <concepts>
 #include <limits>
@@ -9,8 +10,8 @@ namespace defbal::detail {
 /// The y with y + exp(y) = z, which is the logarithm of Wright's omega function. The equation is
 /// convex and increasing, so Newton's method falls from an upper bound and never passes the root.
 template <std::floating_point Scalar>
-Scalar log_wright_omega(Scalar z) {
-  Scalar y = z > 1 ? std::log(z) : z;
+Scalar log_wright_omega(Scalar z, Scalar known_bound = std::numeric_limits<Scalar>::infinity()) {
+  Scalar y = (std::min)(z > 1 ? std::log(z) : z, known_bound);
   constexpr int most_steps = 20;
   for (int k = 0; k < most_steps; ++k) {
     const Scalar power = std::exp(y);
