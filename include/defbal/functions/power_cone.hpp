@@ -21,7 +21,7 @@ template <std::floating_point Scalar = double>
 class PowerCone : public detail::ThreeDimensionalCone<PowerCone<Scalar>, Scalar> {
  public:
   explicit PowerCone(Scalar a) : cone_(a) {
-    detail::require(a > 0 && a < 1, "the exponent a of PowerCone", "in (0, 1)", a);
+    detail::require(a * (1 - a) > 0, "the exponent a of PowerCone", "in (0, 1)", a);
   }
 
   template <std::floating_point Wide>
