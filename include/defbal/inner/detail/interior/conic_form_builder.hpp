@@ -112,6 +112,8 @@ class ConicFormBuilder {
       for (Entry own(form_.rows, first + row); own && term.slope != 0; ++own)
         form_.cone_gradient[own.index()] += own.value() * entry.factor / balance * term.slope;
     });
+    for (const auto& [cone, source, weight] : stated_.list.units)
+      form_.cones[cone]->set_units(weight, stated_.row_scales[source]);
     for (Index k = form_.end_of_cones; const auto& [i, other] : form_.mirrored_rows)
       form_.offsets[k++] = form_.offsets[i] - form_.offsets[other];
   }
@@ -204,7 +206,7 @@ void ConicFormBuilder<Real>::build(const Sparse& map_rows) {
   set_transform();
   form_.rows = map_rows * Sparse(form_.transform.transpose());
   for (const auto& [make, rows, parameter] : stated_.list.cones)
-    form_.cones.push_back(make({std::ssize(form_.sources) + rows.start, rows.size}, parameter));
+    form_.cones.push_back(make({form_.cone_rows().start + rows.start, rows.size}, parameter));
   set_offsets_and_slopes();
   attach_cones();
   plan_weights();
