@@ -56,7 +56,7 @@ inline bool admits(plan::Method method, plan::TermList terms) {
     case Method::proximal_splitting:
       return plan::splitting_method(terms) == method;
     case Method::transform_splitting:
-      return wording.map.has_normal_solve();
+      return plan::splitting_method(terms) == method || wording.map.has_normal_solve();
     case Method::dual_newton:
       return plan::is_penalised_least_squares(terms);
     case Method::newton:

@@ -57,6 +57,7 @@
 #include "defbal/inner/semismooth_newton.hpp"
 #include "defbal/linear/adjoint.hpp"
 #include "defbal/linear/composition.hpp"
+#include "defbal/linear/convolution_2d.hpp"
 #include "defbal/linear/differences_1d.hpp"
 #include "defbal/linear/differences_2d.hpp"
 #include "defbal/linear/kkt_system.hpp"

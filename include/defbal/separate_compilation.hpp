@@ -14,6 +14,7 @@
 #include "defbal/functions/affine_set.hpp"
 #include "defbal/functions/detail/gram_svd.hpp"
 #include "defbal/inner/detail/interior/conic_formulation.hpp"
+#include "defbal/linear/convolution_2d.hpp"
 #include "defbal/linear/detail/block_assembly.hpp"
 #include "defbal/linear/detail/convexity.hpp"
 #include "defbal/linear/detail/dense_cholesky.hpp"
@@ -26,6 +27,7 @@
 namespace defbal {
 
 template void AffineSet<double>::factor();
+template class Convolution2D<double>;
 template class KktSystem<detail::Matrix<double>>;
 template class KktSystem<Eigen::SparseMatrix<double>>;
 
@@ -38,6 +40,7 @@ template class SymmetricEigen<double>;
 template struct GramSvd<double>;
 template class BlockAssembly<double>;
 template class GridSystem<double>;
+template class CosineTransform2D<double>;
 template class BlockKkt<double>;
 template class KktAdapter<KktSystem<Matrix<double>>>;
 template class KktAdapter<KktSystem<Eigen::SparseMatrix<double>>>;

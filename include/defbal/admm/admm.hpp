@@ -9,7 +9,8 @@ namespace defbal {
 namespace detail {
 
 template <class P>
-concept UpdatesByOwnSolve = UpdatesByLinearSolve<P> && HasNormalSolve<MapM<P>, typename P::Scalar>;
+concept UpdatesByOwnSolve =
+    UpdatesByLinearSolve<P> && requires { requires XUpdateType<P>::type::is_solved_by_maps; };
 
 template <AnyProblem P, class Advice = std::conditional_t<UpdatesByOwnSolve<P>, SweepAdvice<P>,
                                                           MovementAdvice<P>>>

@@ -229,7 +229,8 @@ class ScaledProblem {
     if (map_offers().identity) return;
     if constexpr (scalable) {
       // An own argmin or solve has the unscaled M built in.
-      const bool is_built_in = f_offers().argmin || map_offers().normal_solve;
+      const bool is_built_in =
+          f_offers().argmin || map_offers().normal_solve || map_offers().spectrum;
       const bool has_entries = map_offers().storage != detail::Storage::none;
       if (original_.equilibrate && has_entries && g_offers().blockwise && !is_built_in)
         equilibrate();

@@ -1,8 +1,13 @@
 #pragma once
 
+#include <cmath>
 #include <limits>
+#include <numbers>
+#include <utility>
 
 #include "defbal/core/detail/map_work.hpp"
+#include "defbal/core/gram_spectrum.hpp"
+#include "defbal/linear/detail/cosine_transform_2d.hpp"
 #include "defbal/linear/detail/grid_system.hpp"
 #include "defbal/linear/detail/product_sizes.hpp"
 
@@ -71,12 +76,29 @@ class Differences2D {
             detail::infinity<double>};
   }
 
-  /// out = (a I + c M'M)^-1 rhs. By cosine transforms, in about the same time for any size.
+  /// out = (a I + c M'M)^-1 rhs. It transforms along one side only, which may be widened. So it
+  /// takes about the same time for any size, where the spectrum takes twice that for a prime.
   void solve_normal(Scalar a, Scalar c, VectorIn<Scalar> rhs, VectorOut<Scalar> out) {
     detail::require_product_sizes(cols(), cols(), rhs.size(), out.size());
     detail::require_positive("a of solve_normal", a);
     detail::require_positive("c of solve_normal", c);
     system_.solve(height_, width_, a, c, rhs, out);
+  }
+
+  /// By the cosine transform, in which it is exact.
+  GramSpectrum<Scalar> gram_spectrum() const {
+    const auto of_path = [](Index k, Index n) {
+      const Scalar angle = std::numbers::pi_v<Scalar> * static_cast<Scalar>(k);
+      const Scalar sine = std::sin(angle / static_cast<Scalar>(2 * n));
+      return 4 * sine * sine;
+    };
+    Vector<Scalar> eigenvalues(cols());
+    for (Index i = 0; i < height_; ++i) eigenvalues[i] = of_path(i, height_);
+    for (Index j = 1; j < width_; ++j) {
+      const Scalar across = of_path(j, width_);
+      for (Index i = 0; i < height_; ++i) eigenvalues[i + height_ * j] = eigenvalues[i] + across;
+    }
+    return {std::move(eigenvalues), detail::CosineTransform2D<Scalar>(height_, width_)};
   }
 
  private:

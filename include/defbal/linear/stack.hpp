@@ -15,6 +15,7 @@
 #include "defbal/linear/detail/block_assembly.hpp"
 #include "defbal/linear/detail/parts.hpp"
 #include "defbal/linear/detail/product_sizes.hpp"
+#include "defbal/linear/detail/spectrum_sum.hpp"
 
 namespace defbal {
 
@@ -139,6 +140,20 @@ class Stack {
       if constexpr (HasNormalSolve<Part, Scalar>)
         part.solve_normal(a + identities * c, c, rhs, out);
     });
+  }
+
+  /// The sum of those of the parts, if each has one or is Identity.
+  GramSpectrum<Scalar> gram_spectrum()
+    requires(identities < sizeof...(Maps) &&
+             identities + (std::size_t{HasGramSpectrum<Maps, Scalar>} + ...) == sizeof...(Maps))
+  {
+    GramSpectrum<Scalar> sum;
+    detail::for_each_part(parts_, [&]<class Part>(Part& part, std::size_t /*k*/) {
+      if constexpr (HasGramSpectrum<Part, Scalar>)
+        detail::add_spectrum(sum, part.gram_spectrum(), cols_);
+    });
+    for (Scalar& eigenvalue : sum.eigenvalues) eigenvalue += identities;
+    return sum;
   }
 
  private:

@@ -4,6 +4,7 @@
 #include <concepts>
 #include <type_traits>
 
+#include "defbal/core/gram_spectrum.hpp"
 #include "defbal/core/problem.hpp"
 
 // What a function or a map can do, as values. The type of a user's part decides them at compile
@@ -35,11 +36,22 @@ struct MapOffers {
   bool diagonal = false;
   bool implicit = false;  ///< See ImplicitMap.
   bool normal_solve = false;
+  bool spectrum = false;
   bool lifted = false;  ///< Whether its last rows are the I of an f that has joined g.
 
   /// Whether the entries are there to be read.
   constexpr bool holds_entries() const { return storage != Storage::none && !implicit; }
 };
+
+/// Whether the maps solve systems in H + c M'M by themselves, or precondition them.
+constexpr bool solves_by_maps(const MapOffers& hessian, const MapOffers& map) {
+  return map.normal_solve || map.spectrum || (hessian.spectrum && map.identity);
+}
+
+/// Whether they then do so by their spectra. A map's own solve is faster if H adds no spectrum.
+constexpr bool solves_by_spectra(const MapOffers& hessian, const MapOffers& map) {
+  return !map.normal_solve || (hessian.spectrum && map.spectrum);
+}
 
 template <class T>
 concept Erased = requires { requires std::remove_cvref_t<T>::is_erased; };
@@ -94,6 +106,7 @@ inline constexpr MapOffers map_offers{.storage = storage_of<M>(),
                                       .diagonal = IdentityMap<M> || DiagonalMatrix<M>,
                                       .implicit = ImplicitMap<M>,
                                       .normal_solve = HasNormalSolve<M, Scalar>,
+                                      .spectrum = HasGramSpectrum<M, Scalar>,
                                       .lifted = requires {requires M::is_lifted;
 }  // namespace defbal::detail
 }

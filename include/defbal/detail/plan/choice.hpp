@@ -47,7 +47,16 @@ constexpr Method splitting_method(TermList terms) {
     return terms[0].function.gradient ? Method::smooth_splitting : Method::proximal_splitting;
   const WordingOffers wording = wording_offers(Method::factor_splitting, terms);
   if (!wording.g.prox) return Method::none;
-  return wording.map.has_normal_solve() ? Method::transform_splitting : Method::factor_splitting;
+  MapOffers map = wording.map.as_one();
+  map.identity = wording.map.identities == wording.map.parts;  // Several serve as well as one.
+  return solves_by_maps(wording.hessian, map) ? Method::transform_splitting
+                                              : Method::factor_splitting;
+}
+
+/// Transforms are slow to compile, so a map is asked for its spectrum only if this holds.
+constexpr bool needs_spectra(TermList terms) {
+  const WordingOffers wording = wording_offers(Method::transform_splitting, terms);
+  return solves_by_spectra(wording.hessian, wording.map.as_one());
 }
 
 constexpr bool is_penalised_least_squares(TermList terms) {

@@ -226,7 +226,7 @@ bool has_wide_term(const ErasedTerms<Scalar>& terms) {
   if (!k || !terms.offers[*k].opens) return false;
   const ErasedMap<Scalar>& A = terms.opened[*k].map;
   if (A.cols() > A.rows()) return true;
-  if (A.offers().storage == Storage::dense) return false;
+  if (A.offers().storage != Storage::sparse) return false;
   if (A.offers().implicit) return true;
   // One long row is enough to fill a sparse A'A.
   const MapEntries<Scalar>& entries = A.entries();

@@ -28,6 +28,8 @@ class ErasedHessian {
   void apply(VectorIn<Scalar> x, VectorOut<Scalar> out) const { model_->multiply_hessian(x, out); }
   void apply_adjoint(VectorIn<Scalar> y, VectorOut<Scalar> out) const { apply(y, out); }
 
+  GramSpectrum<Scalar> gram_spectrum() const { return model_->hessian_spectrum(); }
+
   /// A linear system asks only for the cost of forming it.
   MapWork work() const { return {.forming = model_->hessian_forming_cost()}; }
   bool is_modest() const { return model_->has_modest_hessian(); }

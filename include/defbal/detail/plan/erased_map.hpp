@@ -6,6 +6,7 @@
 #include "defbal/core/detail/magnitudes.hpp"
 #include "defbal/detail/plan/map_model.hpp"
 #include "defbal/detail/plan/stack_offers.hpp"
+#include "defbal/linear/detail/spectrum_sum.hpp"
 
 namespace defbal::detail {
 
@@ -70,6 +71,15 @@ class ErasedMap {
       if (part.model)
         part.model->solve_normal(a + static_cast<Scalar>(kinds_.identities) * c, c, rhs, out);
     }
+  }
+
+  GramSpectrum<Scalar> gram_spectrum() const {
+    GramSpectrum<Scalar> sum;
+    for (const Part& part : parts_) {
+      if (part.model) add_spectrum(sum, part.model->gram_spectrum(), cols_);
+    }
+    for (Scalar& eigenvalue : sum.eigenvalues) eigenvalue += static_cast<Scalar>(kinds_.identities);
+    return sum;
   }
 
   MapWork work() const {

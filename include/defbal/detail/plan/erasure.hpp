@@ -50,8 +50,9 @@ inline constexpr StackOffers stack_offers<Scalar, Stack<Maps...>> =
 
 /// Least squares in the identity, or a function without shapes, gains nothing from being opened.
 template <class F, class Scalar>
-concept Openable = CompositeFunction<F> && HasShape<OuterFunction<F>, Scalar> &&
-                   Stored<InnerMap<F>> && !DiagonalOperand<InnerMap<F>>;
+concept Openable =
+    CompositeFunction<F> && HasShape<OuterFunction<F>, Scalar> &&
+    (Stored<InnerMap<F>> || HasGramSpectrum<InnerMap<F>, Scalar>) && !DiagonalOperand<InnerMap<F>>;
 
 template <std::floating_point Scalar, class F>
 constexpr TermOffers term_offers(const StackOffers& map) {
@@ -155,7 +156,9 @@ class Erasure<P, Always, std::tuple<Blocks&...>, std::tuple<Parts&...>> {
   static void add_map(ErasedTerms<Scalar>& terms, ErasedTerm<Scalar>& term, [[maybe_unused]] M& map,
                       Index rows) {
     MapModel<Scalar>* model = nullptr;
-    if constexpr (!IdentityMap<M>) model = new MapAdaptor<Scalar, M>(map);
+    constexpr bool with_spectrum =
+        HasGramSpectrum<M, Scalar> && (needs_spectra(joined) || needs_spectra(split));
+    if constexpr (!IdentityMap<M>) model = new MapAdaptor<Scalar, M, with_spectrum>(map);
     terms.add_map(term, model, StackOffers::of(erased_map_offers<Scalar, M>()), rows);
   }
 

@@ -44,6 +44,11 @@ class HessianAdaptor<Scalar, F, true> : public FunctionModel<Scalar> {
     multiply<Scalar>(*hessian_, v, out);
   }
 
+  GramSpectrum<Scalar> hessian_spectrum() final {
+    if constexpr (HasGramSpectrum<decltype(*hessian_), Scalar>) return hessian_->gram_spectrum();
+    reject_missing_member();
+  }
+
   Cost hessian_forming_cost() const final { return forming_cost(*hessian_); }
 
   bool has_modest_hessian() const final {

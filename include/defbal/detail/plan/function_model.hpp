@@ -47,6 +47,7 @@ class FunctionModel {
   /// The members on the Hessian refer to the last point that this one was given.
   virtual void take_hessian(In /*x*/) {}
   virtual void multiply_hessian(In /*v*/, Out out) { out.setZero(); }
+  virtual GramSpectrum<Scalar> hessian_spectrum() { return {}; }
   virtual Cost hessian_forming_cost() const { return {}; }
   virtual bool has_modest_hessian() const { return true; }
   virtual void form_hessian(const Deadline& /*deadline*/) const {}

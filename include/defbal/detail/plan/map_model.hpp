@@ -35,6 +35,7 @@ class MapModel {
   virtual void apply(VectorIn<Scalar> x, VectorOut<Scalar> out) = 0;
   virtual void apply_adjoint(VectorIn<Scalar> y, VectorOut<Scalar> out) = 0;
   virtual void solve_normal(Scalar a, Scalar c, VectorIn<Scalar> rhs, VectorOut<Scalar> out) = 0;
+  virtual GramSpectrum<Scalar> gram_spectrum() = 0;
 
   const MapWork& work() {
     if (!work_) work_ = count_work();
@@ -62,7 +63,7 @@ class MapModel {
 };
 
 /// A user's map as a MapModel. It refers to that map.
-template <std::floating_point Scalar, LinearMap<Scalar> M>
+template <std::floating_point Scalar, LinearMap<Scalar> M, bool WithSpectrum = false>
 class MapAdaptor final : public MapModel<Scalar> {
  public:
   explicit MapAdaptor(M& map) : map_(map) {}
@@ -75,6 +76,11 @@ class MapAdaptor final : public MapModel<Scalar> {
                     [[maybe_unused]] VectorIn<Scalar> rhs,
                     [[maybe_unused]] VectorOut<Scalar> out) override {
     if constexpr (HasNormalSolve<M, Scalar>) map_.solve_normal(a, c, rhs, out);
+  }
+
+  GramSpectrum<Scalar> gram_spectrum() override {
+    if constexpr (WithSpectrum) return map_.gram_spectrum();
+    return {};
   }
 
  private:
@@ -93,18 +99,18 @@ class MapAdaptor final : public MapModel<Scalar> {
 };
 
 // These are not inline, so that they are compiled once: see separate_compilation.hpp.
-template <std::floating_point Scalar, LinearMap<Scalar> M>
-void MapAdaptor<Scalar, M>::apply(VectorIn<Scalar> x, VectorOut<Scalar> out) {
+template <std::floating_point Scalar, LinearMap<Scalar> M, bool WithSpectrum>
+void MapAdaptor<Scalar, M, WithSpectrum>::apply(VectorIn<Scalar> x, VectorOut<Scalar> out) {
   map_.apply(x, out);
 }
 
-template <std::floating_point Scalar, LinearMap<Scalar> M>
-void MapAdaptor<Scalar, M>::apply_adjoint(VectorIn<Scalar> y, VectorOut<Scalar> out) {
+template <std::floating_point Scalar, LinearMap<Scalar> M, bool WithSpectrum>
+void MapAdaptor<Scalar, M, WithSpectrum>::apply_adjoint(VectorIn<Scalar> y, VectorOut<Scalar> out) {
   map_.apply_adjoint(y, out);
 }
 
-template <std::floating_point Scalar, LinearMap<Scalar> M>
-auto MapAdaptor<Scalar, M>::find_entries() -> std::optional<Entries> {
+template <std::floating_point Scalar, LinearMap<Scalar> M, bool WithSpectrum>
+auto MapAdaptor<Scalar, M, WithSpectrum>::find_entries() -> std::optional<Entries> {
   if constexpr (std::same_as<M, Dense> || std::same_as<M, Sparse>) {
     return Entries{map_};
   } else if constexpr (std::same_as<M, DenseMap<Scalar, Eigen::RowMajor>>) {

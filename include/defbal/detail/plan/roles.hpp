@@ -18,7 +18,7 @@ enum class Method {
   stated_lbfgs,         ///< The same, with no smooth term but f.
   smooth_splitting,     ///< The x-update is the prox or the argmin of an f that has a gradient.
   proximal_splitting,   ///< The same, for an f that has none.
-  transform_splitting,  ///< The x-update is the `solve_normal` of a map.
+  transform_splitting,  ///< The x-update is by the `solve_normal` or the spectra of maps.
   factor_splitting,     ///< The x-update is a linear system.
   dual_newton,          ///< Least squares, plus a separable term on x itself.
   newton,
@@ -78,8 +78,8 @@ constexpr std::optional<std::size_t> term_with_hessian(TermList terms, bool must
            (term.function.quadratic || !must_be_quadratic);
   };
   for (std::size_t k = 0; k < terms.size(); ++k) {
-    const bool is_stored = terms[k].hessian.storage != Storage::none;
-    if (can_lead(terms[k]) && !terms[k].function.shapes && (k == 0 || is_stored)) return k;
+    const bool is_known = terms[k].hessian.storage != Storage::none || terms[k].hessian.spectrum;
+    if (can_lead(terms[k]) && !terms[k].function.shapes && (k == 0 || is_known)) return k;
   }
   return can_lead(terms[0]) ? std::optional<std::size_t>(0) : std::nullopt;
 }

@@ -9,6 +9,7 @@ struct StackOffers {
   int parts = 0;
   int identities = 0;
   int solvers = 0;  ///< Those with `solve_normal`.
+  int spectra = 0;
   int dense = 0;
   int sparse = 0;  ///< Those that are not diagonal.
   int matrix_free = 0;
@@ -18,6 +19,7 @@ struct StackOffers {
     return {.parts = 1,
             .identities = map.identity,
             .solvers = map.normal_solve,
+            .spectra = map.spectrum,
             .dense = map.storage == Storage::dense,
             .sparse = map.storage == Storage::sparse && !map.diagonal,
             .matrix_free = map.storage == Storage::none,
@@ -28,6 +30,7 @@ struct StackOffers {
     parts += other.parts;
     identities += other.identities;
     solvers += other.solvers;
+    spectra += other.spectra;
     dense += other.dense;
     sparse += other.sparse;
     matrix_free += other.matrix_free;
@@ -46,7 +49,8 @@ struct StackOffers {
             .identity = is_identity(),
             .diagonal = is_identity(),
             .implicit = implicit > 0,
-            .normal_solve = has_normal_solve()};
+            .normal_solve = has_normal_solve(),
+            .spectrum = spectra > 0 && spectra + identities == parts};
   }
 };
 

@@ -6,6 +6,7 @@
 
 #include "defbal/core/concepts.hpp"
 #include "defbal/core/deadline.hpp"
+#include "defbal/core/gram_spectrum.hpp"
 
 // Finds the members that have a name which the library looks for, and another signature. Only
 // check_operator reports them, since a valid program may mean something else by the name.
@@ -73,6 +74,7 @@ DEFBAL_MEMBER(apply, "(x, out)", f.apply(v, out));
 DEFBAL_MEMBER(apply_adjoint, "(y, out)", f.apply_adjoint(v, out));
 DEFBAL_MEMBER(matrix, "() const, and return an Eigen matrix", requires ExplicitMap<F>);
 DEFBAL_MEMBER(solve_normal, "(a, c, rhs, out)", requires HasNormalSolve<F, Scalar>);
+DEFBAL_MEMBER(gram_spectrum, "(), and return a GramSpectrum", requires HasGramSpectrum<F, Scalar>);
 
 }  // namespace member
 
@@ -98,7 +100,7 @@ using FunctionMembers =
                member::hessian, member::curvature, member::prox_derivative, member::prox_diagonal,
                member::entry_prox, member::entry_prox_derivative, member::entry_shape,
                member::set_deadline>;
-using MapMembers =
-    MemberList<member::apply, member::apply_adjoint, member::matrix, member::solve_normal>;
+using MapMembers = MemberList<member::apply, member::apply_adjoint, member::matrix,
+                              member::solve_normal, member::gram_spectrum>;
 
 }  // namespace defbal::detail

@@ -54,10 +54,34 @@ class BlockDiagonalMap {
   std::vector<std::function<void(VectorIn<Scalar>&, VectorOut<Scalar>&)>> products_;
 };
 
+/// A multiple of a Hessian that has a spectrum, which it keeps.
+template <std::floating_point Scalar, HasGramSpectrum<Scalar> Hessian>
+struct ScaledSpectralMap {
+  Scalar factor;
+  mutable Hessian hessian;
+
+  Index rows() const { return hessian.rows(); }
+  Index cols() const { return hessian.cols(); }
+
+  void apply(VectorIn<Scalar> x, VectorOut<Scalar> out) const {
+    hessian.apply(x, out);
+    out *= factor;
+  }
+  void apply_adjoint(VectorIn<Scalar> y, VectorOut<Scalar> out) const { apply(y, out); }
+
+  GramSpectrum<Scalar> gram_spectrum() const {
+    GramSpectrum<Scalar> spectrum = hessian.gram_spectrum();
+    spectrum.eigenvalues *= factor * factor;
+    return spectrum;
+  }
+};
+
 template <std::floating_point Scalar, std::copy_constructible Hessian>
 auto scaled_hessian(Scalar factor, const Hessian& hessian) {
   if constexpr (DiagonalMatrix<Hessian> || EigenMatrix<Hessian>) {
     return owned(factor * hessian);
+  } else if constexpr (HasGramSpectrum<Hessian, Scalar>) {
+    return ScaledSpectralMap<Scalar, Hessian>{factor, hessian};
   } else if constexpr (ExplicitMap<Hessian> && !ImplicitMap<Hessian>) {
     return scaled_hessian(factor, hessian.matrix());
   } else {

@@ -6,6 +6,7 @@
 #include "defbal/linear/detail/entries.hpp"
 #include "defbal/linear/detail/product_work.hpp"
 #include "defbal/linear/detail/rank_update.hpp"
+#include "defbal/linear/detail/spectrum_sum.hpp"
 
 namespace defbal::detail {
 
@@ -63,6 +64,15 @@ class Gram {
     }
   }
   void apply_adjoint(VectorIn<Scalar> y, VectorOut<Scalar> out) const { apply(y, out); }
+
+  /// The eigenvalues are the squares of those of A'A, which is this map unless it is `of_rows`.
+  GramSpectrum<Scalar> gram_spectrum() const
+    requires HasGramSpectrum<Map, Scalar>
+  {
+    GramSpectrum<Scalar> spectrum = checked(map_.gram_spectrum());
+    for (Scalar& eigenvalue : spectrum.eigenvalues) eigenvalue *= eigenvalue;
+    return spectrum;
+  }
 
   MapWork work() const {
     const MapWork A = work_of(map_);

@@ -18,7 +18,7 @@ struct UpdateSystem {
   using type = NormalSystem<Scalar, Hessian, Map>;
 };
 template <std::floating_point Scalar, class Hessian, LinearMap<Scalar> Map>
-  requires HasNormalSolve<Map, Scalar>
+  requires(solves_by_maps(map_offers<Scalar, Hessian>, map_offers<Scalar, Map>))
 struct UpdateSystem<Scalar, Hessian, Map> {
   using type = MapSolvedSystem<Scalar, Hessian, Map>;
 };
@@ -30,6 +30,9 @@ template <class P, class System = void>
 class QuadraticUpdate {
  public:
   using Scalar = typename P::Scalar;
+
+  static constexpr bool is_solved_by_maps =
+      solves_by_maps(map_offers<Scalar, HessianOf<P>>, map_offers<Scalar, MapM<P>>);
 
   void restart(const Deadline& deadline) {
     started_ = false;
@@ -64,6 +67,7 @@ class QuadraticUpdate {
 
     if constexpr (requires { system_.measure(hessian, problem.map()); }) {
       system_.measure(hessian, problem.map());
+      c_ = 0;
     } else {
       renew_system(problem, hessian);
     }
