@@ -49,9 +49,13 @@ class GroupL2Norm {
   Scalar value(VectorIn<Scalar> x) const {
     detail::require_argument_size(x.size(), size());
     detail::Wide<Scalar> sum = 0;
-    for_each_group(x.size(), [&](Scalar weight, Index start, Index length) {
+    const auto add = [&](Scalar weight, Index start, Index length) {
       sum += weight * detail::safe_norm(x.segment(start, length));
-    });
+    };
+    const auto add_batch = [&](Index /*start*/, const Batch& weights, const Batch& norms) {
+      sum += (weights * norms).sum();
+    };
+    for_each_group(x.size(), add, for_each_batch(x, add_batch));
     return static_cast<Scalar>(sum);
   }
 
@@ -61,7 +65,18 @@ class GroupL2Norm {
       const Scalar factor = detail::shrinkage(v.segment(start, length), step * weight);
       for (Index i = start; i < start + length; ++i) out[i] = factor * v[i];
     };
-    for_each_group(v.size(), shrink, group_size_ == 2 ? shrink_pairs(v, step, out) : 0);
+    const auto shrink_batch = [&](Index start, const Batch& weights, const Batch& norms) {
+      const Batch factors = (norms - norms.cwiseMin(step * weights)) /
+                            norms.cwiseMax((std::numeric_limits<Scalar>::min)());
+      // A local copy cannot overlap v, which lets a compiler vectorise the loop.
+      Eigen::Matrix<Scalar, 2 * batch, 1> shrunk;
+      for (Index k = 0; k < batch; ++k) {
+        shrunk[2 * k] = factors[k] * v[start + 2 * k];
+        shrunk[2 * k + 1] = factors[k] * v[start + 2 * k + 1];
+      }
+      out.template segment<2 * batch>(start) = shrunk;
+    };
+    for_each_group(v.size(), shrink, for_each_batch(v, shrink_batch));
   }
 
   void prox_derivative(VectorIn<Scalar> v, Scalar step, VectorIn<Scalar> direction,
@@ -84,24 +99,24 @@ class GroupL2Norm {
   }
 
  private:
+  static constexpr int batch = 64;
+  using Batch = Eigen::Array<Scalar, batch, 1>;
+
   static void require_group_size(Index group_size) {
     detail::require_positive("a group size of GroupL2Norm", static_cast<double>(group_size));
   }
 
-  /// Total variation has a pair for each pixel, and their roots are quicker in batches.
-  /// Returns the number of pairs in whole batches.
-  Index shrink_pairs(VectorIn<Scalar> v, Scalar step, VectorOut<Scalar> out) const {
-    constexpr Index batch = 32;
-    using Pairs = Eigen::Matrix<Scalar, 2, batch, Eigen::ColMajor>;
-    const Index count = v.size() / 2 / batch * batch;
+  /// Total variation has a pair for each pixel, and their roots are quicker in batches. It calls
+  /// visit(first entry, weights, norms), and returns the number of pairs in whole batches.
+  template <std::invocable<Index, const Batch&, const Batch&> Visitor>
+  Index for_each_batch(const VectorIn<Scalar>& v, Visitor visit) const {
+    const Index count = group_size_ == 2 ? v.size() / 2 / batch * batch : 0;
+    Batch weights;
     for (Index first = 0; first < count; first += batch) {
-      const auto pairs = Pairs::Map(v.data() + 2 * first);
-      const auto norms = detail::safe_column_norms(pairs);
-      Eigen::Array<Scalar, batch, 1> factors;
-      for (Index k = 0; k < batch; ++k) factors[k] = step * weight_[first + k];
-      factors =
-          (norms - norms.cwiseMin(factors)) / norms.cwiseMax((std::numeric_limits<Scalar>::min)());
-      Pairs::Map(out.data() + 2 * first) = pairs * factors.matrix().asDiagonal();
+      if (first == 0 || weight_.size() != any_size) {
+        for (Index k = 0; k < batch; ++k) weights[k] = weight_[first + k];
+      }
+      visit(2 * first, weights, detail::safe_pair_norms<batch>(v.data() + 2 * first));
     }
     return count;
   }

@@ -60,13 +60,15 @@ class Differences2D {
     for (Index j = 0; j < width_; ++j) {
       const Index first = j * height_;
       const Index last = first + height_ - 1;
-      Scalar from_above = 0;
-      for (Index k = first; k <= last; ++k) {
-        const Scalar down = k < last ? y[2 * k] : 0;
-        const Scalar from_left = j > 0 ? y[2 * (k - height_) + 1] : 0;
-        const Scalar right = j + 1 < width_ ? y[2 * k + 1] : 0;
-        out[k] = (from_above - down) + (from_left - right);
-        from_above = down;
+      // Each loop is free of branches, so that a compiler vectorises it.
+      out[first] = first < last ? -y[2 * first] : 0;
+      for (Index k = first + 1; k < last; ++k) out[k] = y[2 * k - 2] - y[2 * k];
+      if (first < last) out[last] = y[2 * last - 2];
+      if (j > 0) {
+        for (Index k = first; k <= last; ++k) out[k] += y[2 * (k - height_) + 1];
+      }
+      if (j + 1 < width_) {
+        for (Index k = first; k <= last; ++k) out[k] -= y[2 * k + 1];
       }
     }
   }

@@ -33,13 +33,21 @@ inline typename Entries::Scalar safe_norm(const Entries& x) {
   return is_accurate_square(square) ? std::sqrt(square) : rescaled_norm(x);
 }
 
-template <DenseMatrix Entries>
-inline auto safe_column_norms(const Entries& x) {
-  using Norms = Eigen::Array<typename Entries::Scalar, Entries::ColsAtCompileTime, 1>;
-  const Norms squares = x.colwise().squaredNorm();
-  if (is_accurate_square(squares.minCoeff()) && is_accurate_square(squares.maxCoeff()))
-    return Norms(squares.sqrt());
-  return Norms(Norms::NullaryExpr(x.cols(), [&](Index k) { return safe_norm(x.col(k)); }));
+/// Those of so many pairs in a row. The loop has no branches, so that a compiler vectorises it.
+template <int Count, std::floating_point Scalar>
+inline Eigen::Array<Scalar, Count, 1> safe_pair_norms(const Scalar* pairs) {
+  Eigen::Array<Scalar, Count, 1> norms;
+  Eigen::Array<Scalar, Count, 1> checked;
+  for (Index k = 0; k < Count; ++k) {
+    const Scalar a = pairs[2 * k];
+    const Scalar b = pairs[2 * k + 1];
+    norms[k] = a * a + b * b;
+    checked[k] = norms[k] + (std::abs(a) + std::abs(b) == 0 ? Scalar{1} : Scalar{0});
+  }
+  if (is_accurate_square(checked.minCoeff()) && is_accurate_square(checked.sum()))
+    return norms.sqrt();
+  for (Index k = 0; k < Count; ++k) norms[k] = std::hypot(pairs[2 * k], pairs[2 * k + 1]);
+  return norms;
 }
 
 }  // namespace defbal::detail
