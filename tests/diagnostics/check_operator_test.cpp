@@ -151,6 +151,18 @@ TEST_CASE("check_operator tries a map's own solve", "[diagnostics]") {
   check_only_fault(check_operator(Solving{{}, 2}), "solve_normal");
 }
 
+TEST_CASE("check_operator tries the filter of a spectrum", "[diagnostics]") {
+  struct Spectral : Shift {
+    double gain = 1;
+    GramSpectrum<> gram_spectrum() const {
+      return {Eigen::VectorXd::Ones(cols()),
+              [this](In factors, In v, Out out) { out = gain * factors.cwiseProduct(v); }};
+    }
+  };
+  CHECK(check_operator(Spectral{}).passed());
+  check_only_fault(check_operator(Spectral{{}, 2}), "gram_spectrum");
+}
+
 TEST_CASE("check_operator rejects bad arguments", "[diagnostics]") {
   CHECK_REJECTS("has no size()", (void)check_operator(Bowl{}));
   CHECK_REJECTS("size must be positive", (void)check_operator(Bowl{}, 0));

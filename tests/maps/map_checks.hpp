@@ -5,6 +5,7 @@
 #include "defbal/diagnostics/check_operator.hpp"
 #include "support/allocations.hpp"
 #include "support/catch.hpp"
+#include "support/image_matrices.hpp"
 #include "support/random.hpp"
 
 namespace defbal::test {
@@ -46,21 +47,6 @@ inline Eigen::MatrixXd differences_1d_matrix(Index n) {
   for (Index i = 0; i + 1 < n; ++i) {
     result(i, i) = -1;
     result(i, i + 1) = 1;
-  }
-  return result;
-}
-
-inline Eigen::MatrixXd differences_2d_matrix(Index rows, Index cols) {
-  Eigen::MatrixXd result = Eigen::MatrixXd::Zero(2 * rows * cols, rows * cols);
-  for (Index k = 0; k < rows * cols; ++k) {
-    if (k % rows + 1 < rows) {
-      result(2 * k, k) = -1;
-      result(2 * k, k + 1) = 1;
-    }
-    if (k / rows + 1 < cols) {
-      result(2 * k + 1, k) = -1;
-      result(2 * k + 1, k + rows) = 1;
-    }
   }
   return result;
 }

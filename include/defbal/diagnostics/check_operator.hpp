@@ -81,7 +81,7 @@ template <std::move_constructible F>
       detail::FunctionTrial<Scalar>(subject, size, static_cast<Scalar>(tolerance)).run());
 }
 
-/// Tries whether a map is linear, and whether its adjoint, matrix() and solve_normal belong to it.
+/// Tries whether a map is linear, and whether its adjoint and its optional members belong to it.
 ///
 ///     if (!check_operator(my_map).passed()) ...
 template <std::move_constructible Map>

@@ -78,8 +78,8 @@ constexpr std::optional<std::size_t> term_with_hessian(TermList terms, bool must
            (term.function.quadratic || !must_be_quadratic);
   };
   for (std::size_t k = 0; k < terms.size(); ++k) {
-    const bool is_known = terms[k].hessian.storage != Storage::none || terms[k].hessian.spectrum;
-    if (can_lead(terms[k]) && !terms[k].function.shapes && (k == 0 || is_known)) return k;
+    const bool is_stored = terms[k].hessian.storage != Storage::none;
+    if (can_lead(terms[k]) && !terms[k].function.shapes && (k == 0 || is_stored)) return k;
   }
   return can_lead(terms[0]) ? std::optional<std::size_t>(0) : std::nullopt;
 }

@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "defbal/core/concepts.hpp"
+#include "defbal/core/gram_spectrum.hpp"
 #include "defbal/diagnostics/detail/operator_trial.hpp"
 
 namespace defbal::detail {
@@ -49,6 +50,16 @@ bool try_map(Map& map, Scalar tolerance, OperatorTrial<Scalar>& trial) {
                    "apply_adjoint is not the transpose of apply: <Mx, y> is %g, but <x, M'y> "
                    "is %g.",
                    image.dot(y), x.dot(back));
+  if constexpr (HasGramSpectrum<Map, Scalar>) {
+    // The eigenvalues may be approximate, but the filter must undo its own transform.
+    const GramSpectrum<Scalar> spectrum = map.gram_spectrum();
+    Vec same = trial.blank(map.cols());
+    if (spectrum.filter) spectrum.filter(Vec(Vec::Ones(spectrum.eigenvalues.size())), x, same);
+    if (!trial.expect((same - x).norm() <= 10 * tolerance * x.norm(),
+                      "The filter of gram_spectrum() does not return v where all factors are 1.")) {
+      return false;
+    }
+  }
   if constexpr (HasNormalSolve<Map, Scalar>) {
     if (!is_adjoint) return false;
     const Scalar a = 3 * (image.squaredNorm() > 0 ? image.squaredNorm() / x.squaredNorm() : 1);
