@@ -18,6 +18,10 @@ defbal_add_program(denoising_cost denoising_cost.cpp)
 target_include_directories(denoising_cost PRIVATE ${PROJECT_SOURCE_DIR}/examples/short)
 defbal_add_program(lasso_cost lasso_cost.cpp)
 
+add_library(deblurring_bridge SHARED deblurring_bridge.cpp)
+target_link_libraries(deblurring_bridge PRIVATE defbal::defbal defbal_native defbal_warnings)
+set_target_properties(deblurring_bridge PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+
 add_library(smooth_bridge SHARED smooth_bridge.cpp)
 target_link_libraries(smooth_bridge PRIVATE defbal::defbal defbal_warnings)
 set_target_properties(smooth_bridge PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})

@@ -3,25 +3,14 @@
 //   denoising [SIDE]    writes before.pgm and after.pgm, of SIDE x SIDE pixels
 //
 // M takes differences of neighbouring pixels, and is never stored as a matrix.
-#include <algorithm>
 #include <defbal/functions/group_l2_norm.hpp>
 #include <defbal/functions/least_squares.hpp>
 #include <defbal/linear/differences_2d.hpp>
 #include <defbal/solve.hpp>
-#include <fstream>
 #include <iostream>
-#include <string>
 
+#include "pgm.hpp"
 #include "test_image.hpp"
-
-void write_picture(const std::string& path, const Eigen::VectorXd& pixels, int side) {
-  std::ofstream file(path, std::ios::binary);
-  file << "P5 " << side << ' ' << side << " 255\n";
-  for (const double pixel : pixels.reshaped(side, side).reshaped<Eigen::RowMajor>()) {
-    file.put(static_cast<char>(std::lround(255 * std::clamp(pixel, 0.0, 1.0))));
-  }
-  if (!file.flush()) throw std::runtime_error("cannot write " + path);
-}
 
 int main(int argc, char** argv) try {
   const int side = argc > 1 ? std::atoi(argv[1]) : 48;
@@ -34,8 +23,8 @@ int main(int argc, char** argv) try {
                                 defbal::GroupL2Norm{0.1, 2}, defbal::Differences2D{side, side}};
   const auto result = defbal::solve(problem, {.tolerance = 1e-3});
 
-  write_picture("before.pgm", noisy, side);
-  write_picture("after.pgm", result.x, side);
+  image::write_pgm("before.pgm", noisy.reshaped(side, side));
+  image::write_pgm("after.pgm", result.x.reshaped(side, side));
   const double before = (noisy - clean).norm() / side;
   const double after = (result.x - clean).norm() / side;
   std::cout << to_string(result.status) << " in " << result.seconds << " s; the error per pixel is "

@@ -22,6 +22,18 @@ inline Eigen::VectorXd shapes(Eigen::Index side) {
   return pixels;
 }
 
+/// The shapes beneath bars that grow ever finer, which show how much detail is left.
+inline Eigen::VectorXd chart(Eigen::Index side) {
+  Eigen::VectorXd pixels = shapes(side);
+  for (Eigen::Index col = side / 16; col < side - side / 16; ++col) {
+    const double x = static_cast<double>(col) / static_cast<double>(side);
+    const double phase = static_cast<double>(side) * (0.2 * x + 0.45 * x * x);
+    pixels.segment(col * side + side * 11 / 16, side / 4)
+        .setConstant(std::sin(phase) > 0 ? 0.9 : 0.1);
+  }
+  return pixels;
+}
+
 inline Eigen::VectorXd with_noise(Eigen::VectorXd pixels, double deviation) {
   std::mt19937 random(1);
   std::normal_distribution noise(0.0, deviation);
