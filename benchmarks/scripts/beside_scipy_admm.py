@@ -18,9 +18,8 @@ from scipy.ndimage import convolve
 
 Array = NDArray[np.float64]
 
-TOLERANCES = (1e-2, 1e-3)
 PENALTIES = (30, 100, 10, 300, 3)  # In units of the weight. The likeliest come first, to save time.
-LIMIT = 3000
+LIMIT = 5000
 
 
 class Cost(ctypes.Structure):
@@ -133,6 +132,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("bridge", type=Path, help="the library built from deblurring_bridge.cpp")
     parser.add_argument("sides", type=int, nargs="*", default=[256, 1024])
+    parser.add_argument("--tolerances", type=float, nargs="+", default=[1e-2, 1e-3])
     parser.add_argument("--blur", type=int, default=2, help="the deviation, in pixels")
     parser.add_argument("--noise", type=float, default=0.01)
     parser.add_argument("--weight", type=float, default=1e-3)
@@ -146,7 +146,7 @@ def main() -> None:
     )
     for side in options.sides:
         problem = Deblurring(side, options.blur, options.noise, options.weight)
-        for tolerance in TOLERANCES:
+        for tolerance in options.tolerances:
             cost, goal = problem.by_defbal(library, tolerance)
             iterations, seconds, c = best_admm(problem, goal, options.relaxation)
             print(

@@ -5,7 +5,6 @@
 #include <limits>
 #include <optional>
 #include <utility>
-#include <vector>
 
 #include "defbal/core/detail/map_work.hpp"
 #include "defbal/core/gram_spectrum.hpp"
@@ -62,36 +61,21 @@ class Convolution2D {
 
  private:
   using Kernel2D = detail::Matrix<Scalar>;
+  using Stencil = detail::MirroredStencil<Scalar>;
 
   void validate() const;
   void choose_product();
   void multiply(bool adjoint, VectorIn<Scalar> v, VectorOut<Scalar> out) const;
 
-  /// A column and a row whose product is the kernel to rounding, or else the kernel alone.
-  std::vector<Kernel2D> factors() const {
-    Index a = 0;
-    Index b = 0;
-    const Scalar largest = kernel_.cwiseAbs().maxCoeff(&a, &b);
-    if (largest == 0) return {kernel_};
-    const Kernel2D column = kernel_.col(b);
-    const Kernel2D row = kernel_.row(a) / kernel_(a, b);
-    for (Index j = 0; j < kernel_.cols(); ++j) {
-      for (Index i = 0; i < kernel_.rows(); ++i) {
-        const Scalar error = kernel_(i, j) - column(i, 0) * row(0, j);
-        if (std::abs(error) > 4 * detail::epsilon<Scalar> * largest) return {kernel_};
-      }
-    }
-    return {column, row};
-  }
-
   Kernel2D kernel_;
   Index height_, width_;
   double taps_ = 0;  // The cost of a product for each pixel, in the unit of one tap.
-  std::vector<detail::MirroredStencil<Scalar>> stencils_;
+  // A separable product takes the first on the image, and then the second on each of its columns.
+  std::optional<Stencil> on_image_, on_column_;
 
   // Work space. Each solver has its own copy of a map, so threads share none.
   mutable std::optional<detail::TransformConvolution<Scalar>> by_transforms_;
-  mutable Vector<Scalar> between_;
+  mutable Vector<Scalar> column_;
 };
 
 template <detail::DenseMatrix Kernel>
@@ -116,31 +100,46 @@ void Convolution2D<Real>::validate() const {
 
 template <std::floating_point Real>
 void Convolution2D<Real>::choose_product() {
-  double separable = 0;
-  for (const Kernel2D& factor : factors())
-    separable += stencils_.emplace_back(factor, height_, width_).taps();
-  const detail::MirroredStencil<Scalar> whole(kernel_, height_, width_);
-  if (whole.taps() <= separable) stencils_ = {whole};
+  taps_ = on_image_.emplace(kernel_, height_, width_).taps();
+  if (taps_ == 0) return;
+
+  // If the kernel has rank 1, it is the product of the column and the row through its largest entry.
+  Index a = 0;
+  Index b = 0;
+  const Scalar largest = kernel_.cwiseAbs().maxCoeff(&a, &b);
+  const Kernel2D row = kernel_.row(a) / kernel_(a, b);
+  Scalar error = 0;
+  for (Index j = 0; j < kernel_.cols(); ++j) {
+    for (Index i = 0; i < kernel_.rows(); ++i)
+      error = (std::max)(error, std::abs(kernel_(i, j) - kernel_(i, b) * row(0, j)));
+  }
+  const Stencil across(row, height_, width_);
+  const Stencil down(kernel_.col(b), height_, 1);
+  if (error <= 4 * detail::epsilon<Scalar> * largest && across.taps() + down.taps() < taps_) {
+    taps_ = on_image_.emplace(across).taps() + on_column_.emplace(down).taps();
+    column_.resize(height_);
+  }
+
   // A tap loads two numbers and stores one, and takes as long as this much of a transform.
   constexpr double operations_per_tap = 2;
   const double transforms = detail::TransformConvolution<Scalar>::transforms(kernel_) *
                             detail::CosineTransform2D<Scalar>(height_, width_).operations() /
                             operations_per_tap;
-  taps_ = (std::min)({whole.taps(), separable, transforms});
-  if (taps_ == transforms) {
-    stencils_.clear();
+  if (transforms < taps_) {
+    taps_ = transforms;
     by_transforms_.emplace(kernel_, height_, width_);
   }
-  if (stencils_.size() == 2) between_.resize(rows());
 }
 
 template <std::floating_point Real>
 void Convolution2D<Real>::multiply(bool adjoint, VectorIn<Scalar> v, VectorOut<Scalar> out) const {
   if (by_transforms_) return by_transforms_->multiply(adjoint, v, out);
-  if (stencils_.size() == 1) return stencils_[0].multiply(adjoint, v, out);
-  // The two act along different axes, and so in either order.
-  stencils_[0].multiply(adjoint, v, between_);
-  stencils_[1].multiply(adjoint, between_, out);
+  // The two stencils act along different axes, so the adjoint may take them in the same order.
+  on_image_->multiply(adjoint, v, out);
+  for (Index j = 0; on_column_ && j < width_; ++j) {
+    column_ = out.segment(j * height_, height_);
+    on_column_->multiply(adjoint, column_, out.segment(j * height_, height_));
+  }
 }
 
 template <std::floating_point Real>

@@ -60,16 +60,19 @@ class Differences2D {
     for (Index j = 0; j < width_; ++j) {
       const Index first = j * height_;
       const Index last = first + height_ - 1;
-      // Each loop is free of branches, so that a compiler vectorises it.
-      out[first] = first < last ? -y[2 * first] : 0;
-      for (Index k = first + 1; k < last; ++k) out[k] = y[2 * k - 2] - y[2 * k];
-      if (first < last) out[last] = y[2 * last - 2];
-      if (j > 0) {
-        for (Index k = first; k <= last; ++k) out[k] += y[2 * (k - height_) + 1];
+      const auto at_border = [&](Index k) {
+        out[k] = ((k > first ? y[2 * k - 2] : 0) - (k < last ? y[2 * k] : 0)) +
+                 ((j > 0 ? y[2 * (k - height_) + 1] : 0) - (j + 1 < width_ ? y[2 * k + 1] : 0));
+      };
+      if (j == 0 || j + 1 == width_) {
+        for (Index k = first; k <= last; ++k) at_border(k);
+        continue;
       }
-      if (j + 1 < width_) {
-        for (Index k = first; k <= last; ++k) out[k] -= y[2 * k + 1];
-      }
+      // This loop has no branches, so that a compiler vectorises it.
+      for (Index k = first + 1; k < last; ++k)
+        out[k] = (y[2 * k - 2] - y[2 * k]) + (y[2 * (k - height_) + 1] - y[2 * k + 1]);
+      at_border(first);
+      at_border(last);
     }
   }
 

@@ -56,7 +56,8 @@ constexpr Method splitting_method(TermList terms) {
 /// Transforms are slow to compile, so a map is asked for its spectrum only if this holds.
 constexpr bool needs_spectra(TermList terms) {
   const WordingOffers wording = wording_offers(Method::transform_splitting, terms);
-  return solves_by_spectra(wording.hessian, wording.map.as_one());
+  return splitting_method(terms) == Method::transform_splitting &&
+         solves_by_spectra(wording.hessian, wording.map.as_one());
 }
 
 constexpr bool is_penalised_least_squares(TermList terms) {
