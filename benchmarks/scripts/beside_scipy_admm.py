@@ -1,7 +1,9 @@
 """Total-variation deblurring by defbal, and by ADMM with SciPy's cosine transform.
 
 defbal has its defaults and stops by itself. ADMM gets the best of several penalties, and is stopped
-at the objective that defbal has reached; the time to evaluate that is not counted.
+at the objective that defbal has reached; the time to evaluate that is not counted. Against the
+noise of a busy machine, defbal counts its fastest of three solves, and ADMM its lower quartile of
+the times of an iteration.
 """
 
 import argparse
@@ -115,17 +117,17 @@ class Deblurring:
 
 def best_admm(problem: Deblurring, goal: float, relaxation: float) -> tuple[int, float, float]:
     """The iterations, seconds and penalty of the run that takes fewest iterations."""
-    best = (LIMIT, np.nan, np.nan)
+    fewest, c, seconds = LIMIT, np.nan, []
     for multiple in PENALTIES:
-        iterates, seconds = problem.admm(multiple * problem.weight, relaxation), 0.0
-        for iteration in range(1, best[0]):
+        iterates = problem.admm(multiple * problem.weight, relaxation)
+        for iteration in range(1, fewest):
             start = time.process_time()
             x = next(iterates)
-            seconds += time.process_time() - start
+            seconds.append(time.process_time() - start)
             if problem.objective(x) <= goal:
-                best = (iteration, seconds, multiple * problem.weight)
+                fewest, c = iteration, multiple * problem.weight
                 break
-    return best
+    return fewest, fewest * float(np.quantile(seconds, 0.25)), c
 
 
 def main() -> None:
@@ -147,7 +149,8 @@ def main() -> None:
     for side in options.sides:
         problem = Deblurring(side, options.blur, options.noise, options.weight)
         for tolerance in options.tolerances:
-            cost, goal = problem.by_defbal(library, tolerance)
+            runs = [problem.by_defbal(library, tolerance) for _ in range(3)]
+            cost, goal = min(runs, key=lambda run: run[0].seconds)
             iterations, seconds, c = best_admm(problem, goal, options.relaxation)
             print(
                 f"| {side} x {side} | {tolerance:.0e} | {cost.iterations} | {cost.seconds:.3f} "

@@ -41,12 +41,20 @@ class AdmmStepper : public Advice {
   /// In the form of Douglas and Rachford, on y = z + p/c, which goes through the least memory.
   void sweep_without_residuals(Subproblem<P>& sub, long count) {
     y_ = sub.z + sub.p / sub.c;
+    Vector<Scalar>& v = sub.mx;  // It holds z, the reflection of y in z, and Mx in turn.
+    v.swap(sub.z);
     for (long k = 0; k < count; ++k) {
-      sub.mx = 2 * sub.z - y_;
-      sub.x_update(sub.mx);
-      y_ += alpha_ * (sub.mx - sub.z);
-      sub.problem.prox_g(y_, 1 / sub.c, sub.z);
+      for (Index i = 0; i < v.size(); ++i) {
+        const Scalar z = v[i];
+        const Scalar y = y_[i];
+        v[i] = 2 * z - y;
+        y_[i] = y - alpha_ * z;
+      }
+      sub.x_update(v);
+      y_ += alpha_ * v;
+      sub.problem.prox_g(y_, 1 / sub.c, v);
     }
+    v.swap(sub.z);
     sub.p = sub.c * (y_ - sub.z);
     this->count_steps(count);
   }
