@@ -103,7 +103,8 @@ void Convolution2D<Real>::choose_product() {
   taps_ = on_image_.emplace(kernel_, height_, width_).taps();
   if (taps_ == 0) return;
 
-  // If the kernel has rank 1, it is the product of the column and the row through its largest entry.
+  // If the kernel has rank 1, it is the product of the column and the row through its largest
+  // entry.
   Index a = 0;
   Index b = 0;
   const Scalar largest = kernel_.cwiseAbs().maxCoeff(&a, &b);

@@ -38,7 +38,7 @@ class SweepAdvice {
  private:
   // Tuned on denoising and deblurring, with several images, weights and data terms.
   static constexpr double stride = 3;
-  static constexpr double top_imbalance = 20;
+  static constexpr double top_imbalance = 100;
   /// Each climb is slower than the last, so that the bounded number of changes lasts.
   static constexpr double lengthening = 1.5;
 
