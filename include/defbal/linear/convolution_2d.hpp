@@ -8,9 +8,9 @@
 
 #include "defbal/core/detail/map_work.hpp"
 #include "defbal/core/gram_spectrum.hpp"
-#include "defbal/linear/detail/kernel_response.hpp"
 #include "defbal/linear/detail/mirrored_stencil.hpp"
 #include "defbal/linear/detail/product_sizes.hpp"
+#include "defbal/linear/detail/transform_convolution.hpp"
 
 namespace defbal {
 
@@ -39,12 +39,12 @@ class Convolution2D {
   Index rows() const { return height_ * width_; }
   Index cols() const { return height_ * width_; }
 
-  void apply(VectorIn<Scalar> x, VectorOut<Scalar> out) const {
+  void apply(VectorIn<Scalar> x, VectorOut<Scalar> out) {
     detail::require_product_sizes(rows(), cols(), x.size(), out.size());
     multiply(false, x, out);
   }
 
-  void apply_adjoint(VectorIn<Scalar> y, VectorOut<Scalar> out) const {
+  void apply_adjoint(VectorIn<Scalar> y, VectorOut<Scalar> out) {
     detail::require_product_sizes(rows(), cols(), out.size(), y.size());
     multiply(true, y, out);
   }
@@ -65,17 +65,15 @@ class Convolution2D {
 
   void validate() const;
   void choose_product();
-  void multiply(bool adjoint, VectorIn<Scalar> v, VectorOut<Scalar> out) const;
+  void multiply(bool adjoint, VectorIn<Scalar> v, VectorOut<Scalar> out);
 
   Kernel2D kernel_;
   Index height_, width_;
   double taps_ = 0;  // The cost of a product for each pixel, in the unit of one tap.
   // A separable product takes the first on the image, and then the second on each of its columns.
   std::optional<Stencil> on_image_, on_column_;
-
-  // Work space. Each solver has its own copy of a map, so threads share none.
-  mutable std::optional<detail::TransformConvolution<Scalar>> by_transforms_;
-  mutable Vector<Scalar> column_;
+  std::optional<detail::TransformConvolution<Scalar>> by_transforms_;
+  Vector<Scalar> column_;
 };
 
 template <detail::DenseMatrix Kernel>
@@ -133,7 +131,7 @@ void Convolution2D<Real>::choose_product() {
 }
 
 template <std::floating_point Real>
-void Convolution2D<Real>::multiply(bool adjoint, VectorIn<Scalar> v, VectorOut<Scalar> out) const {
+void Convolution2D<Real>::multiply(bool adjoint, VectorIn<Scalar> v, VectorOut<Scalar> out) {
   if (by_transforms_) return by_transforms_->multiply(adjoint, v, out);
   // The two stencils act along different axes, so the adjoint may take them in the same order.
   on_image_->multiply(adjoint, v, out);

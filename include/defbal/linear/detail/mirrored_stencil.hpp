@@ -21,7 +21,7 @@ class MirroredStencil {
     }
   }
 
-  /// The multiplications for each pixel.
+  /// Each takes one multiplication for each pixel.
   double taps() const { return static_cast<double>(taps_.size()); }
 
   void multiply(bool adjoint, VectorIn<Scalar> v, VectorOut<Scalar> out) const {
