@@ -114,8 +114,8 @@ class PenaltyUnit {
     const double extent = size_of(knots);
     if (extent <= far_ratio * farthest_violated) return {size_of(slopes), extent};
     for (Scalar& knot : knots) knot = std::abs(knot) > far_ratio * farthest_violated ? 0 : knot;
-    const double near = size_of(knots);
-    return {size_of(slopes), near > 1 / extraordinary ? near : extent};
+    const double nearer = size_of(knots);
+    return {size_of(slopes), nearer > 1 / extraordinary ? nearer : extent};
   }
 
   /// With ever longer steps, a prox takes 0 to the minimum of its function. Returns the c at which

@@ -64,7 +64,10 @@ struct ConicForm {
     return v;
   }
 
-  Block cone_rows() const { return {std::ssize(sources), end_of_cones - std::ssize(sources)}; }
+  Block cone_rows() const {
+    const auto first = static_cast<Index>(sources.size());
+    return {first, end_of_cones - first};
+  }
 
   std::vector<BlockWeight<double>*> weights() const {
     std::vector<BlockWeight<double>*> all;
