@@ -1,8 +1,13 @@
 #pragma once
 
+#include <cmath>
 #include <limits>
+#include <numbers>
+#include <utility>
 
 #include "defbal/core/detail/map_work.hpp"
+#include "defbal/core/gram_spectrum.hpp"
+#include "defbal/linear/detail/cosine_transform_2d.hpp"
 #include "defbal/linear/detail/grid_system.hpp"
 #include "defbal/linear/detail/product_sizes.hpp"
 
@@ -55,14 +60,19 @@ class Differences2D {
     for (Index j = 0; j < width_; ++j) {
       const Index first = j * height_;
       const Index last = first + height_ - 1;
-      Scalar from_above = 0;
-      for (Index k = first; k <= last; ++k) {
-        const Scalar down = k < last ? y[2 * k] : 0;
-        const Scalar from_left = j > 0 ? y[2 * (k - height_) + 1] : 0;
-        const Scalar right = j + 1 < width_ ? y[2 * k + 1] : 0;
-        out[k] = (from_above - down) + (from_left - right);
-        from_above = down;
+      const auto at_border = [&](Index k) {
+        out[k] = ((k > first ? y[2 * k - 2] : 0) - (k < last ? y[2 * k] : 0)) +
+                 ((j > 0 ? y[2 * (k - height_) + 1] : 0) - (j + 1 < width_ ? y[2 * k + 1] : 0));
+      };
+      if (j == 0 || j + 1 == width_) {
+        for (Index k = first; k <= last; ++k) at_border(k);
+        continue;
       }
+      // This loop has no branches, so that a compiler vectorises it.
+      for (Index k = first + 1; k < last; ++k)
+        out[k] = (y[2 * k - 2] - y[2 * k]) + (y[2 * (k - height_) + 1] - y[2 * k + 1]);
+      at_border(first);
+      at_border(last);
     }
   }
 
@@ -71,12 +81,29 @@ class Differences2D {
             detail::infinity<double>};
   }
 
-  /// out = (a I + c M'M)^-1 rhs. By cosine transforms, in about the same time for any size.
+  /// out = (a I + c M'M)^-1 rhs. It transforms along one side only, which may be widened. So it
+  /// takes about the same time for any size, where the spectrum takes twice that for a prime.
   void solve_normal(Scalar a, Scalar c, VectorIn<Scalar> rhs, VectorOut<Scalar> out) {
     detail::require_product_sizes(cols(), cols(), rhs.size(), out.size());
     detail::require_positive("a of solve_normal", a);
     detail::require_positive("c of solve_normal", c);
     system_.solve(height_, width_, a, c, rhs, out);
+  }
+
+  /// By the cosine transform, in which it is exact.
+  GramSpectrum<Scalar> gram_spectrum() const {
+    const auto of_path = [](Index k, Index n) {
+      const Scalar angle = std::numbers::pi_v<Scalar> * static_cast<Scalar>(k);
+      const Scalar sine = std::sin(angle / static_cast<Scalar>(2 * n));
+      return 4 * sine * sine;
+    };
+    Vector<Scalar> eigenvalues(cols());
+    for (Index i = 0; i < height_; ++i) eigenvalues[i] = of_path(i, height_);
+    for (Index j = 1; j < width_; ++j) {
+      const Scalar across = of_path(j, width_);
+      for (Index i = 0; i < height_; ++i) eigenvalues[i + height_ * j] = eigenvalues[i] + across;
+    }
+    return {std::move(eigenvalues), detail::CosineTransform2D<Scalar>(height_, width_)};
   }
 
  private:

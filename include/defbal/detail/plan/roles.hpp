@@ -18,7 +18,7 @@ enum class Method {
   stated_lbfgs,         ///< The same, with no smooth term but f.
   smooth_splitting,     ///< The x-update is the prox or the argmin of an f that has a gradient.
   proximal_splitting,   ///< The same, for an f that has none.
-  transform_splitting,  ///< The x-update is the `solve_normal` of a map.
+  transform_splitting,  ///< The x-update is by the `solve_normal` or the spectra of maps.
   factor_splitting,     ///< The x-update is a linear system.
   dual_newton,          ///< Least squares, plus a separable term on x itself.
   newton,
