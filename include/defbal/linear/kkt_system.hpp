@@ -120,9 +120,9 @@ class KktSystem {
   double operations() const { return cost_.operations; }
 
   /// Whether H + diag(shift) + c M'WM is positive definite, as far as rounding lets one tell. A
-  /// `reinforcement` of a few epsilon keeps the pivots clear of rounding; refinement undoes it.
-  /// If the factorisation broke down altogether, every solve gives NaN.
-  bool factor(Scalar c, const Vector<Scalar>& shift, Scalar reinforcement = 0);
+  /// `static_regularization` of a few epsilon keeps the pivots clear of rounding; refinement undoes
+  /// it. If the factorisation broke down altogether, every solve gives NaN.
+  bool factor(Scalar c, const Vector<Scalar>& shift, Scalar static_regularization = 0);
 
   /// Takes the right side in x and p, unrefined. An empty p stands for zero, and stays so.
   void solve_in_place(Vector<Scalar>& x, Vector<Scalar>& p);
@@ -385,7 +385,8 @@ bool KktSystem<Entries>::is_direct() {
 }
 
 template <detail::EigenMatrix Entries>
-bool KktSystem<Entries>::factor(Scalar c, const Vector<Scalar>& shift, Scalar reinforcement) {
+bool KktSystem<Entries>::factor(Scalar c, const Vector<Scalar>& shift,
+                                Scalar static_regularization) {
   analyze();
   admit_factor();
   take_values();
@@ -393,10 +394,10 @@ bool KktSystem<Entries>::factor(Scalar c, const Vector<Scalar>& shift, Scalar re
   shift_ = work_ = shift;
   add_squares(folded_, c, work_);
   if (way_ == Way::dense)
-    return dense_.factor(dense_hessian_, dense_rows(), c, work_, reinforcement, deadline_);
+    return dense_.factor(dense_hessian_, dense_rows(), c, work_, static_regularization, deadline_);
   if constexpr (is_sparse) {
     if (way_ == Way::sparse)
-      return sparse_.factor(folded_, kept_, weights_, c, work_, reinforcement, deadline_);
+      return sparse_.factor(folded_, kept_, weights_, c, work_, static_regularization, deadline_);
   }
   iteration_.set_diagonal(normal_diagonal(c) + shift);
   return true;

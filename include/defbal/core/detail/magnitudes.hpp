@@ -23,10 +23,10 @@ double mean_over_processes(ScaledProblem<P>& problem, long double value) {
 
 struct Magnitudes {
   double largest = 0;
-  /// Of the k entries that are not zero, the largest after the first cbrt(k), if there is one.
+  /// Among the k entries that are not zero, the largest after the first cbrt(k), if there is one.
   /// Neither a few huge entries decide it, nor the many that tend to zero.
   double typical = 0;
-  double least = 0;  ///< Of those k.
+  double least = 0;  ///< The least of those k.
 
   double typical_or_only() const { return typical > 0 ? typical : largest; }
 };

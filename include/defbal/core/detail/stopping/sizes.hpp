@@ -19,13 +19,13 @@ class Sizes {
   static double rounding_share() { return EntryTest<Scalar>::rounding_share(); }
   const double rounding = rounding_share();
 
-  // Of the problem. What f does not have at 0 is zero.
+  // These describe the problem. What f does not have at 0 is zero.
   Vector<Scalar> column_units;  ///< w: about 1 / |x_j| for an x whose terms are all alike.
   Vector<Scalar> row_lengths;   ///< |M| (1 / w)
   Vector<Scalar> gradient_at_zero;
   double value_at_zero = 0;
 
-  // Of the point.
+  // These describe the point.
   Vector<Scalar> row_terms;     ///< |M| |x|
   Vector<Scalar> column_terms;  ///< |M|' |p|
   Magnitudes primal, dual;  ///< The largest entry sets the floor, and the typical one the rounding.
@@ -113,7 +113,7 @@ class Sizes {
 
   Subproblem<P>& sub_;
   ScaledProblem<P>& problem_;
-  Magnitudes slope_;  // Of the gradient at 0.
+  Magnitudes slope_;  // Those of the gradient at 0.
   double peak_ = 0;   // The largest entry of x so far.
   Vector<Scalar> rows_, columns_;
   Loan<Scalar> columns_loan_{
