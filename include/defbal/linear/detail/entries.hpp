@@ -33,6 +33,8 @@ template <std::floating_point Scalar, class T>
 void multiply(T& operand, VectorIn<Scalar> x, VectorOut<Scalar> out) {
   if constexpr (LinearMap<T, Scalar>) {
     operand.apply(x, out);
+  } else if constexpr (DiagonalMatrix<T>) {
+    out = operand.diagonal().cwiseProduct(x);  // Eigen's product would copy the diagonal.
   } else {
     out.noalias() = operand * x;
   }

@@ -79,7 +79,8 @@ class EntryTest {
 
   /// A NaN passes no test, and this way no comparison loses it.
   static double or_worst(double relative) {
-    return std::isnan(relative) ? infinity<double> : relative;
+    if (std::isnan(relative)) return infinity<double>;
+    return relative;
   }
 
   /// An entry's own size, above a floor: that of its vector, but at most one unit.

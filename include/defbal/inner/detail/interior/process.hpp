@@ -186,6 +186,8 @@ class InteriorProcess {
     work.stated_rows = in_double(sub.p) - form.cone_slopes;
     form.to_own_rows(form.unbalance(work.stated_rows), work.earlier.p);
     state_.is_from_earlier = true;
+    // Interior steps from here are few, so one setback is enough to end the polishing.
+    state_.setbacks = settings().most_setbacks - 1;
   }
 
   void take_interior_step(Subproblem<P>& sub) {
