@@ -46,7 +46,8 @@ VectorXd ones(Index size) { return VectorXd::Ones(size); }
 VectorXd six_decades(Index size) {
   std::mt19937 engine(size);
   VectorXd factors(size);
-  for (double& factor : factors) factor = std::pow(10.0, 6 * (engine() / 0x1p32) - 3);
+  for (double& factor : factors)
+    factor = std::pow(10.0, 6 * (static_cast<double>(engine()) / 0x1p32) - 3);
   return factors;
 }
 

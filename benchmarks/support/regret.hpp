@@ -80,7 +80,9 @@ inline defbal::Result<> solve_by(plan::ErasedTerms<double>& terms, plan::Variant
   std::optional<plan::StatedPoint<double>> point;
   if (!wording.is_as_stated()) point.emplace(terms);
   course.run(*method, wording, point ? &*point : nullptr, {}, {});
-  return course.finish();
+  defbal::Result<> result;
+  course.finish(result);
+  return result;
 } catch (const std::invalid_argument&) {
   return {};  // It is over the memory limit, or starts outside the domain.
 }

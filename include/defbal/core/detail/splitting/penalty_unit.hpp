@@ -129,9 +129,10 @@ class PenaltyUnit {
   /// its knot.
   double slope_of_barrier_terms(double distance) {
     if (!problem_.g_offers().cones) return 0;
-    Vector<Scalar> z = Vector<Scalar>::Zero(problem_.rows());
-    std::vector<Shape<Scalar>> terms;
-    problem_.shapes_of_g(z, terms);
+    Vector<Scalar> z;
+    const Loan<Scalar> loan(sub_.pool, problem_.rows(), {&z});
+    std::vector<Shape<Scalar>>& terms = sub_.shapes;
+    problem_.shapes_of_g(z.setZero(), terms);
     const auto has_barrier = [&](Index i) { return terms[i].below == 0 && terms[i].above == 0; };
     for (Index i = 0; i < z.size(); ++i)
       z[i] = has_barrier(i)
