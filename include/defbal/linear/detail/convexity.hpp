@@ -52,14 +52,14 @@ inline constexpr Index most_for_panel = 400;
 template <std::floating_point Scalar>
 void require_convex(const char* name, const Scalar* entries, Index size, Index stride,
                     Panel<Scalar>& work) {
-  using Column = Eigen::Map<const Vector<Scalar>>;
+  using ColumnView = Eigen::Map<const Vector<Scalar>>;
   work.set_zero(size, size);
   double squares = 0;
   double skew_squares = 0;
   for (Index j = 0; j < size; ++j) {
     const Scalar* const column = entries + j * stride;
     std::copy_n(column, size, work[j]);
-    squares += inner_product(Column(column, size), Column(column, size));
+    squares += inner_product(ColumnView(column, size), ColumnView(column, size));
     for (Index i = j + 1; i < size; ++i) {
       const Scalar skew = column[i] - entries[i * stride + j];
       if (skew != 0) skew_squares += 2 * std::pow(static_cast<double>(skew), 2);
