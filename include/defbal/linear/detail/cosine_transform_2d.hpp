@@ -118,7 +118,7 @@ class CosineTransform2D {
 
   /// Columns enter and leave a panel in square tiles, which are transposed in registers.
   void transform_columns(const Scalar* image, Scalar* out, void (Panel::*transform)()) {
-    decltype(tile_of(Packet{})) tile;
+    decltype(tile_of(Packet{})) square;
     for (Index left = 0; left < cols_; left += Panel::lines) {
       const auto for_each_tile = [&](auto visit) {
         for (Index top = 0; top < rows_; top += lanes) visit(top, left, &Complex::re);
@@ -126,19 +126,20 @@ class CosineTransform2D {
       };
       for_each_tile([&](Index top, Index first, auto part) {
         for (Index k = 0; k < lanes; ++k) {
-          tile.packet[k] = first + k < cols_ ? load(image + (first + k) * rows_ + top, rows_ - top)
-                                             : Complex{}.re;
+          square.packet[k] = first + k < cols_
+                                 ? load(image + (first + k) * rows_ + top, rows_ - top)
+                                 : Complex{}.re;
         }
-        Eigen::internal::ptranspose(tile);
-        for (Index k = 0; k < lanes; ++k) down_.panel[top + k].*part = tile.packet[k];
+        Eigen::internal::ptranspose(square);
+        for (Index k = 0; k < lanes; ++k) down_.panel[top + k].*part = square.packet[k];
       });
       (down_.*transform)();
       for_each_tile([&](Index top, Index first, auto part) {
-        for (Index k = 0; k < lanes; ++k) tile.packet[k] = down_.panel[top + k].*part;
-        Eigen::internal::ptranspose(tile);
+        for (Index k = 0; k < lanes; ++k) square.packet[k] = down_.panel[top + k].*part;
+        Eigen::internal::ptranspose(square);
         for (Index k = 0; k < lanes; ++k) {
           if (first + k < cols_)
-            store(tile.packet[k], out + (first + k) * rows_ + top, rows_ - top);
+            store(square.packet[k], out + (first + k) * rows_ + top, rows_ - top);
         }
       });
     }
