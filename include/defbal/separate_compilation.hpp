@@ -33,8 +33,8 @@ template class KktSystem<Eigen::SparseMatrix<double>>;
 
 namespace detail {
 
-template void require_convex(const char*, Matrix<double>);
-template void require_convex(const char*, Eigen::SparseMatrix<double>);
+template class ConvexityCheck<Matrix<double>>;
+template class ConvexityCheck<Eigen::SparseMatrix<double>>;
 template class DenseCholesky<double>;
 template class SymmetricEigen<double>;
 template struct GramSvd<double>;

@@ -29,24 +29,61 @@ void check_no_allocation(const P& problem, Options<> options = {}) {
 }
 
 /// Some changes are so small that polishing takes them in, and the others need interior steps.
-template <class Kept, std::invocable<Kept&, double> MoveRows>
-void check_resolves(Kept solver, const VectorXd& q, MoveRows move_rows) {
-  Random random(9);
+/// `change` gives new data to the setters, which may allocate only at their first call.
+template <class Kept, std::invocable<Kept&, double> Change>
+void check_resolves(Kept solver, Change change) {
   Result<> result = solver.solve();
+  solver.resolve(result);
+  bool is_first = true;
   long steps = 0;
   for (const double size : {1e-3, 1.0, 1e-3, 0.0, 0.3}) {
-    solver.f().set_linear_term(q + size * q.norm() * random.vector(q.size()));
-    move_rows(solver, size);
     const long before = allocations();
-    solver.resolve(result);
-    const long made = allocations() - before;
+    change(solver, size);
+    const long between = allocations();
+    solver.resolve(result, {.time_limit = 1000});
+    const long after = allocations();
     CAPTURE(size, steps);
     CHECK(result.status == Status::converged);
     CHECK(result.method == "alm-ar-interior");
-    if (steps > 0) CHECK(made == 0);
+    if (!std::exchange(is_first, false)) CHECK(between == before);
+    CHECK(after == between);
+    Kept fresh = solver;
+    CHECK(result.objective.value_or(inf) ==
+          Approx(fresh.solve().objective.value_or(0)).epsilon(1e-5));
     steps = std::max(steps, result.inner_iterations);
   }
   CHECK(steps > 8);
+}
+
+/// A viewed matrix whose values change in place. Some of its rows grow, and some shrink.
+template <class Matrix>
+struct Drifting {
+  Matrix first, now = first;
+
+  const Matrix& scaled(double size, bool is_symmetric) {
+    const auto factor = [&](Index i) { return 1 + size * std::sin(static_cast<double>(i)) / 2; };
+    detail::for_each_entry(first, [&](Index i, Index j, double value) {
+      now.coeffRef(i, j) = factor(i) * value * (is_symmetric ? factor(j) : 1);
+    });
+    return now;
+  }
+};
+
+template <class Matrix, class Make>
+void check_qp_resolves(const Qp& qp, Drifting<Matrix> P, Drifting<Matrix> M, Make make_solver) {
+  const VectorXd changes = 5 * Random(9).vector(qp.q.size());
+  VectorXd q = qp.q, lower = qp.lower, upper = qp.upper, mx = qp.M * qp.x;
+  const auto change = [&](auto& solver, double size) {
+    solver.f().set_hessian(P.scaled(size, true));
+    solver.f().set_linear_term(q = qp.q + size * changes.cwiseProduct(qp.q));
+    solver.set_map(M.scaled(size, false));
+    // The first solution stays feasible.
+    lower.noalias() = M.now * qp.x;
+    upper = qp.upper + (lower - mx);
+    lower = qp.lower + (lower - mx);
+    solver.g().set_bounds(lower, upper);
+  };
+  check_resolves(make_solver(Problem{Quadratic{P.now, q}, Box{lower, upper}, M.now}), change);
 }
 
 }  // namespace
@@ -86,22 +123,44 @@ TEST_CASE("a solve with a sparse factor does not allocate") {
   check_no_allocation(sparse_qp(qp), {.tolerance = 1e-3});
 }
 
-TEST_CASE("a re-solve by interior-point steps does not allocate for a new q or new bounds") {
+TEST_CASE("a re-solve of a QP by interior-point steps does not allocate in a fixed pattern") {
   Random random(10);
-  const Qp qp = solvable_qp(random, {12, 20, 12, 6});
-  const auto move = [&](auto& solver, double size) {
-    solver.g().set_bounds(qp.lower + size * qp.M.col(0), qp.upper + size * qp.M.col(0));
+  const auto by_policy = [](auto problem) {
+    return Solver{std::move(problem), AdaptiveRelaxation{}, InteriorPoint{}};
   };
-  check_resolves(Solver{dense_qp(qp), AdaptiveRelaxation{}, InteriorPoint{}}, qp.q, move);
-  check_resolves(make_solver(sparse_qp(qp)), qp.q, move);
+  Qp qp = solvable_qp(random, {12, 20, 12, 6});
+  if (GENERATE(false, true)) qp = in_random_units(qp, random, 2, 6);
+  check_qp_resolves<MatrixXd>(qp, {qp.P}, {qp.M}, by_policy);
+  check_qp_resolves<Sparse>(qp, {sparse(qp.P)}, {sparse(qp.M)}, by_policy);
 
+  // This one is too large for the active-set method.
+  const Index n = 120;
+  Qp chain{MatrixXd::Identity(n, n),    3 * random.vector(n),       MatrixXd::Identity(n, n),
+           VectorXd::Constant(n, -0.5), VectorXd::Constant(n, 0.5), VectorXd::Zero(n)};
+  chain.P.diagonal(1) = chain.P.diagonal(-1).setConstant(0.1);
+  chain.M.diagonal(1) = random.vector(n - 1);
+  check_qp_resolves<Sparse>(chain, {sparse(chain.P)}, {sparse(chain.M)},
+                            [](auto problem) { return make_solver(std::move(problem)); });
+}
+
+TEST_CASE("a re-solve with second-order cones does not allocate in a fixed pattern") {
+  Random random(10);
   std::vector<Part> parts(6, {Set::second_order, 3});
-  parts.insert(parts.end(), {{Set::non_negative, 4}, {Set::ball, 5, 2}});
+  parts.insert(parts.end(), {{Set::non_negative, 4}, {Set::ball, 5, 2}, {Set::rotated, 4}});
   const ConicQp program = planted(parts, random_rows(parts, 12, random), 12, random);
-  const auto shift = [&](auto& solver, double size) {
-    solver.g().set_shift(program.shift + size * program.M.col(0));
+  Drifting<Sparse> P{sparse(program.P)};
+  Drifting<Sparse> M{sparse(program.M)};
+  const VectorXd mx = program.M * program.x;
+  VectorXd q = program.q, shift = program.shift;
+  const auto change = [&](auto& solver, double size) {
+    solver.f().set_hessian(P.scaled(size, true));
+    solver.f().set_linear_term(q = program.q + 5 * size * program.q.reverse());
+    solver.set_map(M.scaled(size, false));
+    shift.noalias() = M.now * program.x;
+    solver.g().set_shift(shift += program.shift - mx);
   };
-  check_resolves(interior_solver(conic_qp(program)), program.q, shift);
+  check_resolves(interior_solver(conic_qp(program)), change);
+  check_resolves(make_solver(conic_qp(program)), change);
 }
 
 }  // namespace defbal::test

@@ -61,7 +61,8 @@ TEST_CASE("interior-point steps are few, also with dependent rows and equations"
   qp.M.row(39) = qp.M.row(2);
   qp.lower[39] = qp.upper[39] = qp.lower[2];
   Solver dense{dense_qp(qp), AdaptiveRelaxation{}, InteriorPoint{}};
-  for (const Result<>& result : {dense.solve(), solve(sparse_qp(qp))}) {
+  Solver sparse{sparse_qp(qp), AdaptiveRelaxation{}, InteriorPoint{}};
+  for (const Result<>& result : {dense.solve(), sparse.solve()}) {
     converges_to(qp.x, 1e-5)(result);
     CHECK(result.inner_iterations <= 20);
   }

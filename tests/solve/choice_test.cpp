@@ -46,7 +46,15 @@ TEST_CASE("solve takes a second-order method for a small problem whose systems c
   Random random(4);
   const Qp qp = solvable_qp(random);
   check_choice(dense_qp(qp), "active-set", qp.x);
-  check_choice(sparse_qp(qp), "alm-ar-interior", qp.x);
+  check_choice(sparse_qp(qp), "active-set", qp.x);
+
+  // The nearest x to a ramp, in steps of at most half its slope, is the ramp at that slope.
+  const Index n = 200;
+  const VectorXd ramp = VectorXd::LinSpaced(n, -1, 1);
+  Qp chain{MatrixXd::Identity(n, n), -ramp, -MatrixXd::Identity(n - 1, n),
+           VectorXd::Constant(n - 1, -inf), VectorXd::Constant(n - 1, (ramp[1] - ramp[0]) / 2)};
+  chain.M.diagonal(1).setOnes();
+  check_choice(sparse_qp(chain), "alm-ar-interior", ramp / 2);
 }
 
 TEST_CASE("solve prefers Newton's method only where its factor leaves out a low rank") {

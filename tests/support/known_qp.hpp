@@ -92,4 +92,23 @@ inline Qp made_unbounded(Qp qp, Random& random, Index parallel) {
   return qp;
 }
 
+/// The same problem, with rows and columns in units over so many decades.
+inline Qp in_random_units(Qp qp, Random& random, double row_decades, double column_decades) {
+  for (Index i = 0; i < qp.M.rows(); ++i) {
+    const double unit = std::pow(10, random.uniform(-row_decades, row_decades) / 2);
+    qp.M.row(i) *= unit;
+    qp.lower[i] *= unit;
+    qp.upper[i] *= unit;
+  }
+  for (Index j = 0; j < qp.M.cols(); ++j) {
+    const double unit = std::pow(10, random.uniform(-column_decades, column_decades) / 2);
+    qp.M.col(j) *= unit;
+    qp.P.col(j) *= unit;
+    qp.P.row(j) *= unit;
+    qp.q[j] *= unit;
+    qp.x[j] /= unit;
+  }
+  return qp;
+}
+
 }  // namespace defbal::test

@@ -108,9 +108,11 @@ class AndersonStepper : public MovementAdvice<P> {
 
   /// The second bound is summable, so that either r tends to 0 or plain ADMM takes over.
   bool is_safe(double residual) const {
+    constexpr double most_setback = 2;  // Useful extrapolations often raise the residual somewhat.
+    constexpr double decay = 1.1;       // Any power above 1 is summable.
     const double envelope =
-        envelope_width * first_ / std::pow(static_cast<double>(extrapolations_), 1.1);
-    return residual <= 2 * best_ && residual <= envelope;
+        envelope_width * first_ / std::pow(static_cast<double>(extrapolations_), decay);
+    return residual <= most_setback * best_ && residual <= envelope;
   }
 
   /// The combination of the stored changes that best cancels r.

@@ -36,6 +36,24 @@ struct DeadlinePassed : std::exception {};
 
 class SolveLimits;
 
+/// Whether a function has seen the deadline pass, and so may have returned an inexact prox. The
+/// deadlines of the functions share it, and a copy has its own.
+class CutFlag {
+ public:
+  CutFlag() = default;
+  CutFlag(const CutFlag& /*other*/) {}
+  CutFlag& operator=(const CutFlag& /*other*/) { return *this; }
+  ~CutFlag() = default;
+
+  explicit operator bool() const { return *flag_; }
+  void clear() { *flag_ = false; }
+
+ private:
+  friend class SolveLimits;
+
+  std::shared_ptr<std::atomic<bool>> flag_ = std::make_shared<std::atomic<bool>>(false);
+};
+
 }  // namespace detail
 
 /// When the time limit of a solve passes, for loops that may run long within one step. It also
@@ -103,7 +121,6 @@ class SolveLimits {
   SolveLimits(const Deadline& time, std::optional<double> memory_limit)
       : deadline_(for_memory(time, memory_limit)) {
     deadline_.interrupts_ = true;
-    if (deadline_.interrupts()) has_cut_a_function_ = std::make_shared<std::atomic<bool>>(false);
   }
 
   /// For a method that calls no function which could be cut short.
@@ -119,20 +136,16 @@ class SolveLimits {
   const Deadline& for_method() const { return deadline_; }
 
   /// A prox has no cheaper form, so its operations are not limited.
-  Deadline for_functions(bool interrupts) const {
+  Deadline for_functions(bool interrupts, const CutFlag& has_cut) const {
     Deadline own = deadline_;
     own.interrupts_ = interrupts;
     own.most_operations_ = infinity<double>;
-    own.was_noticed_ = has_cut_a_function_;
+    own.was_noticed_ = has_cut.flag_;
     return own;
   }
 
-  /// Whether a function has seen the deadline pass, and so may have returned an inexact prox.
-  bool has_cut_a_function() const { return has_cut_a_function_ && *has_cut_a_function_; }
-
  private:
   Deadline deadline_;
-  std::shared_ptr<std::atomic<bool>> has_cut_a_function_;
 };
 
 /// For a function whose prox iterates.

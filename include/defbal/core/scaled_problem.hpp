@@ -1,15 +1,54 @@
 #pragma once
 
-#include <algorithm>
 #include <cmath>
 #include <utility>
 #include <vector>
 
-#include "defbal/core/detail/blockwise.hpp"
-#include "defbal/core/detail/column_lengths.hpp"
+#include "defbal/core/deadline.hpp"
+#include "defbal/core/detail/scaling.hpp"
 #include "defbal/core/detail/shapes.hpp"
 
 namespace defbal {
+
+template <detail::AnyProblem P>
+class ScaledProblem;
+
+namespace detail {
+
+/// What the library's own parts keep with a problem from one solve to the next.
+template <AnyProblem P>
+struct Internals {
+  Scaling<P> scaling;
+  VectorPool<typename P::Scalar> pool;
+  std::vector<Shape<typename P::Scalar>> shapes;
+  Vector<double> sums;
+  CutFlag has_cut_a_function;
+
+  static Internals& of(ScaledProblem<P>& problem) { return problem.internals_; }
+};
+
+template <AnyProblem P>
+Internals<P>& internals_of(ScaledProblem<P>& problem) {
+  return Internals<P>::of(problem);
+}
+
+template <AnyProblem P>
+Scaling<P>& scaling_of(ScaledProblem<P>& problem) {
+  return internals_of(problem).scaling;
+}
+
+/// Gives vectors the size of z, or of x, from the memory of earlier solves.
+template <AnyProblem P, class Scalar = typename P::Scalar>
+Loan<Scalar> lend_rows(ScaledProblem<P>& problem, const typename Loan<Scalar>::Vectors& vectors) {
+  return {internals_of(problem).pool, problem.rows(), vectors};
+}
+template <AnyProblem P, class Scalar = typename P::Scalar>
+Loan<Scalar> lend_columns(ScaledProblem<P>& problem,
+                          const typename Loan<Scalar>::Vectors& vectors) {
+  return {internals_of(problem).pool, problem.cols(), vectors};
+}
+
+}  // namespace detail
 
 /// A problem as an inner policy sees it, with the rows of M brought to about unit length where that
 /// is possible and needed: f(x) + g(D^-1 (DM) x). D holds powers of two, so scaling rounds nothing.
@@ -50,35 +89,20 @@ class ScaledProblem {
 
   Index rows() { return original_.map.rows(); }
   Index cols() { return original_.map.cols(); }
-  bool is_scaled() const { return scalable && scale_.size() > 0; }
-  Scalar row_scale(Index i) const { return is_scaled() ? scale_[i] : 1; }
+  bool is_scaled() const { return scalable && internals_.scaling.is_scaled; }
+  Scalar row_scale(Index i) const { return is_scaled() ? scales()[i] : 1; }
   /// The typical length of a row of DM.
-  double gain() const { return gain_; }
-
-  /// The length of each column beside the median one, as M and a map inside f tell it.
-  void find_column_lengths(Vector<Scalar>& lengths) {
-    column_lengths_.combine_with(original_.f, cols(), lengths);
-  }
-  /// Those lengths if they are far apart, or else nothing. The rows and `gain` are then measured
-  /// with each column divided by its length, so that the units of x have no say in them.
-  const Vector<Scalar>& uneven_columns() const { return uneven_columns_; }
-
-  /// Divides by those lengths, which gives all entries of a gradient the same unit.
-  void even_out(Vector<Scalar>& v) const {
-    for (Index j = 0; j < uneven_columns_.size(); ++j) v[j] /= uneven_columns_[j];
-  }
-  /// Whether the rows follow the columns, which those of the identity cannot.
-  bool has_evened_rows() const { return uneven_columns_.size() > 0 && !map_offers().identity; }
+  double gain() const { return internals_.scaling.gain; }
 
   /// Multiplies by D, which takes z into the scaled problem and p out of it.
   void scale(Vector<Scalar>& v) const {
     if constexpr (scalable) {
-      if (is_scaled()) v.array() *= scale_.array();
+      if (is_scaled()) v.array() *= scales().array();
     }
   }
   void unscale(Vector<Scalar>& v) const {
     if constexpr (scalable) {
-      if (is_scaled()) v.array() *= inverse_scale_.array();
+      if (is_scaled()) v.array() *= inverse_scales().array();
     }
   }
 
@@ -88,7 +112,7 @@ class ScaledProblem {
   }
 
   void apply_adjoint(const Vector<Scalar>& y, Vector<Scalar>& out) {
-    if (is_scaled()) scaled_ = y.cwiseProduct(scale_);
+    if (is_scaled()) scaled_ = y.cwiseProduct(scales());
     original_.map.apply_adjoint(VectorIn<Scalar>(is_scaled() ? scaled_ : y),
                                 VectorOut<Scalar>(out));
   }
@@ -178,7 +202,7 @@ class ScaledProblem {
   {
     detail::smooth_part<Scalar>(original_.g, unscaled(z), slopes, curvatures);
     unscale(slopes);
-    if (is_scaled()) curvatures = curvatures.cwiseProduct(inverse_scale_.cwiseAbs2());
+    if (is_scaled()) curvatures = curvatures.cwiseProduct(inverse_scales().cwiseAbs2());
   }
 
   Scalar prox_g_derivative(Index i, Scalar v, Scalar step) const
@@ -205,29 +229,27 @@ class ScaledProblem {
   static constexpr bool distributed = requires(M& map, double* sums) { map.reduce(sums, 1); };
 
  private:
-  /// Only a sum has a step for each term.
-  static constexpr bool scalable = (detail::ExplicitMap<M> || detail::Erased<M>) &&
-                                   (Separable<G, Scalar> || detail::Blockwise<G, Scalar>);
-  /// Rounding to powers of two leaves the lengths a factor of 2 apart anyway.
-  static constexpr Scalar tolerated_spread = 4;
-  /// Columns also differ by their numbers of entries, and every method copes with so much.
-  static constexpr Scalar tolerated_column_spread = 1e3;
+  friend struct detail::Internals<P>;
 
-  Scalar inverse_scale(Index i) const { return is_scaled() ? inverse_scale_[i] : 1; }
+  static constexpr bool scalable = detail::Scaling<P>::scales_rows;
+
+  const Vector<Scalar>& scales() const { return internals_.scaling.rows; }
+  const Vector<Scalar>& inverse_scales() const { return internals_.scaling.inverse_rows; }
+  Scalar inverse_scale(Index i) const { return is_scaled() ? inverse_scales()[i] : 1; }
 
   void unscale_argument(const Vector<Scalar>& v, Scalar step) {
-    scaled_ = v.cwiseProduct(inverse_scale_);
-    steps_ = step * inverse_scale_.cwiseAbs2();
+    scaled_ = v.cwiseProduct(inverse_scales());
+    steps_ = step * inverse_scales().cwiseAbs2();
   }
 
   void unscale_argument(const Vector<Scalar>& v, const Vector<Scalar>& steps) {
-    scaled_ = v.cwiseProduct(inverse_scale_);
-    steps_ = steps.cwiseProduct(inverse_scale_.cwiseAbs2());
+    scaled_ = v.cwiseProduct(inverse_scales());
+    steps_ = steps.cwiseProduct(inverse_scales().cwiseAbs2());
   }
 
   const Vector<Scalar>& unscaled(const Vector<Scalar>& z) {
     if (!is_scaled()) return z;
-    return scaled_ = z.cwiseProduct(inverse_scale_);
+    return scaled_ = z.cwiseProduct(inverse_scales());
   }
 
   Shape<Scalar> scaled_shape(Index i, const Shape<Scalar>& shape) const {
@@ -239,120 +261,13 @@ class ScaledProblem {
   }
 
   void measure_map() {
-    scale_.resize(0);
-    uneven_columns_.resize(0);
-    if (map_offers().identity) return find_uneven_columns();
-    if constexpr (!detail::IdentityMap<M>) column_lengths_.measure(original_.map);
-    if constexpr (scalable) {
-      // An own argmin or solve has the unscaled M built in.
-      const bool is_built_in =
-          f_offers().argmin || map_offers().normal_solve || map_offers().spectrum;
-      const bool has_entries = map_offers().storage != detail::Storage::none;
-      if (original_.equilibrate && has_entries && g_offers().blockwise && !is_built_in) {
-        find_uneven_columns();
-        if (uneven_columns_.size() > 0) refine_uneven_columns();
-        equilibrate();
-      }
-    }
-    gain_ = estimate_gain();
-  }
-
-  void find_uneven_columns() {
-    if (!original_.equilibrate) return;
-    find_column_lengths(uneven_columns_);
-    const auto [shortest, longest] =
-        std::minmax_element(uneven_columns_.data(), uneven_columns_.data() + cols());
-    if (cols() == 0 || *longest <= tolerated_column_spread * *shortest) uneven_columns_.resize(0);
-  }
-
-  /// A column may be long or short only by the units of its rows, which geometric means discount.
-  /// Tiny entries mislead those in turn, so lengths that leave the rows less even are dropped.
-  void refine_uneven_columns() {
-    if constexpr (detail::MayHoldEntries<M>) {
-      if (map_offers().holds_entries()) {
-        column_lengths_.without_row_units(original_.map)
-            .combine_with(original_.f, cols(), uneven_columns_);
-      }
-    }
-    constexpr double tolerated_loss = 0.9;
-    if (evenness(true) < tolerated_loss * evenness(false)) uneven_columns_.resize(0);
-  }
-
-  /// It grows as the entries within each row become alike.
-  double evenness(bool evens_columns) {
-    Vector<Scalar> weights = Vector<Scalar>::Ones(cols());
-    if (evens_columns) even_out(weights);
-    const Vector<Scalar> squares = squared_row_norms(weights);
-    Vector<Scalar> sums(rows());
-    Vector<Scalar> work(rows());
-    detail::absolute_map_product<false>(original_.map, weights, sums, work);
-    double total = 0;
-    for (Index i = 0; i < rows(); ++i)
-      total += squares[i] > 0 ? sums[i] / std::sqrt(squares[i]) : 0;
-    return total;
-  }
-
-  /// With a weight for each column. Those of an implicit map are estimated from products, well
-  /// enough for powers of two.
-  Vector<Scalar> squared_row_norms(const Vector<Scalar>& weights) {
-    Vector<Scalar> squares = Vector<Scalar>::Zero(rows());
-    if constexpr (!detail::ImplicitMap<M>) {
-      if (map_offers().holds_entries()) {
-        detail::for_each_entry(original_.map, [&](Index i, Index j, Scalar value) {
-          squares[i] += (value * weights[j]) * (value * weights[j]);
-        });
-        return squares;
-      }
-    }
-    constexpr int trials = 24;
-    constexpr int inverse_variance = 3;
-    Vector<Scalar> probe(cols());
-    Vector<Scalar> image(rows());
-    detail::FixedNoise noise;
-    for (int trial = 0; trial < trials; ++trial) {
-      noise.fill(probe);
-      probe.array() *= weights.array();
-      apply(probe, image);
-      squares += image.cwiseAbs2();
-    }
-    return squares *= Scalar{inverse_variance} / trials;
-  }
-
-  void equilibrate() {
-    Vector<Scalar> weights = Vector<Scalar>::Ones(cols());
-    even_out(weights);
-    Vector<Scalar> norms = squared_row_norms(weights).cwiseSqrt();
-    if constexpr (!Separable<G, Scalar>) original_.g.level_blocks(norms);
-    const Scalar shortest = (norms.array() > 0).select(norms, detail::infinity<Scalar>).minCoeff();
-    if (norms.maxCoeff() <= tolerated_spread * shortest) return;
-    scale_ = norms.unaryExpr([](Scalar norm) -> Scalar {
-      return norm > 0 ? std::exp2(-std::round(std::log2(norm))) : 1;
-    });
-    inverse_scale_ = scale_.cwiseInverse();
-    scaled_.resize(rows());
-  }
-
-  double estimate_gain() {
-    Vector<Scalar> probe(rows());
-    Vector<Scalar> image(cols());
-    double probed = 0;
-    double imaged = 0;
-    detail::FixedNoise noise;
-    for (int trial = 0; trial < 4; ++trial) {
-      noise.fill(probe);
-      apply_adjoint(probe, image);
-      even_out(image);
-      probed += probe.squaredNorm();
-      imaged += detail::squared_norm(image);
-    }
-    return imaged > 0 ? std::sqrt(imaged / probed) : 1;
+    internals_.scaling.measure(original_, internals_.pool);
+    for (Vector<Scalar>* v : {&scaled_, &steps_}) v->resize(scales().size());
   }
 
   P original_;
-  Vector<Scalar> scale_, inverse_scale_, uneven_columns_;
+  detail::Internals<P> internals_;
   Vector<Scalar> scaled_, steps_;
-  detail::ColumnLengths<Scalar> column_lengths_;
-  double gain_ = 1;
   long map_version_ = 0;
 };
 

@@ -37,16 +37,32 @@ const WarmStart<Scalar>& copy_start(const Result<Scalar>& earlier, WarmStart<Sca
   return start;
 }
 
-template <std::floating_point Scalar>
-Result<Scalar> result_at(const WarmStart<Scalar>& start) {
-  if (start.penalty) require_positive("the warm start's penalty", *start.penalty);
-  Result<Scalar> result;
-  result.x = start.x;
-  result.z = start.z;
-  result.p = start.p;
-  result.penalty = start.penalty.value_or(0);
-  return result;
-}
+/// Gives the two forms of `solve` to a solver whose `resolve` does the work.
+template <class Derived, std::floating_point Scalar>
+class SolvesByResolving {
+ public:
+  Result<Scalar> solve(const Options<Scalar>& options = {}, const WarmStart<Scalar>& start = {}) {
+    if (start.penalty) require_positive("the warm start's penalty", *start.penalty);
+    return solve_from(start, start.penalty.value_or(0), options);
+  }
+
+  template <std::same_as<Result<Scalar>> Earlier>
+  Result<Scalar> solve(const Options<Scalar>& options, const Earlier& earlier) {
+    return solve_from(earlier, earlier.penalty, options);
+  }
+
+ private:
+  template <class Point>
+  Result<Scalar> solve_from(const Point& start, double penalty, const Options<Scalar>& options) {
+    Result<Scalar> result;
+    result.x = start.x;
+    result.z = start.z;
+    result.p = start.p;
+    result.penalty = penalty;
+    static_cast<Derived&>(*this).resolve(result, options);
+    return result;
+  }
+};
 
 template <std::floating_point Scalar, class G>
 void set_term_starts([[maybe_unused]] Result<Scalar>& result, [[maybe_unused]] const G& g) {
@@ -132,7 +148,7 @@ class Solver {
         {form.lifted(options), form.lifted(start), limits, detail::AdaptivePenalty<Penalty>},
         budget.remaining(0));
     form.lower(found);
-    detail::overwrite(result, found, sub_.pool);
+    detail::overwrite(result, found, detail::internals_of(sub_.problem).pool);
     detail::set_term_starts(result, g());
     result.method = detail::method_name<Outer, Inner>();
     result.seconds = budget.seconds();

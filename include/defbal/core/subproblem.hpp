@@ -1,10 +1,8 @@
 #pragma once
 
 #include <utility>
-#include <vector>
 
 #include "defbal/core/detail/splitting/x_update.hpp"
-#include "defbal/core/detail/vector_pool.hpp"
 #include "defbal/core/result.hpp"
 
 namespace defbal {
@@ -83,11 +81,6 @@ class Subproblem {
 
   /// Added up over the processes of a distributed problem after each step, at no extra traffic.
   Vector<double> sums;
-
-  // Work space for the library's own parts.
-  detail::VectorPool<Scalar> pool;
-  std::vector<Shape<Scalar>> shapes;
-  Vector<double> all_sums;
 
   explicit Subproblem(P stated) : problem(std::move(stated)) {}
   Subproblem(P stated, typename detail::XUpdateType<P>::type x_update)

@@ -10,7 +10,8 @@
 
 namespace defbal {
 
-/// sum_i w_i |x_i|^p, for an exponent p > 1 and weights w_i >= 0.
+/// sum_i w_i |x_i|^p, for an exponent p > 1 and weights w_i >= 0. It offers no gradient, since its
+/// curvature at 0 is infinite or zero, which suits a barrier better than the steps of a smooth f.
 ///
 ///     AbsolutePower trading_cost{1.5, weights};
 template <std::floating_point Scalar = double>

@@ -88,7 +88,7 @@ class LeastSquares {
     if constexpr (detail::Stored<Map> && !detail::ImplicitMap<Map>) {
       return curvature_ = columns_.diagonal().mean();
     } else {
-      return curvature_ = detail::mean_eigenvalue<Scalar>(columns_);
+      return curvature_ = detail::mean_eigenvalue(columns_, rhs_, solution_);
     }
   }
 

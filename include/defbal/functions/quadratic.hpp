@@ -4,6 +4,7 @@
 
 #include "defbal/core/detail/map_work.hpp"
 #include "defbal/core/detail/revision.hpp"
+#include "defbal/core/detail/unshared_pointer.hpp"
 #include "defbal/functions/detail/arguments.hpp"
 #include "defbal/functions/detail/last_argument.hpp"
 #include "defbal/linear/detail/convexity.hpp"
@@ -33,6 +34,7 @@ class Quadratic {
     detail::require_finite_number("r of Quadratic", r);
     set_linear_term(q);
     require_convex(P_);
+    check_.reset();  // Only a P that changes is worth its memory.
   }
 
   /// Replaces P by one of the same type and size, or says that the viewed one has changed.
@@ -87,7 +89,7 @@ class Quadratic {
   Scalar curvature() {
     // A user's own map may change between solves.
     if (curvature_ < 0 || !detail::holds_matrix<Map>)
-      curvature_ = detail::mean_eigenvalue<Scalar>(P_);
+      curvature_ = detail::mean_eigenvalue(P_, work_, solution_);
     return curvature_;
   }
 
@@ -111,6 +113,8 @@ class Quadratic {
  private:
   friend class detail::Revision;
 
+  using Check = detail::ConvexityCheck<detail::PlainEntries<Scalar, detail::storage_of<Map>()>>;
+
   /// A larger Kronecker or Composition is trusted to be convex, as a matrix-free P is.
   static constexpr double most_checked_bytes = 1e6;
 
@@ -119,11 +123,13 @@ class Quadratic {
                   detail::storage_of<Map>() == detail::Storage::dense) {
       const auto view = P.matrix();
       if (P.rows() <= detail::most_for_panel)
-        return detail::require_convex("P", view.data(), P.rows(), view.outerStride(), factor_);
+        return detail::require_convex(view.data(), P.rows(), view.outerStride(), factor_);
     }
     if constexpr (detail::Stored<Map>) {
-      if (detail::forming_cost(P).bytes <= most_checked_bytes)
-        detail::require_convex("P", detail::plain_entries<Scalar>(P));
+      if (detail::forming_cost(P).bytes > most_checked_bytes) return;
+      if (!check_) check_.reset(new Check);
+      detail::copy_hessian(P, check_->hessian);
+      check_->run();
     }
   }
 
@@ -141,6 +147,7 @@ class Quadratic {
   detail::Revision revision_;
   detail::LastArgument<Scalar> last_;
   detail::Panel<Scalar> factor_;  // Work space for the check of a small P.
+  detail::UnsharedPointer<Check> check_;
   Vector<Scalar> product_, work_, solution_;
 };
 

@@ -25,7 +25,9 @@ struct DualActiveSet : detail::OwnSolver {
 
 /// It has the members of any Solver, and needs none of the machinery of a subproblem.
 template <detail::AnyProblem P, OuterPolicy Outer, PenaltyRule Penalty>
-class Solver<P, Outer, DualActiveSet, Penalty> {
+class Solver<P, Outer, DualActiveSet, Penalty>
+    : public detail::SolvesByResolving<Solver<P, Outer, DualActiveSet, Penalty>,
+                                       typename P::Scalar> {
   static_assert(detail::BoundedQp<P>,
                 "defbal: DualActiveSet needs a quadratic f, a g of bounds such as Box, NonNegative "
                 "or SoftBox, and the entries of M and of the Hessian");
@@ -58,19 +60,6 @@ class Solver<P, Outer, DualActiveSet, Penalty> {
     detail::set_term_starts(result, g());
     result.seconds = budget.seconds();
     return result.status;
-  }
-
-  Result<Scalar> solve(const Options<Scalar>& options = {}, const WarmStart<Scalar>& start = {}) {
-    Result<Scalar> result = detail::result_at(start);
-    resolve(result, options);
-    return result;
-  }
-
-  template <std::same_as<Result<Scalar>> Earlier>
-  Result<Scalar> solve(const Options<Scalar>& options, const Earlier& earlier) {
-    Result<Scalar> result = earlier;
-    resolve(result, options);
-    return result;
   }
 
  private:

@@ -22,7 +22,7 @@ concept InteriorProblem = HasHessian<FunctionF<P>, typename P::Scalar> &&
 /// found its active rows, take full Newton steps with those rows as equations.
 ///
 /// It needs the entries of M and of the Hessian of f. The terms of g must have `entry_shape`, or be
-/// second-order or semidefinite cones, whose scaling takes the place of 1/c + 1/D in their rows.
+/// ready cones or terms with barriers, whose scaling takes the place of 1/c + 1/D in their rows.
 ///
 ///     Solver solver{problem, AdaptiveRelaxation{}, InteriorPoint{}};
 struct InteriorPoint {

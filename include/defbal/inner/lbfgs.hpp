@@ -26,7 +26,7 @@ class LbfgsStepper {
     Vector<Scalar> probe(sub.x.size());
     Vector<Scalar> slope(sub.x.size());
     FixedNoise().fill(probe);
-    sub.problem.even_out(probe);
+    scaling_of(sub.problem).even_out(probe);
     const Vector<Scalar>& gradient = lagrangian_.gradient();
     // The shortest step that rounding does not hide.
     for (Scalar length = epsilon<Scalar>; length < 1 / epsilon<Scalar>; length *= 256) {
@@ -37,7 +37,7 @@ class LbfgsStepper {
       direction_ -= sub.x;
       if (!(slope.norm() > 1e3 * epsilon<Scalar> * gradient.norm())) continue;
       const double rise = inner_product(slope, direction_);
-      const Vector<Scalar>& lengths = sub.problem.uneven_columns();
+      const Vector<Scalar>& lengths = scaling_of(sub.problem).uneven_columns;
       for (Index j = 0; j < lengths.size(); ++j) direction_[j] *= lengths[j];
       const double c = rise / squared_norm(direction_) / squared_gain(sub);
       if (c > 0 && std::isfinite(c)) return sub.natural_penalty = c;
@@ -59,7 +59,7 @@ class LbfgsStepper {
   void begin(Subproblem<P>& sub) {
     if (sub.is_first) {
       inverse_.start(sub.x.size(), memory_, static_cast<Scalar>(1 / (sub.c * squared_gain(sub))));
-      inverse_.divide_diagonal(sub.problem.uneven_columns());
+      inverse_.divide_diagonal(scaling_of(sub.problem).uneven_columns);
       all_free_.setOnes(sub.x.size());
     }
     lagrangian_.begin(sub);

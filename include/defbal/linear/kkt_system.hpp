@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <span>
 #include <type_traits>
 #include <utility>
 #include <vector>
@@ -43,18 +44,13 @@ class KktSystem {
   /// Each row may have a limit of its own for being folded.
   template <detail::EntrySource Rows>
   void set_rows(const Rows& matrix, const Vector<Scalar>& scales = {},
-                std::vector<Index> longest_folded = {}) {
+                const std::vector<Index>& longest_folded = {}) {
     admit_rows(matrix);
-    if (longest_folded.empty()) longest_folded.push_back(longest_folded_);
-    detail::RowSet<Sparse> old_folded;
-    detail::RowSet<Entries> old_kept;
-    old_folded.columns.swap(folded_.columns);
-    old_kept.columns.swap(kept_.columns);
-    detail::split_rows(matrix, scales, longest_folded, folded_, kept_, deadline_);
-    if constexpr (is_sparse) {
-      is_analyzed_ &= detail::have_same_pattern(old_folded.columns, folded_.columns) &&
-                      detail::have_same_pattern(old_kept.columns, kept_.columns);
-    }
+    std::span<const Index> longest = longest_folded;
+    if (longest.empty()) longest = {&longest_folded_, 1};
+    const bool was_analyzed = std::exchange(is_analyzed_, false);  // In case it throws.
+    is_analyzed_ =
+        splitter_.split(matrix, scales, longest, folded_, kept_, deadline_) && was_analyzed;
     has_new_rows_ = true;
   }
 
@@ -73,21 +69,16 @@ class KktSystem {
     requires detail::SparseMatrix<Entries>
   {
     has_new_rows_ |= coupling.size() > 0;
-    if (detail::have_same_pattern(coupling, coupling_)) {
-      std::copy_n(coupling.valuePtr(), coupling.nonZeros(), coupling_.valuePtr());
-    } else {
-      is_analyzed_ = false;
-      coupling_ = coupling;
-    }
+    is_analyzed_ &= detail::assign_sorted(coupling, coupling_);
   }
 
   /// With both triangles.
-  void set_hessian(Sparse hessian);
-  void set_hessian(Dense hessian)
+  void set_hessian(const Sparse& hessian);
+  void set_hessian(const Dense& hessian)
     requires detail::DenseMatrix<Entries>
   {
-    dense_hessian_ = std::move(hessian);
-    hessian_.resize(0, 0);
+    dense_hessian_ = hessian;
+    detail::clear_to_size(hessian_, 0, 0);
   }
 
   /// Conjugate gradients end there. The deadline of a solve may also refuse or interrupt
@@ -106,7 +97,7 @@ class KktSystem {
   /// of a penalty and rows of about the length `gain`. Residuals are then measured in those scales.
   /// Columns in very different units need their lengths, by which they are divided first.
   void equilibrate(Scalar unit, Scalar gain, const Vector<Scalar>& column_lengths = {});
-  void set_scales(detail::Equilibration<Scalar> scales) { scales_ = std::move(scales); }
+  void set_scales(const detail::Equilibration<Scalar>& scales) { scales_ = scales; }
   const Vector<Scalar>& column_scales() const { return scales_.columns; }
   const Vector<Scalar>& row_scales() const { return scales_.rows; }
 
@@ -203,8 +194,11 @@ class KktSystem {
       if (way_ == Way::dense && has_new_rows_) dense_rows_ = kept_.columns;
     }
     if (way_ == Way::dense && has_new_hessian_ && !has_dense_hessian()) {
-      dense_hessian_ = detail::is_diagonal(hessian_) ? Dense(Vector<Scalar>(hessian_.diagonal()))
-                                                     : Dense(hessian_);
+      if (detail::is_diagonal(hessian_)) {
+        dense_hessian_ = hessian_.diagonal();
+      } else {
+        dense_hessian_ = hessian_;
+      }
     }
     if (way_ == Way::dense && (has_new_weights_ || has_new_rows_)) {
       kept_.gather(weights_, part_);
@@ -318,6 +312,7 @@ class KktSystem {
   SparseFactorization<Scalar> factorization_;
   Sparse hessian_, coupling_;
   Dense dense_hessian_, dense_rows_;
+  detail::RowSplitter splitter_;
   detail::RowSet<Sparse> folded_;
   detail::RowSet<Entries> kept_;
   detail::Equilibration<Scalar> scales_;
@@ -348,11 +343,8 @@ template <detail::EigenMatrix Entries>
 KktSystem<Entries>::~KktSystem() = default;
 
 template <detail::EigenMatrix Entries>
-void KktSystem<Entries>::set_hessian(Sparse hessian) {
-  detail::sort_entries(hessian);
-  hessian.makeCompressed();
-  is_analyzed_ &= detail::have_same_pattern(hessian, hessian_);
-  hessian_.swap(hessian);
+void KktSystem<Entries>::set_hessian(const Sparse& hessian) {
+  is_analyzed_ &= detail::assign_sorted(hessian, hessian_);
   has_new_hessian_ = true;
 }
 

@@ -160,9 +160,10 @@ class NormalSystem {
     deadline_.admit("factoring the Hessian", cost);
     if constexpr (requires { hessian.form(deadline_); }) hessian.form(deadline_);
     if constexpr (detail::Erased<Hessian>) {
-      detail::SparseOrDense<Scalar> entries = hessian.entries();
+      detail::SparseOrDense<Scalar> entries;
+      hessian.copy_to(entries);
       if constexpr (storage == Storage::dense) {
-        if (auto* dense = std::get_if<1>(&entries)) return system_.set_hessian(std::move(*dense));
+        if (auto* dense = std::get_if<1>(&entries)) return system_.set_hessian(*dense);
       }
       system_.set_hessian(std::get<0>(entries));
     } else {

@@ -84,7 +84,7 @@ class PenaltyController {
 }  // namespace detail
 
 /// Chooses c from the iterates; the default of every method. It stays within fixed bounds, changes
-/// a bounded number of times and never looks at the clock. docs/workings.md gives the rules.
+/// a bounded number of times and never looks at the clock. docs/workings.md gives the ideas.
 ///
 ///     Solver solver{problem, Admm{}, AutomaticPenalty{.initial = 100}};
 struct AutomaticPenalty {

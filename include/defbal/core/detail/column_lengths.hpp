@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <vector>
 
 #include "defbal/core/detail/absolute_product.hpp"
 #include "defbal/core/detail/composite.hpp"
@@ -111,36 +110,40 @@ class ColumnLengths {
     make_relative(single_, sorted_);
   }
 
-  /// The same with geometric lengths in place of the sums, which also show the units of the rows.
-  template <EntrySource Map>
-  ColumnLengths without_row_units(const Map& map) const {
-    std::vector<int> counts(map.rows());
-    for_each_entry(map, [&](Index i, Index /*j*/, Scalar value) { counts[i] += value != 0; });
-    const GeometricScaling scaling(map.rows(), map.cols(), [&](auto visit) {
-      for_each_entry(map, [&](Index i, Index j, Scalar value) {
-        if (counts[i] > 1) visit(i, j, value);
-      });
-    });
-    ColumnLengths other = *this;
-    for (Index j = 0; j < coupled_.size(); ++j) {
-      if (coupled_[j] > 0) other.coupled_[j] = static_cast<Scalar>(scaling.column_length(j));
-    }
-    make_relative(other.coupled_, other.sorted_);
-    return other;
+  /// Sets the lengths, of the size of x, from those that were measured and those inside f.
+  template <class F>
+  void combine_with(F& f, Vector<Scalar>& lengths) {
+    combine(coupled_, f, lengths);
   }
 
+  /// The same with geometric lengths in place of the sums, which also show the units of the rows.
+  /// It takes the map that was measured.
+  template <EntrySource Map, class F>
+  void combine_without_row_units(const Map& map, F& f, Vector<Scalar>& lengths) {
+    scaling_.fit(map.rows(), map.cols(), [&](auto visit) {
+      for_each_entry(map, [&](Index i, Index j, Scalar value) {
+        if (counts_[i] > 1) visit(i, j, value);
+      });
+    });
+    geometric_.resize(coupled_.size());
+    for (Index j = 0; j < coupled_.size(); ++j)
+      geometric_[j] = coupled_[j] > 0 ? static_cast<Scalar>(scaling_.column_length(j)) : 0;
+    make_relative(geometric_, sorted_);
+    combine(geometric_, f, lengths);
+  }
+
+ private:
   /// A change of unit shows both in rows that couple unknowns and in a map inside f, so a length is
   /// only as far from 1 as both have it. The other rows count where neither tells.
   template <class F>
-  void combine_with(F& f, Index size, Vector<Scalar>& lengths) {
-    const bool has_rows = coupled_.size() > 0;  // The identity is not measured.
-    lengths.setZero(size);
-    add_inner_column_lengths(f, lengths);
+  void combine(const Vector<Scalar>& coupled, F& f, Vector<Scalar>& lengths) {
+    const bool has_rows = coupled.size() > 0;  // The identity is not measured.
+    add_inner_column_lengths(f, lengths.setZero());
     make_relative(lengths, sorted_);
-    for (Index j = 0; j < size; ++j) {
-      if (has_rows && coupled_[j] > 0) {
+    for (Index j = 0; j < lengths.size(); ++j) {
+      if (has_rows && coupled[j] > 0) {
         const auto [low, high] =
-            std::minmax({coupled_[j], lengths[j] > 0 ? lengths[j] : coupled_[j]});
+            std::minmax({coupled[j], lengths[j] > 0 ? lengths[j] : coupled[j]});
         lengths[j] = std::clamp(Scalar{1}, low, high);
       }
       if (has_rows && lengths[j] == 0) lengths[j] = single_[j];
@@ -148,9 +151,9 @@ class ColumnLengths {
     }
   }
 
- private:
   Vector<Scalar> coupled_, single_;
-  Vector<Scalar> counts_, sorted_;
+  Vector<Scalar> counts_, sorted_, geometric_;
+  GeometricScaling scaling_;
 };
 
 }  // namespace defbal::detail

@@ -16,8 +16,10 @@ class GeometricScaling {
  public:
   /// `visit_entries(visit)` calls visit(row, column, value) for each entry that counts.
   template <class VisitEntries>
-  GeometricScaling(Index rows, Index cols, VisitEntries visit_entries)
-      : rows_(rows), columns_(cols) {
+  void fit(Index rows, Index cols, VisitEntries visit_entries) {
+    rows_.assign(rows, {});
+    columns_.assign(cols, {});
+    mean_ = 0;
     for (int pass = 0; pass < 2 * most_sweeps; ++pass) {
       const bool moves_columns = pass % 2 == 0;
       visit_entries([&](Index i, Index j, auto value) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 #include <type_traits>
 #include <utility>
 
@@ -76,15 +77,18 @@ class SparseMap {
   template <SparseMatrix Source>
   explicit SparseMap(Source&& source) {  // NOLINT(bugprone-forwarding-reference-overload)
     using Bare = std::remove_cvref_t<Source>;
+    constexpr bool can_be_viewed = std::same_as<Bare, Plain> || is_eigen_map<Bare>;
+    if constexpr (can_be_viewed && OutlivesTheCall<Source>) {
+      if (has_sorted_entries(source)) {
+        point_at(source);
+        return;
+      }
+    }
     const auto own = std::make_shared<Plain>();
     if constexpr (std::same_as<Source, Plain>) {
       own->swap(source);  // Eigen 3.4 copies a sparse matrix that is moved.
       sort_entries(*own);
-    } else if constexpr (std::same_as<Bare, Plain> || is_eigen_map<Bare>) {
-      if (OutlivesTheCall<Source> && has_sorted_entries(source)) {
-        point_at(source);
-        return;
-      }
+    } else if constexpr (can_be_viewed) {
       copy_sorted(source, *own);
     } else {
       *own = source;
@@ -93,6 +97,16 @@ class SparseMap {
     owned_ = own;
     point_at(*owned_);
   }
+
+  // Assigning Eigen's Map would copy the entries.
+  SparseMap(const SparseMap& other) : owned_(other.owned_) { point_at(other.matrix()); }
+  SparseMap& operator=(const SparseMap& other) {
+    if (this == &other) return *this;
+    owned_ = other.owned_;
+    point_at(other.matrix());
+    return *this;
+  }
+  ~SparseMap() = default;
 
   Index rows() const { return view_->rows(); }
   Index cols() const { return view_->cols(); }
@@ -106,13 +120,12 @@ class SparseMap {
  private:
   template <SparseMatrix Source>
   void point_at(const Source& source) {
-    view_ = std::make_shared<const View>(source.rows(), source.cols(), source.nonZeros(),
-                                         source.outerIndexPtr(), source.innerIndexPtr(),
-                                         source.valuePtr(), source.innerNonZeroPtr());
+    view_.emplace(source.rows(), source.cols(), source.nonZeros(), source.outerIndexPtr(),
+                  source.innerIndexPtr(), source.valuePtr(), source.innerNonZeroPtr());
   }
 
   std::shared_ptr<const Plain> owned_;
-  std::shared_ptr<const View> view_;
+  std::optional<View> view_;
 };
 
 template <std::floating_point Real>

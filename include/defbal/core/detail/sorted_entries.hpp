@@ -6,6 +6,16 @@
 // increase. A Map of a user's arrays and a permuted matrix need not have that.
 namespace defbal::detail {
 
+/// Leaves no entries, and keeps the memory. Eigen's `resize` allocates anew for no columns.
+template <SparseMatrix Plain>
+void clear_to_size(Plain& matrix, Index rows, Index cols) {
+  if (matrix.rows() == rows && matrix.cols() == cols && matrix.isCompressed()) {
+    matrix.setZero();
+  } else {
+    matrix.resize(rows, cols);
+  }
+}
+
 template <SparseMatrix Sparse>
 bool has_sorted_entries(const Sparse& matrix) {
   for (Index outer = 0; outer < matrix.outerSize(); ++outer) {
@@ -44,7 +54,8 @@ void copy_sorted(const Source& source, Plain& copy) {
   for (Index outer = 0; outer < source.outerSize(); ++outer) {
     copy.startVec(outer);
     for (typename Source::InnerIterator entry(source, outer); entry; ++entry)
-      copy.insertBackByOuterInnerUnordered(outer, entry.index()) = entry.value();
+      copy.insertBackByOuterInnerUnordered(outer, entry.index()) =
+          static_cast<typename Plain::Scalar>(entry.value());
   }
   copy.finalize();
   sort_entries(copy);

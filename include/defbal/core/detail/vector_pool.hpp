@@ -15,6 +15,7 @@ class VectorPool {
   VectorPool() = default;
   VectorPool(const VectorPool& /*other*/) noexcept {}
   VectorPool& operator=(const VectorPool& /*other*/) noexcept {
+    for (Vector<Scalar>& v : spare_) Vector<Scalar>().swap(v);
     count_ = 0;
     return *this;
   }
@@ -31,8 +32,11 @@ class VectorPool {
     v.resize(size);
   }
 
+  /// Leaves the vector empty.
   void give(Vector<Scalar>& v) noexcept {
-    if (v.size() > 0 && count_ < std::ssize(spare_)) spare_[count_++].swap(v);
+    Vector<Scalar> given;
+    given.swap(v);
+    if (given.size() > 0 && count_ < std::ssize(spare_)) spare_[count_++].swap(given);
   }
 
   /// Takes memory for some vectors, and gives it back. It must be declared after them.

@@ -218,13 +218,16 @@ CountedWork count_work(Method method, Storage storage, const Wording<Scalar>& wo
           .steps = run.steps};
 }
 
-/// Whether the dual active-set method is counted as cheaper than any plan, for a dense QP with m
-/// rows, n unknowns and `depth` rows in a matrix inside f. Its work grows as n^2 (n + m + depth),
-/// and without the speed of blocked kernels. On x itself, its rival is L-BFGS, which needs no
-/// factor.
-inline bool favours_active_set(Index m, Index n, Index depth, bool is_on_x) {
+/// Whether the dual active-set method is counted as cheaper than any plan, for a QP with m rows, n
+/// unknowns, `depth` rows in a matrix inside f, and so many entries in M and the Hessian. Its work
+/// grows as n^2 (n + m + depth) however sparse those are, and without the speed of blocked kernels.
+/// On x itself, its rival is L-BFGS, which needs no factor.
+inline bool favours_active_set(Index m, Index n, Index depth, double entries, bool is_on_x) {
+  // What a whole solve by interior-point steps takes at least, for each entry, row and unknown.
+  constexpr double interior_work = 3000;
   const double work = std::pow(static_cast<double>(n), 2) * static_cast<double>(n + m + depth);
-  return work <= (is_on_x ? 1.6e7 : 1e8);
+  return work <= (is_on_x ? 1.6e7 : 1e8) &&
+         work <= interior_work * (entries + static_cast<double>(m + n));
 }
 
 /// Whether a term that would lead has a Hessian A'A that is larger than a system with the rows of

@@ -35,7 +35,7 @@ class ErasedHessian {
   bool is_modest() const { return model_->has_modest_hessian(); }
   void form(const Deadline& deadline) const { model_->form_hessian(deadline); }
   Vector<Scalar> diagonal() const { return model_->hessian_diagonal(size_); }
-  SparseOrDense<Scalar> entries() const { return model_->hessian_entries(size_); }
+  void copy_to(SparseOrDense<Scalar>& out) const { model_->copy_hessian(size_, out); }
 
  private:
   FunctionModel<Scalar>* model_;

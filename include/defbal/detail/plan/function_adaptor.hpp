@@ -69,8 +69,8 @@ class HessianAdaptor<Scalar, F, true> : public FunctionModel<Scalar> {
     reject_missing_member();
   }
 
-  SparseOrDense<Scalar> hessian_entries(Index /*size*/) const final {
-    if constexpr (Stored<Hessian>) return detail::hessian_entries<Scalar>(*hessian_);
+  void copy_hessian(Index /*size*/, [[maybe_unused]] SparseOrDense<Scalar>& out) const final {
+    if constexpr (Stored<Hessian>) return detail::copy_hessian(*hessian_, out);
     reject_missing_member();
   }
 

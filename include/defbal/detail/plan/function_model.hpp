@@ -53,8 +53,8 @@ class FunctionModel {
   virtual bool has_modest_hessian() const { return true; }
   virtual void form_hessian(const Deadline& /*deadline*/) const {}
   virtual Vector<Scalar> hessian_diagonal(Index size) const { return Vector<Scalar>::Zero(size); }
-  virtual SparseOrDense<Scalar> hessian_entries(Index size) const {
-    return Eigen::SparseMatrix<Scalar>(size, size);
+  virtual void copy_hessian(Index size, SparseOrDense<Scalar>& out) const {
+    clear_to_size(std::get<0>(out), size, size);
   }
 
   virtual void argmin(In v, Scalar /*c*/, Out out) { out = v; }

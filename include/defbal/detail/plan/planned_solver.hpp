@@ -1,6 +1,7 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 #include <utility>
 
 #include "defbal/core/solver.hpp"
@@ -12,17 +13,21 @@
 namespace defbal {
 namespace detail {
 
-template <class P>
-concept DenseBoundedQp = BoundedQp<P> && !HasGradient<FunctionG<P>, typename P::Scalar> &&
-                         joint_storage<HessianOf<P>, MapM<P>> == Storage::dense;
+/// Without bounds, or without anything that couples the unknowns, the plans do better.
+template <class P, class Scalar = typename P::Scalar>
+concept SuitsActiveSet =
+    BoundedQp<P> && !HasGradient<FunctionG<P>, Scalar> &&
+    !(DiagonalOperand<MapM<P>> && hessian_offers<Scalar, FunctionF<P>>().diagonal);
 
 }  // namespace detail
 
 /// What `make_solver` returns. It has the members of any Solver, and leaves the method to a plan.
-/// A small dense QP first goes to the dual active-set method, which ends sooner than a plan is
+/// A small QP first goes to the dual active-set method, which ends sooner than a plan is
 /// made.
 template <detail::AnyProblem P>
-class Solver<P, AdaptiveRelaxation, detail::Planned, AutomaticPenalty> {
+class Solver<P, AdaptiveRelaxation, detail::Planned, AutomaticPenalty>
+    : public detail::SolvesByResolving<
+          Solver<P, AdaptiveRelaxation, detail::Planned, AutomaticPenalty>, typename P::Scalar> {
  public:
   using Scalar = typename P::Scalar;
 
@@ -57,7 +62,7 @@ class Solver<P, AdaptiveRelaxation, detail::Planned, AutomaticPenalty> {
     problem_->validate();
     if (!takes_active_set(options, budget)) {
       run_planner(options, detail::copy_start(result, start_), budget, false, result);
-    } else if constexpr (detail::DenseBoundedQp<P>) {
+    } else if constexpr (detail::SuitsActiveSet<P>) {
       active_set_.solve(*problem_, options, budget, result);
       if (result.status == Status::stalled || result.status == Status::numerical_failure) {
         if (!budget.exhausted(result.inner_iterations))
@@ -69,29 +74,19 @@ class Solver<P, AdaptiveRelaxation, detail::Planned, AutomaticPenalty> {
     return result.status;
   }
 
-  Result<Scalar> solve(const Options<Scalar>& options = {}, const WarmStart<Scalar>& start = {}) {
-    Result<Scalar> result = detail::result_at(start);
-    resolve(result, options);
-    return result;
-  }
-
-  template <std::same_as<Result<Scalar>> Earlier>
-  Result<Scalar> solve(const Options<Scalar>& options, const Earlier& earlier) {
-    Result<Scalar> result = earlier;
-    resolve(result, options);
-    return result;
-  }
-
  private:
   using Erasure = detail::Erasure<P>;
 
   bool takes_active_set([[maybe_unused]] const Options<Scalar>& options,
                         [[maybe_unused]] const detail::Budget& budget) {
-    if constexpr (detail::DenseBoundedQp<P>) {
+    if constexpr (detail::SuitsActiveSet<P>) {
       P& problem = *problem_;
-      return detail::favours_active_set(problem.map.rows(), problem.map.cols(),
-                                        active_set_.depth(problem),
-                                        detail::IdentityMap<detail::MapM<P>>) &&
+      const Index n = problem.map.cols();
+      if (!entries_)
+        entries_ = detail::work_of(problem.map).entries +
+                   detail::function_work<Scalar>(problem.f, n).hessian_entries;
+      return detail::favours_active_set(problem.map.rows(), n, active_set_.depth(problem),
+                                        *entries_, detail::IdentityMap<detail::MapM<P>>) &&
              detail::SolveLimits::for_memory(budget.deadline(), options.memory_limit)
                  .has_room_for(active_set_.bytes(problem));
     }
@@ -119,6 +114,7 @@ class Solver<P, AdaptiveRelaxation, detail::Planned, AutomaticPenalty> {
   std::unique_ptr<P> problem_;
   std::unique_ptr<detail::Planner<Scalar>> planner_;
   detail::ActiveSetRunner<P> active_set_;
+  std::optional<double> entries_;  // Those of M and of the Hessian, at the first solve.
   WarmStart<Scalar> start_;
   typename Erasure::Layout layout_{};
   detail::Method finisher_ = detail::Method::none;

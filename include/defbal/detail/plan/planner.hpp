@@ -56,7 +56,7 @@ class Planner {
   static constexpr double count_margin = 3;
 
   void count();
-  std::vector<Vector<Scalar>> fingerprints() const;
+  bool renew_fingerprints();
   bool attempt(Place chosen, Course<Scalar>& course, const WarmStart<Scalar>& start);
   void note_refusal(Place chosen, const OverBudget& refusal);
 
@@ -76,14 +76,17 @@ class Planner {
   Method finisher_;
   std::vector<Candidate> candidates_;
   std::unique_ptr<StatedPoint<Scalar>> point_;
-  std::vector<Vector<Scalar>> fingerprints_;  // A product with each map inside a function.
+  // The last two products of the probe with each map inside a function.
+  std::vector<std::pair<Vector<Scalar>, Vector<Scalar>>> fingerprints_;
+  Vector<Scalar> probe_;
 };
 
 // These are not inline, so that they are compiled once: see separate_compilation.hpp.
 template <std::floating_point Scalar>
 Planner<Scalar>::Planner(std::unique_ptr<ErasedTerms<Scalar>> terms, PlanMaker<Scalar> make,
                          Method finisher)
-    : terms_(std::move(terms)), make_(make), finisher_(finisher), fingerprints_(fingerprints()) {
+    : terms_(std::move(terms)), make_(make), finisher_(finisher), fingerprints_(terms_->count()) {
+  renew_fingerprints();
   const Candidates methods = candidates_for(terms_->offers);
   const bool is_wide = has_wide_term(*terms_);
   candidates_.reserve(methods.end() - methods.begin());
@@ -101,17 +104,22 @@ void Planner<Scalar>::count() {
     candidate.work = count_work(candidate.method, candidate.storage, candidate.wording, smooth);
 }
 
+/// Returns whether they are as they were.
 template <std::floating_point Scalar>
-std::vector<Vector<Scalar>> Planner<Scalar>::fingerprints() const {
-  std::vector<Vector<Scalar>> images;
+bool Planner<Scalar>::renew_fingerprints() {
+  bool are_same = true;
   for (std::size_t k = 0; k < terms_->count(); ++k) {
     if (!terms_->offers[k].opens) continue;
-    Vector<Scalar> probe(terms_->cols());
-    FixedNoise().fill(probe);
+    auto& [image, earlier] = fingerprints_[k];
     const ErasedMap<Scalar>& A = terms_->opened[k].map;
-    A.apply(probe, images.emplace_back(A.rows()));
+    image.swap(earlier);
+    image.resize(A.rows());
+    probe_.resize(terms_->cols());
+    FixedNoise().fill(probe_);
+    A.apply(probe_, image);
+    are_same &= image.size() == earlier.size() && image == earlier;
   }
-  return images;
+  return are_same;
 }
 
 template <std::floating_point Scalar>
@@ -120,7 +128,7 @@ bool Planner<Scalar>::renew(bool has_new_map) {
     if (!terms_->opened[k].map.renew()) return false;
     if (has_new_map && !terms_->stated[k].map.renew()) return false;
   }
-  if (fingerprints() != fingerprints_) return false;
+  if (!renew_fingerprints()) return false;
   if (!has_new_map) return true;
   point_.reset();
   for (Candidate& candidate : candidates_) {

@@ -32,12 +32,15 @@ class PolicyPlan final : public Plan<typename P::Scalar> {
     return detail::run(*sub_, stepper_, Outer{}, AutomaticPenalty{}, setting, left);
   }
 
-  VectorPool<Scalar>& pool() override { return sub_->pool; }
+  VectorPool<Scalar>& pool() override { return internals_of(sub_->problem).pool; }
 
   void renew_maps(const Wording<Scalar>& wording) override {
-    // The terms of a smooth f remember their last products.
-    if constexpr (std::same_as<P, SmoothProblem<Scalar>>) sub_->problem.f() = wording.f();
-    sub_->problem.set_map(wording.map());
+    // The terms that have joined f remember their last products.
+    if constexpr (std::same_as<P, SmoothProblem<Scalar>>) {
+      if (!wording.is_as_stated()) sub_->problem.f() = wording.f();
+    }
+    // The erased map refers to the user's, and so is only measured again.
+    sub_->problem.set_map(std::move(sub_->problem.map()));
   }
 
   const Complementarity& complementarity() const override { return sub_->complementarity; }

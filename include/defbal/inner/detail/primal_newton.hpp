@@ -109,8 +109,8 @@ class PrimalNewtonStepper {
         term_[j] += scaled * scaled;
       });
       Vector<Scalar> even = term_;
-      problem.even_out(even);
-      problem.even_out(even);
+      scaling_of(problem).even_out(even);
+      scaling_of(problem).even_out(even);
       squares_ = (term_.array() > 0).select(term_ / even.mean(), squares_);
     }
   }

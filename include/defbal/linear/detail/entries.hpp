@@ -6,7 +6,7 @@
 #include <type_traits>
 #include <variant>
 
-#include "defbal/core/detail/offers.hpp"
+#include "defbal/core/detail/for_each_entry.hpp"
 #include "defbal/linear/detail/block_assembly.hpp"
 
 // One way to use a Hessian or a map, whether it is an Eigen matrix, Identity or a LinearMap.
@@ -84,18 +84,30 @@ PlainEntries<Scalar, storage_of<T>()> plain_entries(const T& operand) {
 template <std::floating_point Scalar>
 using SparseOrDense = std::variant<Eigen::SparseMatrix<Scalar>, Matrix<Scalar>>;
 
-/// As `plain_entries`, also for a Hessian whose storage is known only at run time.
-template <std::floating_point Scalar, std::floating_point Own = Scalar, class Hessian>
-SparseOrDense<Scalar> hessian_entries(const Hessian& hessian) {
-  using Entries = SparseOrDense<Scalar>;
-  if constexpr (Erased<Hessian> && std::same_as<Scalar, Own>) {
-    return hessian.entries();
-  } else if constexpr (Erased<Hessian>) {
-    return std::visit([](const auto& own) { return hessian_entries<Scalar, Own>(own); },
-                      hessian.entries());
+/// Writes the entries of a dense or diagonal symmetric matrix over those of a sparse one.
+template <EntrySource Source, std::floating_point Scalar>
+void copy_in_order(const Source& source, Eigen::SparseMatrix<Scalar>& out) {
+  clear_to_size(out, source.cols(), source.cols());
+  Index started = 0;
+  for_each_entry(source, [&](Index i, Index j, auto value) {
+    while (started <= j) out.startVec(started++);
+    out.insertBack(i, j) = static_cast<Scalar>(value);
+  });
+  out.finalize();
+}
+
+/// Copies the entries of a Hessian, into the memory of the last copy.
+template <std::floating_point Scalar, Stored Hessian>
+void copy_hessian(const Hessian& hessian, SparseOrDense<Scalar>& out) {
+  if constexpr (DenseMatrix<Hessian>) {
+    if (out.index() != 1) out.template emplace<1>();
+    std::get<1>(out) = hessian.template cast<Scalar>();
+  } else if constexpr (SparseMatrix<Hessian>) {
+    copy_sorted(hessian, std::get<0>(out));  // Being symmetric, it may be stored by rows.
+  } else if constexpr (DiagonalMatrix<Hessian> || IdentityMap<Hessian>) {
+    copy_in_order(hessian, std::get<0>(out));
   } else {
-    return Entries(std::in_place_type<PlainEntries<Scalar, storage_of<Hessian>()>>,
-                   entries_of<Own>(hessian).template cast<Scalar>());
+    copy_hessian(hessian.matrix(), out);
   }
 }
 

@@ -24,21 +24,22 @@ class Equilibration {
   void fit(const Hessian& hessian, const RowSet<Eigen::SparseMatrix<Scalar>>& folded,
            const RowSet<Entries>& kept) {
     columns.setConstant(hessian.rows(), 1 / gain);
-    Vector<Scalar> scales = Vector<Scalar>::Ones(kept.size());
+    Vector<Scalar>& scales = kept_scales_.setOnes(kept.size());
+    by_column_.resize(columns.size() + rows.size());
     if (column_lengths.size() > 0) columns.array() /= column_lengths.array();
     if (row_lengths.size() > 0) scales.array() /= row_lengths.array();
     for (int pass = 0; pass < most_passes; ++pass) {
       by_row_.setZero(columns.size());
-      raise_to_largest(hessian, columns / unit);
+      raise_to_largest(hessian, [&](Index j) { return columns[j] / unit; });
       for (Index j = 0; j < columns.size(); ++j) {
         if (by_row_[j] < least_curvature * std::pow(gain * columns[j], 2)) by_row_[j] = 0;
       }
-      raise_to_largest(kept.columns, scales);
+      raise_to_largest(kept.columns, [&](Index k) { return scales[k]; });
       if ((std::max)(rescale(by_row_, columns), rescale(by_column_, scales)) < close_enough) break;
     }
     kept.scatter(scales, rows);
-    raise_to_largest(folded.columns, Vector<Scalar>::Ones(folded.size()));
-    for (Scalar& largest : by_column_) largest = largest > 0 ? 1 / largest : 1;
+    raise_to_largest(folded.columns, [](Index /*k*/) { return Scalar{1}; });
+    for (Scalar& largest : by_column_.head(folded.size())) largest = largest > 0 ? 1 / largest : 1;
     folded.scatter(by_column_, rows);
   }
 
@@ -48,22 +49,27 @@ class Equilibration {
   /// In the unit. A column with less is as good as linear, and takes no scale from it.
   static constexpr double least_curvature = 1e-6;
 
-  /// Takes the largest entries of diag(columns) A diag(scales).
-  template <EigenMatrix Entries>
-  void raise_to_largest(const Entries& matrix, const Vector<Scalar>& scales) {
-    by_column_.setZero(matrix.cols());
+  /// Takes the largest entries of diag(columns) A diag(scale(k)).
+  template <EigenMatrix Entries, std::invocable<Index> Scale>
+  void raise_to_largest(const Entries& matrix, Scale scale) {
+    by_column_.head(matrix.cols()).setZero();
     if constexpr (DenseMatrix<Entries>) {
       for (Index k = 0; k < matrix.cols(); ++k) {
-        const auto sizes = scales[k] * matrix.col(k).cwiseAbs().cwiseProduct(columns);
+        const auto sizes = scale(k) * matrix.col(k).cwiseAbs().cwiseProduct(columns);
         by_row_ = by_row_.cwiseMax(sizes);
         by_column_[k] = sizes.maxCoeff();
       }
     } else {
-      for_each_entry(matrix, [&](Index j, Index k, Scalar value) {
-        const Scalar size = std::abs(value) * columns[j] * scales[k];
-        by_row_[j] = (std::max)(by_row_[j], size);
-        by_column_[k] = (std::max)(by_column_[k], size);
-      });
+      for (Index k = 0; k < matrix.cols(); ++k) {
+        const Scalar own = scale(k);
+        Scalar largest = 0;
+        for (typename Entries::InnerIterator entry(matrix, k); entry; ++entry) {
+          const Scalar size = std::abs(entry.value()) * columns[entry.index()] * own;
+          by_row_[entry.index()] = (std::max)(by_row_[entry.index()], size);
+          largest = (std::max)(largest, size);
+        }
+        by_column_[k] = largest;
+      }
     }
   }
 
@@ -78,7 +84,7 @@ class Equilibration {
     return worst;
   }
 
-  Vector<Scalar> by_row_, by_column_;
+  Vector<Scalar> kept_scales_, by_row_, by_column_;
 };
 
 }  // namespace defbal::detail

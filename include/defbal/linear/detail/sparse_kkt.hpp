@@ -29,9 +29,8 @@ class SparseKkt {
     Sparse zeros(hessian.rows(), hessian.cols());
     if (!pairs.empty()) zeros.setFromTriplets(pairs.begin(), pairs.end());
     padded_ = pairs.empty() ? Sparse() : Sparse(hessian + zeros);
-    Sparse upper;
-    write_fixed_part(hessian, kept, coupling, upper);
-    const Cost cost = ldl_.analyze(upper, most, kind, deadline);
+    write_fixed_part(hessian, kept, coupling);
+    const Cost cost = ldl_.analyze(upper_, most, kind, deadline);
     positions_.clear();
     for (const auto& pair : pairs) positions_.push_back(ldl_.position(pair.row(), pair.col()));
     return cost;
@@ -42,7 +41,7 @@ class SparseKkt {
       padded_.coeffs().setZero();
       for_each_entry(hessian, [&](Index i, Index j, Scalar v) { padded_.coeffRef(i, j) = v; });
     }
-    write_fixed_part(hessian, kept, coupling, upper_);
+    write_fixed_part(hessian, kept, coupling);
     ldl_.set_values(upper_);
   }
 
@@ -75,30 +74,29 @@ class SparseKkt {
       std::same_as<Scalar, float> ? Scalar(1e-25) : Scalar(1e-100);
 
   /// The upper triangle of [H, B; B', -E], with zeros stored where the rest will go.
-  void write_fixed_part(const Sparse& hessian, const Sparse& kept, const Sparse& coupling,
-                        Sparse& upper) const {
+  void write_fixed_part(const Sparse& hessian, const Sparse& kept, const Sparse& coupling) {
     const Sparse& top = padded_.size() > 0 ? padded_ : hessian;
     const Index size = top.cols() + kept.cols();
-    upper.resize(size, size);
+    upper_.resize(size, size);
     const std::int64_t entries = std::int64_t{size} + top.nonZeros() - hessian.nonZeros() / 2 +
                                  kept.nonZeros() + coupling.nonZeros() / 2;
-    upper.reserve(as_sparse_count(entries));
+    upper_.reserve(as_sparse_count(entries));
     for (Index j = 0; j < size; ++j) {
-      upper.startVec(j);
+      upper_.startVec(j);
       Scalar diagonal = 0;
       const auto copy = [&](Entry entry, Index first_row, Scalar sign) {
         for (; entry; ++entry) {
           const Index i = first_row + entry.row();
-          if (i < j) upper.insertBackByOuterInnerUnordered(j, i) = sign * entry.value();
+          if (i < j) upper_.insertBackByOuterInnerUnordered(j, i) = sign * entry.value();
           if (i == j) diagonal = sign * entry.value();
         }
       };
       const Index k = j - top.cols();
       copy(k < 0 ? Entry(top, j) : Entry(kept, k), 0, 1);
       if (k >= 0 && k < coupling.cols()) copy(Entry(coupling, k), top.cols(), -1);
-      upper.insertBackByOuterInnerUnordered(j, j) = diagonal;
+      upper_.insertBackByOuterInnerUnordered(j, j) = diagonal;
     }
-    upper.finalize();
+    upper_.finalize();
   }
 
   /// Visits each pair of different entries of column k.
@@ -112,7 +110,7 @@ class SparseKkt {
 
   SparseLdl<Scalar> ldl_;
   Sparse padded_;               // H with the pattern of F F' above the diagonal, if there is one.
-  Sparse upper_;                // Work space for new values.
+  Sparse upper_;                // The part that has no weights, in the given order.
   std::vector<int> positions_;  // Where each pair that is visited is stored.
   Vector<Scalar> diagonal_;
 };

@@ -2,9 +2,9 @@
 
 #include <algorithm>
 #include <memory>
+#include <numeric>
 #include <vector>
 
-#include "defbal/core/detail/for_each_entry.hpp"
 #include "defbal/linear/detail/block_factorizer.hpp"
 #include "defbal/linear/detail/dense_cholesky.hpp"
 #include "defbal/linear/detail/minimum_degree.hpp"
@@ -28,6 +28,7 @@ class SparseLdl {
     order_.indices() = ordering_.order(upper, deadline);
     place_ = order_.inverse();
     permute(upper);
+    set_values(upper);
     work_.resize(upper.cols());
     const FactorShape shape(upper_, most, deadline);
     ordering_.forget();
@@ -37,10 +38,6 @@ class SparseLdl {
 
   /// From a compressed matrix of that pattern.
   void set_values(const Sparse& upper) {
-    if (targets_.empty()) {
-      for_each_entry(
-          upper, [&](Index i, Index j, Scalar /*value*/) { targets_.push_back(position(i, j)); });
-    }
     for (Index k = 0; k < values_.size(); ++k) values_[targets_[k]] = upper.valuePtr()[k];
   }
 
@@ -106,13 +103,44 @@ class SparseLdl {
     std::unique_ptr<Factorizer<Scalar>> own;
   };
 
+  /// Lays out the upper triangle in the new order. Taking it row by row sorts each column.
   void permute(const Sparse& upper) {
-    Sparse lower(upper.rows(), upper.cols());
-    lower.template selfadjointView<Eigen::Lower>() =
-        upper.template selfadjointView<Eigen::Upper>().twistedBy(place_);
-    upper_ = lower.transpose();  // Which sorts each column.
-    values_ = upper_.coeffs();
-    targets_.clear();
+    struct Entry {
+      int column, source;
+    };
+    const int size = static_cast<int>(upper.cols());
+    const auto for_each_place = [&](auto visit) {
+      for (int j = 0; j < size; ++j) {
+        for (int at = upper.outerIndexPtr()[j]; at < upper.outerIndexPtr()[j + 1]; ++at) {
+          const int a = place_.indices()[upper.innerIndexPtr()[at]];
+          const int b = place_.indices()[j];
+          visit((std::min)(a, b), Entry{(std::max)(a, b), at});
+        }
+      }
+    };
+    upper_.resize(size, size);
+    upper_.resizeNonZeros(upper.nonZeros());
+    int* const starts = upper_.outerIndexPtr();
+    std::vector<int> next_in_row(size + 1);
+    for_each_place([&](int row, Entry entry) {
+      ++next_in_row[row + 1];
+      ++starts[entry.column + 1];
+    });
+    std::partial_sum(next_in_row.begin(), next_in_row.end(), next_in_row.begin());
+    std::partial_sum(starts, starts + size + 1, starts);
+    std::vector<Entry> by_rows(upper.nonZeros());
+    for_each_place([&](int row, Entry entry) { by_rows[next_in_row[row]++] = entry; });
+
+    std::vector<int> next_in_column(starts, starts + size);
+    targets_.resize(by_rows.size());
+    values_.resize(upper.nonZeros());
+    for (int row = 0, at = 0; row < size; ++row) {
+      for (; at < next_in_row[row]; ++at) {
+        const auto [column, source] = by_rows[at];
+        targets_[source] = next_in_column[column]++;
+        upper_.innerIndexPtr()[targets_[source]] = row;
+      }
+    }
   }
 
   Scalar& diagonal(Index j) { return upper_.valuePtr()[upper_.outerIndexPtr()[j + 1] - 1]; }
@@ -151,7 +179,7 @@ class SparseLdl {
   Eigen::PermutationMatrix<Eigen::Dynamic, Eigen::Dynamic, int> order_, place_;
   Sparse upper_;
   Eigen::Array<Scalar, Eigen::Dynamic, 1> values_;
-  std::vector<int> targets_;       // Where `permute` takes each value, once they have changed.
+  std::vector<int> targets_;       // Where `permute` takes each value.
   std::vector<BlockSize> blocks_;  // Empty for a factor with little fill.
   Uncopied factorizer_;
   Scalar regularization_ = 0;

@@ -5,6 +5,7 @@
 #include <cmath>
 #include <cstdint>
 #include <limits>
+#include <span>
 #include <utility>
 #include <vector>
 
@@ -85,58 +86,83 @@ struct RowSet {
   }
 };
 
-/// Sorts the rows of a matrix, times their `scales` if there are any, into those with at most so
-/// many entries, and the others. `longest` has one number for all rows, or one for each.
-template <EntrySource Source, SparseMatrix Sparse, EigenMatrix Entries>
-void split_rows(const Source& matrix, const Vector<typename Sparse::Scalar>& scales,
-                const std::vector<Index>& longest, RowSet<Sparse>& few, RowSet<Entries>& many,
-                const Deadline& deadline = Deadline()) {
-  using Scalar = typename Sparse::Scalar;
-  as_sparse_count(std::int64_t{matrix.rows()} + matrix.cols());
-  std::vector<int> lengths(matrix.rows());
-  for_each_entry(matrix, [&](Index i, Index /*j*/, Scalar /*value*/) { ++lengths[i]; });
-  const auto is_short = [&](Index i) { return lengths[i] <= longest[longest.size() > 1 ? i : 0]; };
-  few.numbers.clear();
-  many.numbers.clear();
-  for (Index i = 0; i < matrix.rows(); ++i) (is_short(i) ? few.numbers : many.numbers).push_back(i);
+/// Sorts the rows of a matrix into two sets, in the memory that those have.
+class RowSplitter {
+ public:
+  /// `few` gets the rows with at most `longest` entries, which has one number for all rows or one
+  /// for each. The rows are multiplied by their `scales`, if there are any. Returns whether the
+  /// sparse sets have kept their patterns.
+  template <EntrySource Source, SparseMatrix Sparse, EigenMatrix Entries>
+  bool split(const Source& matrix, const Vector<typename Sparse::Scalar>& scales,
+             std::span<const Index> longest, RowSet<Sparse>& few, RowSet<Entries>& many,
+             const Deadline& deadline) {
+    using Scalar = typename Sparse::Scalar;
+    as_sparse_count(std::int64_t{matrix.rows()} + matrix.cols());
+    has_same_pattern_ = true;
+    lengths_.assign(matrix.rows(), 0);
+    next_.resize(matrix.rows());
+    for_each_entry(matrix, [&](Index i, Index /*j*/, Scalar /*value*/) { ++lengths_[i]; });
+    const auto is_short = [&](Index i) {
+      return lengths_[i] <= longest[longest.size() > 1 ? i : 0];
+    };
+    few.numbers.clear();
+    many.numbers.clear();
+    for (Index i = 0; i < matrix.rows(); ++i)
+      (is_short(i) ? few.numbers : many.numbers).push_back(i);
 
-  // Where each row's next entry goes.
-  std::vector<Index> next(matrix.rows());
-  const auto lay_out = [&](RowSet<Sparse>& set) {
-    set.columns.resize(matrix.cols(), static_cast<Index>(set.numbers.size()));
-    int* const starts = set.columns.outerIndexPtr();
-    for (Index k = 0; k < set.columns.cols(); ++k) {
-      next[set.numbers[k]] = starts[k];
-      starts[k + 1] = as_sparse_count(std::int64_t{starts[k]} + lengths[set.numbers[k]]);
-    }
-    set.columns.resizeNonZeros(starts[set.columns.cols()]);
-  };
-  const auto put = [&](Sparse& columns, Index i, Index j, Scalar value) {
-    columns.innerIndexPtr()[next[i]] = static_cast<int>(j);
-    columns.valuePtr()[next[i]++] = value;
-  };
-  lay_out(few);
-  if constexpr (DenseMatrix<Entries>) {
-    const double size =
-        static_cast<double>(matrix.cols()) * static_cast<double>(many.numbers.size());
-    deadline.admit("a dense copy of M", {.bytes = size * sizeof(Scalar)});
-    many.columns.setZero(matrix.cols(), static_cast<Index>(many.numbers.size()));
-    for (Index k = 0; k < many.columns.cols(); ++k) next[many.numbers[k]] = k;
-  } else {
-    lay_out(many);
-  }
-  for_each_entry(matrix, [&](Index i, Index j, Scalar value) {
-    if (scales.size() > 0) value *= scales[i];
-    if (is_short(i)) return put(few.columns, i, j, value);
+    lay_out(few, matrix.cols());
     if constexpr (DenseMatrix<Entries>) {
-      many.columns(j, next[i]) += value;
+      const double size =
+          static_cast<double>(matrix.cols()) * static_cast<double>(many.numbers.size());
+      deadline.admit("a dense copy of M", {.bytes = size * sizeof(Scalar)});
+      many.columns.setZero(matrix.cols(), static_cast<Index>(many.numbers.size()));
+      for (int k = 0; k < many.columns.cols(); ++k) next_[many.numbers[k]] = k;
     } else {
-      put(many.columns, i, j, value);
+      lay_out(many, matrix.cols());
     }
-  });
-  sort_entries(few.columns);
-  if constexpr (SparseMatrix<Entries>) sort_entries(many.columns);
-}
+    for_each_entry(matrix, [&](Index i, Index j, Scalar value) {
+      if (scales.size() > 0) value *= scales[i];
+      if (is_short(i)) return put(few.columns, i, j, value);
+      if constexpr (DenseMatrix<Entries>) {
+        many.columns(j, next_[i]) += value;
+      } else {
+        put(many.columns, i, j, value);
+      }
+    });
+    sort_entries(few.columns);
+    if constexpr (SparseMatrix<Entries>) sort_entries(many.columns);
+    return has_same_pattern_;
+  }
+
+ private:
+  template <SparseMatrix Sparse>
+  void lay_out(RowSet<Sparse>& set, Index width) {
+    const auto count = static_cast<Index>(set.numbers.size());
+    if (set.columns.rows() != width || set.size() != count) {
+      set.columns.resize(width, count);
+      has_same_pattern_ = false;
+    }
+    int* const starts = set.columns.outerIndexPtr();
+    for (Index k = 0; k < count; ++k) {
+      next_[set.numbers[k]] = starts[k];
+      const int end = as_sparse_count(std::int64_t{starts[k]} + lengths_[set.numbers[k]]);
+      has_same_pattern_ &= std::exchange(starts[k + 1], end) == end;
+    }
+    set.columns.resizeNonZeros(starts[count]);
+  }
+
+  template <SparseMatrix Sparse>
+  void put(Sparse& columns, Index i, Index j, typename Sparse::Scalar value) {
+    const int at = next_[i]++;
+    has_same_pattern_ = has_same_pattern_ && columns.innerIndexPtr()[at] == j;
+    columns.innerIndexPtr()[at] = static_cast<int>(j);
+    columns.valuePtr()[at] = value;
+  }
+
+  std::vector<int> lengths_;
+  std::vector<int> next_;  // Where each row's next entry goes.
+  bool has_same_pattern_ = false;
+};
 
 template <SparseMatrix Sparse>
 bool is_diagonal(const Sparse& matrix) {
@@ -160,6 +186,19 @@ bool have_same_pattern(const Sparse& a, const Sparse& b) {
   return a.rows() == b.rows() && a.cols() == b.cols() &&
          std::equal(a.outerIndexPtr(), a.outerIndexPtr() + a.cols() + 1, b.outerIndexPtr()) &&
          std::equal(a.innerIndexPtr(), a.innerIndexPtr() + a.nonZeros(), b.innerIndexPtr());
+}
+
+/// Makes `to` a sorted, compressed copy, and returns whether it had that pattern already.
+template <SparseMatrix Sparse>
+bool assign_sorted(const Sparse& from, Sparse& to) {
+  if (from.isCompressed() && have_same_pattern(from, to)) {
+    std::copy_n(from.valuePtr(), from.nonZeros(), to.valuePtr());
+    return true;
+  }
+  Sparse sorted;
+  copy_sorted(from, sorted);
+  to.swap(sorted);
+  return have_same_pattern(sorted, to);
 }
 
 }  // namespace defbal::detail

@@ -24,7 +24,7 @@ class SemidefiniteBarrier final : public Cone<Scalar> {
   Index degree() const override { return n_; }
   Index mirror(Index k) const override { return weight_.mirror(k); }
   /// Many semidefinite programs have no interior point, and jam unless the start is beyond their
-  /// solution.
+  /// solution. That costs two or three steps.
   Scalar start_depth() const override { return 1000; }
   /// A step takes some ten products and thirty Cholesky factors, and with the weight and a
   /// projection it holds some twenty matrices.

@@ -25,8 +25,8 @@ class PenaltyUnit {
     const double gain = problem_.gain();
     const double stated = mean_over_processes(problem_, curvature_of_f(gradient_at_zero));
     Vector<Scalar> slopes;
-    const Loan<Scalar> loan(sub.pool, problem_.cols(), {&slopes});
-    problem_.even_out(slopes = gradient_at_zero);
+    const Loan<Scalar> loan = lend_columns(sub.problem, {&slopes});
+    scaling_of(problem_).even_out(slopes = gradient_at_zero);
     curvature_ = stated > 0 && std::isfinite(stated) ? stated / (gain * gain) : 0;
     const auto [slope, extent] = slope_and_extent_of_g();
     slope_ = mean_over_processes(problem_, (std::max)(slope, typical_datum(slopes) / gain));
@@ -70,13 +70,13 @@ class PenaltyUnit {
   /// of one length. So the lesser counts.
   double curvature_of_f([[maybe_unused]] const Vector<Scalar>& gradient_at_zero) {
     Vector<Scalar> probe, image;
-    const Loan<Scalar> loan(sub_.pool, problem_.cols(), {&probe, &image});
+    const Loan<Scalar> loan = lend_columns(sub_.problem, {&probe, &image});
     const double typical = typical_curvature(problem_.f(), probe, image);
     if constexpr (HasGradient<FunctionF<P>, Scalar>) {
-      if (problem_.uneven_columns().size() > 0 && problem_.f_offers().quadratic) {
+      if (scaling_of(problem_).uneven_columns.size() > 0 && problem_.f_offers().quadratic) {
         FixedNoise().fill(probe);
         const double squares = squared_norm(probe);
-        problem_.even_out(probe);
+        scaling_of(problem_).even_out(probe);
         problem_.f().gradient(VectorIn<Scalar>(probe), VectorOut<Scalar>(image));
         return (std::min)(typical, inner_product(probe, image -= gradient_at_zero) / squares);
       }
@@ -104,9 +104,9 @@ class PenaltyUnit {
   std::pair<double, double> stated_slope_and_extent() {
     const Index m = problem_.rows();
     Vector<Scalar> slopes, knots;
-    const Loan<Scalar> slopes_loan(sub_.pool, m, {&slopes});
-    const Loan<Scalar> knots_loan(sub_.pool, 2 * m, {&knots});
-    std::vector<Shape<Scalar>>& terms = sub_.shapes;
+    const Loan<Scalar> slopes_loan = lend_rows(sub_.problem, {&slopes});
+    const Loan<Scalar> knots_loan(internals_of(sub_.problem).pool, 2 * m, {&knots});
+    std::vector<Shape<Scalar>>& terms = internals_of(sub_.problem).shapes;
     problem_.shapes_of_g(slopes.setZero(), terms);
     Scalar farthest_violated = 1;
     for (Index i = 0; i < m; ++i) {
@@ -126,13 +126,12 @@ class PenaltyUnit {
   }
 
   /// A logarithm or a power states no slope, but its curvature tells of one at this distance from
-  /// its knot.
+  /// its knot. It starts from the shapes at 0, which `stated_slope_and_extent` has left.
   double slope_of_barrier_terms(double distance) {
     if (!problem_.g_offers().cones) return 0;
     Vector<Scalar> z;
-    const Loan<Scalar> loan(sub_.pool, problem_.rows(), {&z});
-    std::vector<Shape<Scalar>>& terms = sub_.shapes;
-    problem_.shapes_of_g(z.setZero(), terms);
+    const Loan<Scalar> loan = lend_rows(sub_.problem, {&z});
+    std::vector<Shape<Scalar>>& terms = internals_of(sub_.problem).shapes;
     const auto has_barrier = [&](Index i) { return terms[i].below == 0 && terms[i].above == 0; };
     for (Index i = 0; i < z.size(); ++i)
       z[i] = has_barrier(i)
@@ -171,7 +170,7 @@ class PenaltyUnit {
   Vector<Scalar> last_z_, last_p_;
   double curvature_ = 0;
   double slope_ = 0;
-  Loan<Scalar> loan_{sub_.pool, sub_.problem.rows(), {&last_z_, &last_p_}};
+  Loan<Scalar> loan_ = lend_rows(sub_.problem, {&last_z_, &last_p_});
 };
 
 }  // namespace defbal::detail

@@ -43,6 +43,7 @@ class SharedDeadline {
  public:
   SharedDeadline(Subproblem<P>& sub, const SolveLimits& limits) : sub_(sub), limits_(limits) {
     sub.deadline = limits.for_method();
+    internals_of(sub.problem).has_cut_a_function.clear();
     let_interrupt(false);
   }
   SharedDeadline(const SharedDeadline&) = delete;
@@ -51,7 +52,9 @@ class SharedDeadline {
   ~SharedDeadline() { share(sub_.deadline = Deadline()); }
 
   /// Outside the outer loop, nothing would catch an interruption.
-  void let_interrupt(bool interrupts) { share(limits_.for_functions(interrupts)); }
+  void let_interrupt(bool interrupts) {
+    share(limits_.for_functions(interrupts, internals_of(sub_.problem).has_cut_a_function));
+  }
 
  private:
   void share(const Deadline& deadline) {

@@ -34,8 +34,8 @@ class SplitProcess {
   /// Whether a warm start passes the stopping test as it is.
   bool starts_solved() {
     Vector<Scalar> start_z, gradient;
-    const Loan<Scalar> rows(sub_.pool, sub_.z.size(), {&start_z});
-    const Loan<Scalar> columns(sub_.pool, sub_.x.size(), {&gradient});
+    const Loan<Scalar> rows = lend_rows(sub_.problem, {&start_z});
+    const Loan<Scalar> columns = lend_columns(sub_.problem, {&gradient});
     start_z = sub_.z;
     // This c loses the fewest digits in z + p/c.
     const double balance = sub_.problem.norm(sub_.p) / sub_.problem.norm(sub_.z);
@@ -147,8 +147,8 @@ class AnchoredProcess : public SplitProcess<P, Stepper> {
 
   void update(double rho) {
     const auto anchor_step = static_cast<Scalar>(exact_ ? 0 : rho * c_ * s_weight_);
-    if (unit_free_ && sub_.problem.has_evened_rows()) {
-      const Vector<Scalar>& lengths = sub_.problem.uneven_columns();
+    if (unit_free_ && scaling_of(sub_.problem).has_evened_rows) {
+      const Vector<Scalar>& lengths = scaling_of(sub_.problem).uneven_columns;
       for (Index j = 0; j < w_x_.size(); ++j)
         w_x_[j] -= anchor_step * (sub_.s_x[j] / lengths[j]) / lengths[j];
     } else {
@@ -202,7 +202,7 @@ class AnchoredProcess : public SplitProcess<P, Stepper> {
 
   double norm_of_slope() {
     Vector<Scalar> slope = monitor_.test.sizes.gradient_at_zero;
-    if (sub_.problem.has_evened_rows()) sub_.problem.even_out(slope);
+    if (scaling_of(sub_.problem).has_evened_rows) scaling_of(sub_.problem).even_out(slope);
     return sub_.problem.norm(slope);
   }
 

@@ -35,8 +35,8 @@ void verify_complementarity(Subproblem<P>& sub) {
       static_cast<Scalar>((std::isnormal(balance) ? balance : 1 / sub.natural_penalty) *
                           std::pow(epsilon<Scalar>, -0.75));
   Vector<Scalar> z, y, work, gradient;
-  const Loan<Scalar> rows(sub.pool, sub.z.size(), {&z, &y, &work});
-  const Loan<Scalar> columns(sub.pool, sub.x.size(), {&gradient});
+  const Loan<Scalar> rows = lend_rows(sub.problem, {&z, &y, &work});
+  const Loan<Scalar> columns = lend_columns(sub.problem, {&gradient});
   z = sub.z;
   problem.prox_g(work = z + step * sub.p_bar, step, y);
   work = z - y;

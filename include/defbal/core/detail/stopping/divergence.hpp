@@ -84,8 +84,8 @@ class DivergenceProbe {
   double least_dual_ = infinity<double>;
   Measurements last_;
   Vector<Scalar> last_x_, last_p_;
-  Loan<Scalar> columns_loan_{sub_.pool, sub_.problem.cols(), {&last_x_}};
-  Loan<Scalar> rows_loan_{sub_.pool, sub_.problem.rows(), {&last_p_}};
+  Loan<Scalar> columns_loan_ = lend_columns(sub_.problem, {&last_x_});
+  Loan<Scalar> rows_loan_ = lend_rows(sub_.problem, {&last_p_});
 };
 
 }  // namespace defbal::detail

@@ -218,9 +218,9 @@ class FeasibilitySearch {
   Vector<Scalar> x_, slope_, descent_, direction_, column_lengths_;
   Vector<Scalar> mx_, nearest_, y_, normal_, image_, trial_;
   // Memory that a solve never touches costs it nothing.
-  Loan<Scalar> columns_loan_{
-      sub_.pool, sub_.problem.cols(), {&x_, &slope_, &descent_, &direction_, &column_lengths_}};
-  Loan<Scalar> rows_loan_{sub_.pool, sub_.problem.rows(), {&mx_, &nearest_, &y_, &image_, &trial_}};
+  Loan<Scalar> columns_loan_ =
+      lend_columns(sub_.problem, {&x_, &slope_, &descent_, &direction_, &column_lengths_});
+  Loan<Scalar> rows_loan_ = lend_rows(sub_.problem, {&mx_, &nearest_, &y_, &image_, &trial_});
 };
 
 }  // namespace defbal::detail

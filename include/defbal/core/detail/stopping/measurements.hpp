@@ -48,7 +48,7 @@ class Gauge {
   /// `worst` is of this process alone.
   Measurements measure(Subproblem<P>& sub, const Vector<Scalar>& w_x, const Vector<Scalar>& w_z,
                        double shifting_c, const Accuracy& worst) {
-    Vector<double>& sums = sub.all_sums;
+    Vector<double>& sums = internals_of(sub.problem).sums;
     sums.resize(count + sub.sums.size());
     sums[worst_row] = worst.primal * worst.primal;
     sums[worst_column] = worst.dual * worst.dual;
@@ -69,10 +69,10 @@ class Gauge {
       sub.sums = sums.tail(sub.sums.size());
     }
     double even_s_x = sums[s_x];
-    if (sub.problem.has_evened_rows()) {  // A distributed problem has none.
+    if (scaling_of(sub.problem).has_evened_rows) {  // A distributed problem has none.
       Vector<Scalar> even_s;
-      const Loan<Scalar> loan(sub.pool, sub.s_x.size(), {&even_s});
-      sub.problem.even_out(even_s = sub.s_x);
+      const Loan<Scalar> loan = lend_columns(sub.problem, {&even_s});
+      scaling_of(sub.problem).even_out(even_s = sub.s_x);
       even_s_x = squared_norm(even_s);
     }
     const double gain = sub.problem.gain();

@@ -43,8 +43,9 @@ class Monitor {
         setting_(setting),
         options_(setting.options),
         traits_(traits) {
-    sub.pool.take(result_.x, sub.x.size());
-    for (Vector<Scalar>* v : {&result_.z, &result_.p}) sub.pool.take(*v, sub.z.size());
+    internals_of(sub.problem).pool.take(result_.x, sub.x.size());
+    for (Vector<Scalar>* v : {&result_.z, &result_.p})
+      internals_of(sub.problem).pool.take(*v, sub.z.size());
     keep();
     best_s_.setConstant(infinity<Scalar>);  // No step has found it yet.
   }
@@ -71,7 +72,7 @@ class Monitor {
       unit_.follow(test.sizes, test.now);
     }
     // A prox that the deadline has cut short leaves a false s.
-    if (at.inner_iterations > 0 && setting_.limits.has_cut_a_function()) return false;
+    if (at.inner_iterations > 0 && internals_of(sub_.problem).has_cut_a_function) return false;
     if (options_.stopping_test) return options_.stopping_test(iterate());
     sub_.complementarity.passes = record_.accuracy <= goal();
     return sub_.complementarity.passes && !sub_.complementarity.is_estimate;
@@ -124,7 +125,7 @@ class Monitor {
     // The estimates may have been too strict.
     const bool gave_up =
         summary.status == Status::stalled || summary.status == Status::iteration_limit ||
-        (summary.status == Status::time_limit && !setting_.limits.has_cut_a_function());
+        (summary.status == Status::time_limit && !internals_of(sub_.problem).has_cut_a_function);
     if (gave_up && !options_.stopping_test && record_.accuracy <= options_.tolerance)
       result_.status = Status::converged;
     keep();
@@ -245,9 +246,8 @@ class Monitor {
   Record record_;
   Result<Scalar> result_;  // The best point so far, in the scaled problem.
   Vector<Scalar> best_s_, unverified_p_, unverified_s_, step_p_, step_s_, original_z_, original_p_;
-  Loan<Scalar> columns_loan_{sub_.pool, sub_.problem.cols(), {&best_s_, &unverified_s_}};
-  Loan<Scalar> rows_loan_{
-      sub_.pool, sub_.problem.rows(), {&unverified_p_, &original_z_, &original_p_}};
+  Loan<Scalar> columns_loan_ = lend_columns(sub_.problem, {&best_s_, &unverified_s_});
+  Loan<Scalar> rows_loan_ = lend_rows(sub_.problem, {&unverified_p_, &original_z_, &original_p_});
 };
 
 }  // namespace defbal::detail

@@ -42,7 +42,7 @@ class Sizes {
       }
     }
     value_at_zero = problem_.reduced(std::isfinite(value_at_zero) ? std::abs(value_at_zero) : 0);
-    problem_.find_column_lengths(column_units);
+    scaling_of(problem_).find_column_lengths(problem_.f(), column_units);
     for (Scalar& unit : column_units) unit = column_unit(unit);
     slope_ = over_long_columns(gradient_at_zero);
     absolute_product<false>(problem_, columns_ = column_units.cwiseInverse(), row_lengths, rows_);
@@ -116,9 +116,9 @@ class Sizes {
   Magnitudes slope_;  // Those of the gradient at 0.
   double peak_ = 0;   // The largest entry of x so far.
   Vector<Scalar> rows_, columns_;
-  Loan<Scalar> columns_loan_{
-      sub_.pool, sub_.problem.cols(), {&column_units, &gradient_at_zero, &column_terms, &columns_}};
-  Loan<Scalar> rows_loan_{sub_.pool, sub_.problem.rows(), {&row_lengths, &row_terms, &rows_}};
+  Loan<Scalar> columns_loan_ =
+      lend_columns(sub_.problem, {&column_units, &gradient_at_zero, &column_terms, &columns_});
+  Loan<Scalar> rows_loan_ = lend_rows(sub_.problem, {&row_lengths, &row_terms, &rows_});
 };
 
 }  // namespace defbal::detail

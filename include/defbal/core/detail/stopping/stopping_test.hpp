@@ -195,8 +195,8 @@ class StoppingTest {
   Gauge<P> gauge_;
   double gap_size_ = infinity<double>;
   Vector<Scalar> z_, mx_, columns_;
-  Loan<Scalar> columns_loan_{sub_.pool, sub_.problem.cols(), {&columns_}};
-  Loan<Scalar> rows_loan_{sub_.pool, sub_.problem.rows(), {&z_, &mx_}};
+  Loan<Scalar> columns_loan_ = lend_columns(sub_.problem, {&columns_});
+  Loan<Scalar> rows_loan_ = lend_rows(sub_.problem, {&z_, &mx_});
 };
 
 }  // namespace defbal::detail

@@ -46,8 +46,8 @@ class RayProbe {
 
   /// The norm of a direction or a gradient in the units in which the rate is measured.
   double even_norm(const Vector<Scalar>& v, bool is_gradient) {
-    if (!problem_.has_evened_rows()) return problem_.norm(v);
-    const Vector<Scalar>& lengths = problem_.uneven_columns();
+    if (!scaling_of(problem_).has_evened_rows) return problem_.norm(v);
+    const Vector<Scalar>& lengths = scaling_of(problem_).uneven_columns;
     far_x_ = v;
     for (Index j = 0; j < v.size(); ++j) far_x_[j] *= is_gradient ? 1 / lengths[j] : lengths[j];
     return problem_.norm(far_x_);
@@ -159,8 +159,8 @@ class RayProbe {
   const Sizes<P>& sizes_;
   Vector<Scalar> direction_, far_x_, slope_;
   Vector<Scalar> image_, far_z_, near_z_;
-  Loan<Scalar> columns_loan_{sub_.pool, sub_.problem.cols(), {&direction_, &far_x_, &slope_}};
-  Loan<Scalar> rows_loan_{sub_.pool, sub_.problem.rows(), {&image_, &far_z_, &near_z_}};
+  Loan<Scalar> columns_loan_ = lend_columns(sub_.problem, {&direction_, &far_x_, &slope_});
+  Loan<Scalar> rows_loan_ = lend_rows(sub_.problem, {&image_, &far_z_, &near_z_});
 };
 
 }  // namespace defbal::detail

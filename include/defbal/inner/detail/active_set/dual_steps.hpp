@@ -62,7 +62,7 @@ class DualSteps {
 
   /// Finds x for the working set. The values of the rows and this gradient belong to the present x.
   /// It overwrites the gradient and the work space.
-  void aim(Real* gradient, Real* work) {
+  void minimize(Real* gradient, Real* work) {
     for (Index i = 0; i < rows.size(); ++i) {
       const Row& row = rows[i];
       const Real slope = row.smooth_slope(rows.value(i)) + (row.is_working ? 0 : row.multiplier);
@@ -70,7 +70,7 @@ class DualSteps {
     }
     for (Index place = 0; place < set.size(); ++place)
       set.by_row()[place] = bound_of(place) - rows.value(members_[place]);
-    set.aim(gradient);
+    set.minimize(gradient);
   }
 
   /// Moves the multipliers towards those of x. Returns whether they get there; if not, a row must

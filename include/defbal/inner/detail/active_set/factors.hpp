@@ -63,11 +63,12 @@ class ActiveSetFactors {
     k_ = 0;
   }
 
-  /// Where `aim` reads b - N'x, and where the members below leave a number for each row of the set.
+  /// Where `minimize` reads b - N'x, and where the members below leave a number for each row of the
+  /// set.
   Real* by_row() { return vectors_[per_row]; }
 
   /// Moves x to the minimum from any point, at which the objective has this gradient.
-  void aim(const Real* gradient) {
+  void minimize(const Real* gradient) {
     Real* const step = vectors_[image];
     J_.dots(n_, gradient, step);  // The step is -J step.
     Real* const u = vectors_[offset];

@@ -61,7 +61,7 @@ class ActiveSetProcess {
   void start(Result<Scalar>& result);
   Status iterate(QpSource<Scalar>& source, const Options<Scalar>& options, const Budget& budget,
                  Result<Scalar>& result);
-  std::optional<Status> watch(const Options<Scalar>& options, bool is_solved,
+  std::optional<Status> watch(const Options<Scalar>& options, std::optional<Status> end,
                               Result<Scalar>& result) const;
   std::optional<Status> begin_round(QpSource<Scalar>& source, Result<Scalar>& result);
   bool certify_infeasible(const Test& test, Result<Scalar>& result);
@@ -196,7 +196,7 @@ void ActiveSetProcess<Scalar>::start(Result<Scalar>& result) {
   judge_.first_extent = judge_.extent(vectors_[centre]);
   has_ray_ = false;
   std::fill_n(steps_.set.x(), vectors_.height(), 0);
-  steps_.aim(vectors_[slope], vectors_[scratch]);
+  steps_.minimize(vectors_[slope], vectors_[scratch]);
 }
 
 template <std::floating_point Scalar>
@@ -260,7 +260,8 @@ Status ActiveSetProcess<Scalar>::iterate(QpSource<Scalar>& source, const Options
       if (!std::isfinite(result.primal_residual + result.dual_residual))
         return Status::numerical_failure;
       const bool is_solved = (is_optimal || end) && result.accuracy <= test.tolerance();
-      if (const auto status = watch(options, is_solved, result)) end = status;
+      if (is_solved && !options.stopping_test) end = Status::converged;
+      if (is_watched) end = watch(options, end, result);
       if (end != Status::infeasible) result.certificate.resize(0);
       if (end) return *end;
     }
@@ -273,28 +274,25 @@ Status ActiveSetProcess<Scalar>::iterate(QpSource<Scalar>& source, const Options
   }
 }
 
-/// Shows the measured point to the log, the callback and the user's own test.
+/// Shows the measured point to the log, the callback and the user's own test, which may end the
+/// solve.
 template <std::floating_point Scalar>
 std::optional<Status> ActiveSetProcess<Scalar>::watch(const Options<Scalar>& options,
-                                                      bool is_solved,
+                                                      std::optional<Status> end,
                                                       Result<Scalar>& result) const {
-  bool stops = false;
-  if (options.log || options.callback || options.stopping_test) {
-    const Progress at{result.outer_iterations, result.inner_iterations, result.inner_iterations,
-                      result.penalty};
-    const Iterate<Scalar> iterate{
-        {at, result.primal_residual, result.dual_residual, result.accuracy, result.lagging},
-        result.x,
-        result.z,
-        result.p,
-        judge_.s};
-    if (options.stopping_test) is_solved = options.stopping_test(iterate);
-    if (at.inner_iterations > 0 && options.log) result.log.push_back(iterate);
-    if (at.inner_iterations > 0 && options.callback)
-      stops = options.callback(iterate) == Decision::stop;
-  }
-  if (is_solved) return Status::converged;
-  return stops ? std::optional(Status::stopped) : std::nullopt;
+  const Progress at{result.outer_iterations, result.inner_iterations, result.inner_iterations,
+                    result.penalty};
+  const Iterate<Scalar> iterate{
+      {at, result.primal_residual, result.dual_residual, result.accuracy, result.lagging},
+      result.x,
+      result.z,
+      result.p,
+      judge_.s};
+  if (options.stopping_test && options.stopping_test(iterate)) end = Status::converged;
+  if (at.inner_iterations == 0) return end;
+  if (options.log) result.log.push_back(iterate);
+  const bool stops = options.callback && options.callback(iterate) == Decision::stop;
+  return stops && end != Status::converged ? Status::stopped : end;
 }
 
 /// Centres the next round on the measured point, unless that is hopeless.
@@ -333,7 +331,7 @@ std::optional<Status> ActiveSetProcess<Scalar>::begin_round(QpSource<Scalar>& so
     steps_.set.x()[j] = vectors_[centre][j] = result.x[j];
     vectors_[slope][j] = judge_.gradient[j];
   }
-  steps_.aim(vectors_[slope], vectors_[scratch]);
+  steps_.minimize(vectors_[slope], vectors_[scratch]);
   return std::nullopt;
 }
 

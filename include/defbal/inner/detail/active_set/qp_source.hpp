@@ -123,7 +123,7 @@ class QpReader final : public QpSource<typename P::Scalar> {
       return;
     }
     if constexpr (!IdentityMap<MapM<P>>) work.measure(problem_.map);
-    work.combine_with(problem_.f, units.size(), units);
+    work.combine_with(problem_.f, units);
     for (Scalar& unit : units) unit = column_unit(unit);
   }
 

@@ -31,7 +31,33 @@ class ConicFormBuilder {
   /// `map_rows` has the rows of M as columns.
   void build(const Sparse& map_rows);
 
-  /// Takes in new vertices, radii and slopes for the same M. Returns false if the rows of the form
+  /// Takes in a new M, before `renew`. Returns false if the form has no place for its entries.
+  template <EntrySource Map>
+  bool take_values(const Map& map) {
+    // Which rows of a matrix are kept, and which unknowns it owns, depends on the values.
+    const auto owns_columns = [](const auto& cone) { return cone->weight().owns_columns; };
+    if (form_.cones.empty() || !form_.mirrored_rows.empty() ||
+        std::ranges::any_of(form_.cones, owns_columns))
+      return false;
+    Sparse& rows = form_.rows;
+    rows.coeffs().setZero();
+    form_.row_lengths.setZero();
+    bool fits = true;
+    for_each_entry(map, [&](Index i, Index j, auto stated) {
+      const Real value = static_cast<Real>(stated) * stated_.row_scales[i];
+      form_.row_lengths[i] += std::abs(value);
+      for (Entry term(form_.transform, i); term; ++term) {
+        const int* const starts = rows.outerIndexPtr() + term.index();
+        const int* const columns = rows.innerIndexPtr();
+        const auto at = std::lower_bound(columns + starts[0], columns + starts[1], j) - columns;
+        fits = fits && at < starts[1] && columns[at] == j;
+        if (fits) rows.valuePtr()[at] += term.value() * value;
+      }
+    });
+    return fits;
+  }
+
+  /// Takes in new vertices, radii and slopes. Returns false if the rows of the form
   /// no longer fit the problem.
   bool renew();
 

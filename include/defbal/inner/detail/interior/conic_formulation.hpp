@@ -20,26 +20,29 @@ void list_cones(ScaledProblem<P>& problem, ConeList<double>& list) {
 /// The work space of a solve with cones, and the copies of M in its form and its systems.
 template <AnyProblem P>
 double conic_work_space_bytes(ScaledProblem<P>& problem, double entries) {
-  constexpr double copies = 5;
+  constexpr double copies = 6;
   return interior_work_space_bytes(problem.rows(), problem.cols()) +
          copies * (sizeof(double) + sizeof(int)) * entries;
 }
 
-/// Brings the form up to date with M and the listed cones, and returns whether it has new rows.
+/// Brings the form up to date with M and the listed cones, and returns whether it was built anew.
 template <AnyProblem P, std::same_as<double> Real = double>
-bool renew_conic_form(Subproblem<P>& sub, Formulation& out) {
+bool renew_conic_form(Subproblem<P>& sub, Formulation& out, bool has_new_map) {
   using Sparse = Eigen::SparseMatrix<Real>;
   ScaledProblem<P>& problem = sub.problem;
-  const bool has_new_map = out.take_map(problem);
   ConicFormBuilder<Real> builder(out.form, {out.stated.shapes, out.listed, out.row_scales,
                                             out.curved, Sizes<P>::rounding_share()});
-  if (!has_new_map && builder.renew()) return false;
+  const bool has_values =
+      !has_new_map || (problem.map_offers().holds_entries() && builder.take_values(problem.map()));
+  if (has_values && builder.renew()) return false;
   const MapWork map = work_of(problem.map());
   sub.deadline.admit("the conic form of InteriorPoint",
                      map.forming + Cost{.bytes = conic_work_space_bytes(problem, map.entries)});
   RowSet<Sparse> none;
   RowSet<Sparse> all;
-  split_rows(problem.map(), out.row_scales, {-1}, none, all, sub.deadline);
+  constexpr Index longest_in_none = -1;
+  RowSplitter().split(problem.map(), out.row_scales, {&longest_in_none, 1}, none, all,
+                      sub.deadline);
   builder.build(all.columns);
   if (out.is_relaxed) builder.relax();
   return true;
@@ -55,7 +58,8 @@ bool formulate_with_cones(Subproblem<P>& sub, Formulation& out) {
     out.forget();
     out.conic_model = std::make_unique<ConicModel<Real>>(out.stated, out.form, out.is_relaxed);
   }
-  const bool has_new_rows = renew_conic_form(sub, out);
+  const bool has_new_map = out.take_map(sub.problem);
+  const bool is_rebuilt = renew_conic_form(sub, out, has_new_map);
   const ConicForm& form = out.form;
   Cost cost = form.step_cost;
   cost.bytes += conic_work_space_bytes(sub.problem, static_cast<double>(form.rows.nonZeros()));
@@ -67,9 +71,9 @@ bool formulate_with_cones(Subproblem<P>& sub, Formulation& out) {
   static_cast<ConicModel<Real>&>(*out.conic_model).restart();
   out.method.system.settings = cone_settings;
   out.method.system.cone_rows = form.cone_rows();
-  if (has_new_rows)
+  if (is_rebuilt)
     out.typed_system<BlockKkt<Real>>(sub.deadline).set_rows(form.rows, form.weights());
-  return has_new_rows;
+  return is_rebuilt || has_new_map;
 }
 
 #ifdef DEFBAL_SEPARATE_COMPILATION

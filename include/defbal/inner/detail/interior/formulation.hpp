@@ -41,7 +41,7 @@ struct Formulation {
     for (Index i = 0; i < problem.rows(); ++i)
       row_scales[i] = static_cast<double>(problem.row_scale(i));
     method.system.gain = problem.gain();
-    method.system.column_lengths = in_double(problem.uneven_columns());
+    method.system.column_lengths = in_double(scaling_of(problem).uneven_columns);
     return true;
   }
 

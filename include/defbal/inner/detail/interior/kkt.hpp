@@ -1,6 +1,5 @@
 #pragma once
 
-#include <utility>
 #include <variant>
 
 #include "defbal/linear/detail/entries.hpp"
@@ -16,7 +15,7 @@ class InteriorKkt {
 
   virtual ~InteriorKkt() = default;
 
-  virtual void set_hessian(SparseOrDense<double> hessian) = 0;
+  virtual void set_hessian(const SparseOrDense<double>& hessian) = 0;
   virtual void set_deadline(const Deadline& deadline) = 0;
   virtual void equilibrate(double unit, double gain, const Doubles& column_lengths) = 0;
   virtual const Doubles& row_scales() const = 0;
@@ -35,13 +34,13 @@ class KktAdapter final : public InteriorKkt {
 
   explicit KktAdapter(SparseFactorization<double> factorization) : system(1, factorization) {}
 
-  void set_hessian(SparseOrDense<double> hessian) override {
-    if (auto* const sparse = std::get_if<0>(&hessian))
-      return system.set_hessian(std::move(*sparse));
+  void set_hessian(const SparseOrDense<double>& hessian) override {
+    if (const auto* const sparse = std::get_if<0>(&hessian)) return system.set_hessian(*sparse);
     if constexpr (std::same_as<System, KktSystem<Matrix<double>>>) {
-      system.set_hessian(std::get<1>(std::move(hessian)));
+      system.set_hessian(std::get<1>(hessian));
     } else {
-      system.set_hessian(typename System::Sparse(std::get<1>(hessian).sparseView()));
+      copy_in_order(std::get<1>(hessian), sparse_hessian_);
+      system.set_hessian(sparse_hessian_);
     }
   }
   void set_deadline(const Deadline& deadline) override { system.set_deadline(deadline); }
@@ -59,6 +58,9 @@ class KktAdapter final : public InteriorKkt {
     return system.solve(top, bottom, accuracy, x, p);
   }
   void solve_in_place(Doubles& x, Doubles& p) override { system.solve_in_place(x, p); }
+
+ private:
+  typename System::Sparse sparse_hessian_;
 };
 
 #ifdef DEFBAL_SEPARATE_COMPILATION

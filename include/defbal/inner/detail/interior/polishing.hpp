@@ -40,14 +40,13 @@ class Polishing {
     p_ = interior.p_bar();
     model_.smooth_part(z_, slopes_, at_.curvatures);
     for (Index i = 0; i < z_.size(); ++i) {
-      if (interior.is_equation(i)) continue;
-      if (std::isnan(interior.active_knot(i))) {
-        const Shape<double>& term = model_.shapes[i];
-        const double kink = z_[i] < term.lower ? -term.below : z_[i] > term.upper ? term.above : 0;
-        p_[i] = slopes_[i] + (std::isfinite(kink) ? kink : 0);
-      } else {
-        z_[i] = interior.active_knot(i);
-      }
+      const Shape<double>& term = model_.shapes[i];
+      const double below = std::isfinite(term.below) && z_[i] < term.lower ? term.below : 0;
+      const double above = std::isfinite(term.above) && z_[i] > term.upper ? term.above : 0;
+      const double knot = interior.active_knot(i);
+      const bool is_free = std::isnan(knot);
+      p_[i] = choose(is_free && !interior.is_equation(i), slopes_[i] + (above - below), p_[i]);
+      z_[i] = choose(is_free, z_[i], knot);
     }
     set_prox_steps();
     project(sub);
@@ -83,6 +82,12 @@ class Polishing {
   std::uint64_t signature() const { return signature_; }
 
  private:
+  /// Which rows are active is as good as random, so a branch would be mispredicted.
+  static double choose(bool condition, double if_true, double if_false) {
+    const double both[] = {if_false, if_true};
+    return both[condition];
+  }
+
   bool has_cones() const { return !form_.cones.empty(); }
 
   /// The step of the prox in row k of the system.
@@ -116,9 +121,9 @@ class Polishing {
       const bool is_active = has_cones() ? shifted_[i] != sub.z[i] : derivatives_[i] == 0;
       const double c = 1 / steps_[i];
       // The first keeps the digits of a p that is small beside z, and the second its exact zeros.
-      sub.p_bar[i] = static_cast<Scalar>(is_active ? p_[i] + c * (z_[i] - sub.z[i])
-                                                   : c * (shifted_[i] - sub.z[i]));
-      if (is_active) signature_ = (signature_ + i + 1) * 0x9E3779B97F4A7C15;
+      sub.p_bar[i] = static_cast<Scalar>(
+          choose(is_active, p_[i] + c * (z_[i] - sub.z[i]), c * (shifted_[i] - sub.z[i])));
+      signature_ = signature_ * 0x9E3779B97F4A7C15 + is_active;
     }
     sub.problem.apply_adjoint(sub.p_bar, sub.s_x);
     sub.s_x += gradient_.template cast<Scalar>();

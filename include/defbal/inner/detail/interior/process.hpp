@@ -1,10 +1,12 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cstdint>
 #include <memory>
 #include <optional>
 #include <utility>
+#include <variant>
 
 #include "defbal/core/detail/stopping/complementarity.hpp"
 #include "defbal/core/detail/unshared_pointer.hpp"
@@ -108,6 +110,8 @@ class InteriorProcess {
     Polishing<P> polishing;
     bool is_consistent = false;  ///< False if an exception has left a renewal half done.
     Vector<Scalar> first_x, x, probe, hessian_image, last_hessian_image;
+    SparseOrDense<double> hessian;
+    SparseOrDense<Scalar> stated_hessian;
     Vector<double> own_x, own_rows, stated_rows;
     typename PredictorCorrector<double>::Earlier earlier;
     int cold_steps = 20;  ///< The interior steps of the last cold start, or a guess.
@@ -135,12 +139,23 @@ class InteriorProcess {
   PredictorCorrector<double>& method() const { return work_->formulation.method; }
   const InteriorSettings& settings() const { return method().system.settings; }
 
+  /// It also allocates what only some solves need, so that no later one has to.
+  void make_work_space(ScaledProblem<P>& problem) {
+    work_.reset(new WorkSpace(factorization_));
+    for (Vector<Scalar>* v : {&work_->hessian_image, &work_->last_hessian_image})
+      v->setConstant(problem.cols(), not_a_number<Scalar>);
+    work_->earlier.x.resize(problem.cols());
+    std::array<Vector<Scalar>, 6> spare;
+    const Loan<Scalar> rows = lend_rows(problem, {&spare[0], &spare[1], &spare[2], &spare[3]});
+    const Loan<Scalar> columns = lend_columns(problem, {&spare[4], &spare[5]});
+  }
+
   /// Takes in whatever has changed since the last solve.
   void renew(Subproblem<P>& sub, bool is_warm) {
     ScaledProblem<P>& problem = sub.problem;
     sub.deadline.admit("the work space of InteriorPoint",
                        {.bytes = interior_work_space_bytes(problem.rows(), problem.cols())});
-    if (!work_ || !work_->is_consistent) work_.reset(new WorkSpace(factorization_));
+    if (!work_ || !work_->is_consistent) make_work_space(problem);
     WorkSpace& work = *work_;
     work.is_consistent = false;
     work.stated.restart(sub);
@@ -151,6 +166,7 @@ class InteriorProcess {
 
     const bool has_new_hessian = examine_hessian(problem);
     const bool has_new_terms = formulate_(sub, work.formulation) || has_new_hessian;
+    work.earlier.p.resize(work.formulation.form.offsets.size());
     InteriorSystem<double>& system = method().system;
     system.start(sub.deadline);
     if (has_new_terms) set_hessian(problem, work.first_x);
@@ -171,12 +187,21 @@ class InteriorProcess {
     image.swap(work.last_hessian_image);
     probe_hessian(problem, work.first_x, work.probe, image);
     for (Index j = 0; j < image.size(); ++j) curved[j] = image[j] != 0;
-    return image.size() != work.last_hessian_image.size() || image != work.last_hessian_image;
+    return image != work.last_hessian_image;
   }
 
   void set_hessian(ScaledProblem<P>& problem, const Vector<Scalar>& x) {
-    method().system.kkt->set_hessian(
-        hessian_entries<double, Scalar>(problem.f().hessian(VectorIn<Scalar>(x))));
+    WorkSpace& work = *work_;
+    auto&& hessian = problem.f().hessian(VectorIn<Scalar>(x));
+    if constexpr (!Erased<FunctionF<P>>) {
+      copy_hessian(hessian, work.hessian);
+    } else if constexpr (std::same_as<Scalar, double>) {
+      hessian.copy_to(work.hessian);
+    } else {
+      hessian.copy_to(work.stated_hessian);
+      std::visit([&](const auto& own) { copy_hessian(own, work.hessian); }, work.stated_hessian);
+    }
+    method().system.kkt->set_hessian(work.hessian);
   }
 
   void keep_as_earlier(const Subproblem<P>& sub) {

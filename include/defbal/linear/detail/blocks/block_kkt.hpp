@@ -21,7 +21,8 @@ class BlockKkt {
   BlockKkt(Index longest_folded_row, SparseFactorization<Scalar> factorization)
       : longest_folded_(longest_folded_row), kkt_(longest_folded_row, factorization) {}
 
-  /// The rows of M as columns, and the blocks on them. Both are viewed.
+  /// The rows of M as columns, and the blocks on them. Both are viewed. New values in the same
+  /// pattern need only `equilibrate`.
   void set_rows(const Sparse& rows, std::vector<BlockWeight<Scalar>*> blocks) {
     rows_ = &rows;
     blocks_ = std::move(blocks);
@@ -35,11 +36,8 @@ class BlockKkt {
     is_laid_out_ = false;
   }
 
-  void set_hessian(Sparse hessian) {
-    sort_entries(hessian);
-    hessian.makeCompressed();
-    is_laid_out_ &= have_same_pattern(hessian, hessian_);
-    hessian_.swap(hessian);
+  void set_hessian(const Sparse& hessian) {
+    is_laid_out_ &= assign_sorted(hessian, hessian_);
     has_new_hessian_ = true;
   }
 
@@ -51,20 +49,21 @@ class BlockKkt {
   /// The rows of a block get one scale, so they are equilibrated as one row with all their entries.
   /// Only the columns can even out the rows of a block, so their lengths are always found anew.
   void equilibrate(Scalar unit, Scalar gain, const Vector<Scalar>& /*column_lengths*/ = {}) {
-    std::vector<Index> lengths(rows_->cols(), 1);
-    for (const BlockWeight<Scalar>* block : blocks_) lengths[block->rows.start] = block->rows.size;
+    lengths_.assign(rows_->cols(), 1);
+    for (const BlockWeight<Scalar>* block : blocks_) lengths_[block->rows.start] = block->rows.size;
     scales_.unit = unit;
     scales_.gain = gain;
     scales_.rows.resize(rows_->cols());
-    const RowSet<Sparse> kept = joined_rows(lengths, false);
-    const GeometricScaling start(kept.size(), rows_->rows(), [&](auto visit) {
-      for_each_entry(kept.columns, [&](Index j, Index k, Scalar v) { visit(k, j, v / gain); });
+    join_rows(true, single_);
+    join_rows(false, joined_);
+    start_.fit(joined_.size(), rows_->rows(), [&](auto visit) {
+      for_each_entry(joined_.columns, [&](Index j, Index k, Scalar v) { visit(k, j, v / gain); });
     });
     scales_.column_lengths.resize(rows_->rows());
-    scales_.row_lengths.resize(kept.size());
-    for (Index j = 0; j < rows_->rows(); ++j) scales_.column_lengths[j] = start.column_length(j);
-    for (Index k = 0; k < kept.size(); ++k) scales_.row_lengths[k] = start.row_length(k);
-    scales_.fit(hessian_, joined_rows(lengths, true), kept);
+    scales_.row_lengths.resize(joined_.size());
+    for (Index j = 0; j < rows_->rows(); ++j) scales_.column_lengths[j] = start_.column_length(j);
+    for (Index k = 0; k < joined_.size(); ++k) scales_.row_lengths[k] = start_.row_length(k);
+    scales_.fit(hessian_, single_, joined_);
     for (const BlockWeight<Scalar>* block : blocks_) {
       const Scalar scale = scales_.rows[block->rows.start];
       scales_.rows.segment(block->rows.start, block->rows.size).setConstant(scale);
@@ -112,23 +111,22 @@ class BlockKkt {
 
   /// Joins each run of rows, and takes those with at most one entry, or the others. An unknown may
   /// occur several times in a joined row.
-  RowSet<Sparse> joined_rows(const std::vector<Index>& lengths, bool single) const {
+  void join_rows(bool single, RowSet<Sparse>& set) const {
     const int* const starts = rows_->outerIndexPtr();
-    RowSet<Sparse> set;
-    for (Index i = 0; i < rows_->cols(); i += lengths[i]) {
-      if ((starts[i + lengths[i]] - starts[i] <= 1) == single) set.numbers.push_back(i);
+    set.numbers.clear();
+    for (Index i = 0; i < rows_->cols(); i += lengths_[i]) {
+      if ((starts[i + lengths_[i]] - starts[i] <= 1) == single) set.numbers.push_back(i);
     }
-    set.columns.resize(rows_->rows(), std::ssize(set.numbers));
+    clear_to_size(set.columns, rows_->rows(), static_cast<Index>(set.numbers.size()));
     for (Index k = 0; const Index i : set.numbers) {
       set.columns.startVec(k);
-      for (int at = starts[i]; at < starts[i + lengths[i]]; ++at) {
+      for (int at = starts[i]; at < starts[i + lengths_[i]]; ++at) {
         set.columns.insertBackByOuterInnerUnordered(k, rows_->innerIndexPtr()[at]) =
             rows_->valuePtr()[at];
       }
       ++k;
     }
     set.columns.finalize();
-    return set;
   }
 
   bool is_coupled(Index i) const {
@@ -150,30 +148,24 @@ class BlockKkt {
   }
 
   void lay_out() {
-    reduced_.deadline = std::exchange(reduced_, {}).deadline;
+    reduced_.clear();
     reduced_.column_scales.assign(scales_.columns.begin(), scales_.columns.end());
     add_acting_rows(true);
-    reduced_.coupling.sum.resize(reduced_.rows(), reduced_.rows());
+    const Index coupled_rows = reduced_.rows();
     add_acting_rows(false);
     for (BlockWeight<Scalar>* block : blocks_)
       block->lay_out(reduced_, scales_.rows[block->rows.start]);
-    reduced_.coupling.lay_out(Sparse(reduced_.coupling.sum));
-    reduced_.hessian.lay_out(padded_hessian());
+    reduced_.coupling.lay_out(coupled_rows);
+    reduced_.hessian.lay_out(reduced_.cols(), &hessian_);
     reduced_.weights.resize(reduced_.rows());
     reduced_.shift.resize(reduced_.cols());
 
     kkt_.set_rows(reduced_rows(), {}, reduced_.longest_folded);
-    Equilibration<Scalar> scales = scales_;
-    scales.rows = Vector<Scalar>::Map(reduced_.row_scales.data(), reduced_.rows());
-    scales.columns = Vector<Scalar>::Map(reduced_.column_scales.data(), reduced_.cols());
-    kkt_.set_scales(std::move(scales));
+    reduced_scales_.unit = scales_.unit;
+    reduced_scales_.rows = Vector<Scalar>::Map(reduced_.row_scales.data(), reduced_.rows());
+    reduced_scales_.columns = Vector<Scalar>::Map(reduced_.column_scales.data(), reduced_.cols());
+    kkt_.set_scales(reduced_scales_);
     is_laid_out_ = has_new_hessian_ = true;
-  }
-
-  Sparse padded_hessian() const {
-    Sparse padded = hessian_;
-    padded.conservativeResize(reduced_.cols(), reduced_.cols());
-    return padded;
   }
 
   auto reduced_rows() const {
@@ -207,7 +199,12 @@ class BlockKkt {
   std::vector<Kind> kinds_;
   std::vector<bool> is_owned_;
   Sparse hessian_;
-  Equilibration<Scalar> scales_;
+  Equilibration<Scalar> scales_, reduced_scales_;
+  // Work space for `equilibrate`.
+  std::vector<Index> lengths_;
+  RowSet<Sparse> single_, joined_;
+  GeometricScaling start_;
+
   ReducedSystem<Scalar> reduced_;
   KktSystem<Sparse> kkt_;
   bool is_laid_out_ = false;

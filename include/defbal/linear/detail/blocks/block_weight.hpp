@@ -28,6 +28,19 @@ struct ReducedSystem {
   Index rows() const { return std::ssize(row_scales); }
   Index cols() const { return std::ssize(column_scales); }
 
+  /// Keeps the memory.
+  void clear() {
+    starts.resize(1);
+    columns.clear();
+    values.clear();
+    longest_folded.clear();
+    row_scales.clear();
+    column_scales.clear();
+    sources.clear();
+    hessian.clear();
+    coupling.clear();
+  }
+
   void add_entry(Index column, Scalar value = 0) {
     columns.push_back(static_cast<int>(column));
     values.push_back(value);

@@ -19,30 +19,34 @@ class CliqueMatrix {
   Sparse sum;
 
   bool is_empty() const { return cliques_.empty(); }
+  void clear() { cliques_.clear(); }
 
   /// The indices ascend, and outlive this.
   void add_clique(const std::vector<int>& indices) { cliques_.push_back(&indices); }
 
-  /// Starts the sum at `base`, with zeros stored where the cliques will go.
-  void lay_out(const Sparse& base) {
-    std::vector<std::vector<const std::vector<int>*>> cliques_of(base.cols());
+  /// Stores zeros where the cliques will go, and the entries of `base`, which may be smaller.
+  void lay_out(Index size, const Sparse* base = nullptr) {
+    std::vector<std::vector<const std::vector<int>*>> cliques_of(is_empty() ? 0 : size);
     for (const std::vector<int>* clique : cliques_) {
       for (const int j : *clique) cliques_of[j].push_back(clique);
     }
-    sum.resize(base.rows(), base.cols());
-    std::vector<int> column;
-    std::vector<int> visited(base.rows(), -1);
-    for (int j = 0; j < base.cols(); ++j) {
-      column.clear();
+    clear_to_size(sum, size, size);
+    visited_.assign(size, -1);
+    for (int j = 0; j < size; ++j) {
+      column_.clear();
       const auto visit = [&](int i) {
-        if (std::exchange(visited[i], j) != j) column.push_back(i);
+        if (std::exchange(visited_[i], j) != j) column_.push_back(i);
       };
-      for (const std::vector<int>* clique : cliques_of[j]) std::ranges::for_each(*clique, visit);
-      for (typename Sparse::InnerIterator entry(base, j); entry; ++entry) visit(entry.index());
-      if (!std::ranges::is_sorted(column)) std::ranges::sort(column);
-      as_sparse_count(std::ssize(column) + sum.data().size());
+      if (!is_empty()) {
+        for (const std::vector<int>* clique : cliques_of[j]) std::ranges::for_each(*clique, visit);
+      }
+      if (base != nullptr && j < base->cols()) {
+        for (typename Sparse::InnerIterator entry(*base, j); entry; ++entry) visit(entry.index());
+      }
+      if (!std::ranges::is_sorted(column_)) std::ranges::sort(column_);
+      as_sparse_count(std::ssize(column_) + sum.data().size());
       sum.startVec(j);
-      for (const int i : column) sum.insertBack(i, j) = 0;
+      for (const int i : column_) sum.insertBack(i, j) = 0;
     }
     sum.finalize();
   }
@@ -68,6 +72,7 @@ class CliqueMatrix {
 
  private:
   std::vector<const std::vector<int>*> cliques_;
+  std::vector<int> column_, visited_;
 };
 
 }  // namespace defbal::detail
