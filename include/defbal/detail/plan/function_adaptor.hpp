@@ -7,7 +7,7 @@
 
 #include "defbal/core/detail/blockwise.hpp"
 #include "defbal/core/detail/shapes.hpp"
-#include "defbal/core/detail/splitting/typical_curvature.hpp"
+#include "defbal/core/detail/splitting/typical_sizes.hpp"
 #include "defbal/detail/plan/function_facts.hpp"
 
 namespace defbal::detail {

@@ -5,7 +5,7 @@
 #include <utility>
 #include <vector>
 
-#include "defbal/core/detail/splitting/typical_curvature.hpp"
+#include "defbal/core/detail/splitting/typical_sizes.hpp"
 #include "defbal/core/detail/stopping/sizes.hpp"
 
 namespace defbal::detail {
@@ -108,21 +108,12 @@ class PenaltyUnit {
     const Loan<Scalar> knots_loan(internals_of(sub_.problem).pool, 2 * m, {&knots});
     std::vector<Shape<Scalar>>& terms = internals_of(sub_.problem).shapes;
     problem_.shapes_of_g(slopes.setZero(), terms);
-    Scalar farthest_violated = 1;
     for (Index i = 0; i < m; ++i) {
       const Shape<Scalar>& term = terms[i];
       const Scalar kink = (std::min)(term.below, term.above);
       slopes[i] = std::abs(term.slope) + (std::isfinite(kink) ? kink : 0);
-      knots[i] = term.lower;
-      knots[m + i] = term.upper == term.lower ? 0 : term.upper;
-      farthest_violated = (std::max)({farthest_violated, term.lower, -term.upper});
     }
-    // Bounds that 0 meets, and that lie far beyond 1 and all that it violates, may stand for none.
-    const double extent = typical_datum(knots);
-    if (extent <= far_ratio * farthest_violated) return {typical_datum(slopes), extent};
-    for (Scalar& knot : knots) knot = std::abs(knot) > far_ratio * farthest_violated ? 0 : knot;
-    const double nearer = typical_datum(knots);
-    return {typical_datum(slopes), nearer > 1 / extraordinary ? nearer : extent};
+    return {typical_datum(slopes), typical_knot(terms, knots)};
   }
 
   /// A logarithm or a power states no slope, but its curvature tells of one at this distance from

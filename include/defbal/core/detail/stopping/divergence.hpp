@@ -46,7 +46,7 @@ class DivergenceProbe {
 
   /// For a solve that has no other hope.
   std::optional<Status> examine_thoroughly() {
-    search.finish();
+    search.finish_with_less_margin();
     return verdict();
   }
 

@@ -49,6 +49,15 @@ class FeasibilitySearch {
     });
   }
 
+  /// For a solve that has stalled. If no point meets the tolerance, a certificate will do that
+  /// rules out only those that would meet a share of it.
+  void finish_with_less_margin() {
+    finish();
+    margin_ = least_margin;
+    is_finished_ = false;
+    finish();
+  }
+
   Feasibility verdict() const { return verdict_; }
   const Vector<Scalar>& normal() const { return normal_; }
   void move_to_point() {
@@ -61,6 +70,8 @@ class FeasibilitySearch {
   static constexpr long long_solve = 70;  ///< Few that have a solution take more Newton steps.
   /// A proof must rule out all points up to this many times as far out as the present one.
   static constexpr double radius = 1e3;
+  /// Less would take the rounding errors in the data of a solvable problem for a contradiction.
+  static constexpr double least_margin = 0.03;
 
   /// How far a normal may be from exact, for each column: well above what rounding leaves.
   static double tilt_allowed() { return std::pow(epsilon<Scalar>, 0.6); }
@@ -150,7 +161,7 @@ class FeasibilitySearch {
     const Magnitudes all = sizes_of_nearest();
     for (Index i = 0; i < y_.size(); ++i) {
       separation += static_cast<double>(y_[i]) * (mx[i] - nearest_[i]);
-      doubt += test_.tolerance() * std::abs(y_[i]) * test_.row_size(i, nearest_[i], all);
+      doubt += margin_ * test_.tolerance() * std::abs(y_[i]) * test_.row_size(i, nearest_[i], all);
     }
     const double tilt = relative_tilt * problem_.norm(y_);
     if constexpr (smooth_f) {
@@ -214,6 +225,7 @@ class FeasibilitySearch {
   Feasibility verdict_ = Feasibility::unknown;
   bool started_ = false;
   bool is_finished_ = false;
+  double margin_ = 1;  // The share of the tolerance that a certificate must rule out.
   double last_squares_ = infinity<double>;
   Vector<Scalar> x_, slope_, descent_, direction_, column_lengths_;
   Vector<Scalar> mx_, nearest_, y_, normal_, image_, trial_;

@@ -4,6 +4,7 @@
 #include <utility>
 #include <vector>
 
+#include "defbal/core/detail/splitting/typical_sizes.hpp"
 #include "defbal/core/detail/stopping/feasibility.hpp"
 #include "defbal/inner/detail/interior/formulation.hpp"
 
@@ -40,17 +41,6 @@ class ViolationModel final : public InteriorModel {
     curvatures.setZero(z.size());
   }
 
-  /// The size of a typical bound, or 0.
-  double extent() const {
-    const Index m = std::ssize(shapes);
-    Vector<double> bounds(2 * m);
-    for (Index i = 0; i < m; ++i) {
-      bounds[i] = std::abs(shapes[i].lower);
-      bounds[m + i] = std::abs(shapes[i].upper);
-    }
-    return typical_datum(bounds);
-  }
-
  private:
   ScaledProblem<P>& problem_;
   Vector<Scalar> rows_, columns_ = Vector<Scalar>(problem_.cols());
@@ -73,7 +63,8 @@ void minimize_violation(Subproblem<P>& sub, const FeasibilityJudge& judge, Formu
   auto& system = method.system;
   const Index n = sub.problem.cols();
   const Index unknowns = relaxed.has_cones() ? n + 1 : n;
-  const double extent = stated.extent();
+  Vector<double> knots(2 * sub.problem.rows());
+  const double extent = typical_knot(stated.shapes, knots);
   system.kkt->set_hessian(Eigen::SparseMatrix<double>(unknowns, unknowns));
   system.equilibrate(extent > 0 ? 1 / extent : 1);
   system.start(sub.deadline);

@@ -114,6 +114,7 @@ class InteriorProcess {
     SparseOrDense<Scalar> stated_hessian;
     Vector<double> own_x, own_rows, stated_rows;
     typename PredictorCorrector<double>::Earlier earlier;
+    double first_unit = 1;
     int cold_steps = 20;  ///< The interior steps of the last cold start, or a guess.
   };
 
@@ -174,6 +175,7 @@ class InteriorProcess {
     const double ratio = sub.natural_penalty / system.unit();
     if (has_new_terms || (std::max)(ratio, 1 / ratio) > (is_warm ? settings().kept_unit_ratio : 1))
       system.equilibrate(sub.natural_penalty);
+    work.first_unit = system.unit();
     work.is_consistent = true;
   }
 
@@ -215,12 +217,20 @@ class InteriorProcess {
     state_.setbacks = settings().most_setbacks - 1;
   }
 
+  /// Iterates that have jammed may have taken the unit and the regularisation with them.
+  void restart_cold(Subproblem<P>& sub) {
+    state_ = {.is_restarted = true};
+    InteriorSystem<double>& system = method().system;
+    system.start(sub.deadline);
+    if (system.unit() != work_->first_unit) system.equilibrate(work_->first_unit);
+  }
+
   void take_interior_step(Subproblem<P>& sub) {
     WorkSpace& work = *work_;
     // Steps that start near the boundary may jam.
     if (state_.is_from_earlier && state_.is_started &&
         (method().is_stuck() || state_.interior_steps > work.cold_steps + settings().warm_steps))
-      state_ = {.is_restarted = true};
+      restart_cold(sub);
     ++state_.interior_steps;
     if (!state_.is_from_earlier) work.cold_steps = state_.interior_steps;
     InteriorSystem<double>& system = method().system;

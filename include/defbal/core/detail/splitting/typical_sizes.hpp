@@ -1,7 +1,12 @@
 #pragma once
 
+#include <algorithm>
+#include <cmath>
+#include <vector>
+
 #include "defbal/core/detail/magnitudes.hpp"
 
+// What the data of f and g tell of the units of a problem.
 namespace defbal::detail {
 
 /// A penalty that is off by less is soon put right by a method's own advice.
@@ -28,6 +33,25 @@ double typical_curvature(F& f, [[maybe_unused]] Vector<Scalar>& probe, Vector<Sc
   }
   const double typical = magnitudes_of(entries = entries.cwiseAbs()).typical;
   return size > 1 && mean > far_ratio * typical ? typical : mean;
+}
+
+/// The size of a typical bound or kink, or 0. `knots` is work space, with two entries for each
+/// term.
+template <std::floating_point Scalar>
+double typical_knot(const std::vector<Shape<Scalar>>& terms, Vector<Scalar>& knots) {
+  Scalar farthest_violated = 1;
+  const Index m = std::ssize(terms);
+  for (Index i = 0; i < m; ++i) {
+    knots[i] = terms[i].lower;
+    knots[m + i] = terms[i].upper == terms[i].lower ? 0 : terms[i].upper;
+    farthest_violated = (std::max)({farthest_violated, terms[i].lower, -terms[i].upper});
+  }
+  // Bounds that 0 meets, and that lie far beyond 1 and all that it violates, may stand for none.
+  const double extent = typical_datum(knots);
+  if (extent <= far_ratio * farthest_violated) return extent;
+  for (Scalar& knot : knots) knot = std::abs(knot) > far_ratio * farthest_violated ? 0 : knot;
+  const double nearer = typical_datum(knots);
+  return nearer > 1 / extraordinary ? nearer : extent;
 }
 
 }  // namespace defbal::detail
