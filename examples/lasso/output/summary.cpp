@@ -35,8 +35,9 @@ std::vector<Term> terms_to_show(std::vector<Term> terms) {
   const auto size = [](const Term& term) {
     return std::isnan(term.coefficient) ? HUGE_VAL : std::abs(term.coefficient);
   };
-  std::stable_sort(terms.begin(), terms.end(),
-                   [&](const Term& a, const Term& b) { return size(a) > size(b); });
+  std::sort(terms.begin(), terms.end(), [&](const Term& a, const Term& b) {
+    return size(a) != size(b) ? size(a) > size(b) : a.feature < b.feature;
+  });
   terms.resize(most_terms_shown);
   return terms;
 }
