@@ -14,6 +14,11 @@ auto solver_of(const qp::Problem& program) {
                              Box{program.lower, program.upper}, program.M});
 }
 
+auto interior_solver_of(const qp::Problem& p) {
+  return Solver{Problem{Quadratic{p.P, p.q, p.r}, Box{p.lower, p.upper}, p.M}, AdaptiveRelaxation{},
+                InteriorPoint{}};
+}
+
 }  // namespace
 
 TEST_CASE("solve reaches the published values of small and of hard quadratic programs") {
@@ -23,11 +28,15 @@ TEST_CASE("solve reaches the published values of small and of hard quadratic pro
     programs.push_back(std::move(hard));
   CHECK(programs.size() == 19);
   for (const qp::Problem& program : programs) {
-    const Result<> result = solver_of(program).solve({.constraint_tolerance = 1e-6});
-    CAPTURE(program.name, result.inner_iterations);
-    CHECK(result.status == Status::converged);
-    CHECK(program.relative_error(result.x) <= 1e-6);
-    CHECK(program.violation(result.x) <= 1e-6);
+    // The small ones do not reach the interior-point method by `solve`.
+    const Options<> options{.constraint_tolerance = 1e-6};
+    for (const Result<>& result :
+         {solver_of(program).solve(options), interior_solver_of(program).solve(options)}) {
+      CAPTURE(program.name, result.method, result.inner_iterations);
+      CHECK(result.status == Status::converged);
+      CHECK(program.relative_error(result.x) <= 1e-6);
+      CHECK(program.violation(result.x) <= 1e-6);
+    }
   }
 }
 
@@ -51,7 +60,8 @@ TEST_CASE("solve reaches those values with each unknown in a unit of its own") {
 TEST_CASE("solve decides real linear programs, also with a tiny Hessian") {
   const double curvature = GENERATE(0.0, 1e-16);
   for (qp::Problem& program : qp::read_problems(
-           data_folder(), "lp", {"modszk1", "tuff", "lpi_bgetam", "lpi_qual", "lpi_refinery"})) {
+           data_folder(), "lp",
+           {"modszk1", "tuff", "lpi_bgetam", "lpi_gran", "lpi_qual", "lpi_refinery"})) {
     program.P = Eigen::VectorXd::Constant(program.q.size(), curvature).asDiagonal();
     const Result<> result = solver_of(program).solve();
     CAPTURE(program.name, curvature, result.inner_iterations);
@@ -68,9 +78,9 @@ TEST_CASE("solve decides real linear programs, also with a tiny Hessian") {
 
 TEST_CASE("a warm start survives a factorisation that breaks down") {
   qp::Problem program = qp::read_problems(data_folder(), "qp-more", {"QISRAEL"}).at(0);
-  const Result<> first = solver_of(program).solve();
+  const Result<> first = interior_solver_of(program).solve();
   program.q *= 1.01;
-  const Result<> warm = solver_of(program).solve({}, first);
+  const Result<> warm = interior_solver_of(program).solve({}, first);
   CHECK(warm.status == Status::converged);
   CHECK(program.objective(warm.x) == Approx(program.objective(solver_of(program).solve().x)));
 }

@@ -76,6 +76,17 @@ TEST_CASE("cone programs take few more steps in other units, or within far bound
   CHECK(program.c.dot(result.x) == Approx(optimum).epsilon(2e-6));
 }
 
+TEST_CASE("a semidefinite program is solved from the result for a far larger shift") {
+  conic::ConeProgram program = conic::read_sdpa(data_folder() / "sdp" / "qap5.dat-s");
+  Solver solver{conic::as_sdp(program), AdaptiveRelaxation{}, InteriorPoint{}};
+  program.shift *= 1e4;
+  const Result<> distant =
+      Solver{conic::as_sdp(program), AdaptiveRelaxation{}, InteriorPoint{}}.solve();
+  const Result<> result = solver.solve({}, distant);
+  CHECK(result.status == Status::converged);
+  CHECK(program.c.dot(result.x) == Approx(-436).epsilon(2e-6));
+}
+
 TEST_CASE("semidefinite programs without a solution get their certificates") {
   const SolvedSdp infeasible("infp1");
   REQUIRE(infeasible.result.status == Status::infeasible);
