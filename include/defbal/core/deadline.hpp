@@ -42,6 +42,7 @@ class CutFlag {
  public:
   CutFlag() = default;
   CutFlag(const CutFlag& /*other*/) {}
+  // NOLINTNEXTLINE(bugprone-unhandled-self-assignment): it changes nothing.
   CutFlag& operator=(const CutFlag& /*other*/) { return *this; }
   ~CutFlag() = default;
 

@@ -39,6 +39,13 @@ class VectorPool {
     if (given.size() > 0 && count_ < std::ssize(spare_)) spare_[count_++].swap(given);
   }
 
+  void add_spare(Index size, int count) {
+    for (int k = 0; k < count; ++k) {
+      Vector<Scalar> v(size);
+      give(v);
+    }
+  }
+
   /// Takes memory for some vectors, and gives it back. It must be declared after them.
   class Loan {
    public:

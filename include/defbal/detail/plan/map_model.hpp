@@ -17,7 +17,7 @@ using SparseColumns = SparseMap<Eigen::SparseMatrix<Scalar>>;
 
 /// The entries of any map in one of two types. A matrix by rows is viewed as its transpose.
 template <std::floating_point Scalar>
-struct MapEntries {
+struct MapEntries {  // NOLINT(bugprone-exception-escape): the variant always has a value.
   std::variant<DenseColumns<Scalar>, SparseColumns<Scalar>> columns;
   bool is_transposed = false;
 };

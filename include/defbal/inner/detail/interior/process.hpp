@@ -1,7 +1,6 @@
 #pragma once
 
 #include <algorithm>
-#include <array>
 #include <cstdint>
 #include <memory>
 #include <optional>
@@ -146,9 +145,10 @@ class InteriorProcess {
     for (Vector<Scalar>* v : {&work_->hessian_image, &work_->last_hessian_image})
       v->setConstant(problem.cols(), not_a_number<Scalar>);
     work_->earlier.x.resize(problem.cols());
-    std::array<Vector<Scalar>, 6> spare;
-    const Loan<Scalar> rows = lend_rows(problem, {&spare[0], &spare[1], &spare[2], &spare[3]});
-    const Loan<Scalar> columns = lend_columns(problem, {&spare[4], &spare[5]});
+    // Testing a warm start borrows four and two, while the earlier result still holds its z, p and
+    // x.
+    internals_of(problem).pool.add_spare(problem.rows(), 4 + 2);
+    internals_of(problem).pool.add_spare(problem.cols(), 2 + 1);
   }
 
   /// Takes in whatever has changed since the last solve.
