@@ -169,10 +169,12 @@ TEST_CASE("lasso works in float, and says when a tolerance is out of reach") {
 
 TEST_CASE("a fit that is cut short says so, and is measured as it is") {
   Random random(5);
-  const auto [A, b] = regression(random, 100, 2500);
+  const auto data = regression(random, 100, 2500);
+  const MatrixXd& A = data.A;
+  const VectorXd& b = data.b;
   const double nu = 0.02 * max_nu(A, b);
   const double optimum = lasso(A, b, nu, {.tolerance = 1e-10}).objective;
-  const auto check_cut = [&, &A = A, &b = b](const LassoOptions<>& options, Status status) {
+  const auto check_cut = [&](const LassoOptions<>& options, Status status) {
     const auto fit = lasso(A, b, nu, options);
     const Reference reference(A, b, fit);
     CHECK(fit.status == status);
