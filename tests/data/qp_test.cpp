@@ -9,14 +9,15 @@ namespace defbal::test {
 
 namespace {
 
-auto solver_of(const qp::Problem& program) {
-  return make_solver(Problem{Quadratic{program.P, program.q, program.r},
-                             Box{program.lower, program.upper}, program.M});
+auto problem_of(const qp::Problem& program) {
+  return Problem{Quadratic{program.P, program.q, program.r}, Box{program.lower, program.upper},
+                 program.M};
 }
 
-auto interior_solver_of(const qp::Problem& p) {
-  return Solver{Problem{Quadratic{p.P, p.q, p.r}, Box{p.lower, p.upper}, p.M}, AdaptiveRelaxation{},
-                InteriorPoint{}};
+auto solver_of(const qp::Problem& program) { return make_solver(problem_of(program)); }
+
+auto interior_solver_of(const qp::Problem& program) {
+  return Solver{problem_of(program), AdaptiveRelaxation{}, InteriorPoint{}};
 }
 
 }  // namespace

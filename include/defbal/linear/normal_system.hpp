@@ -96,7 +96,7 @@ class NormalSystem {
     rhs_ = rhs;
     if (std::exchange(shift_is_due_, false)) {
       pull_.resize(x.size());
-      for (detail::FixedNoise noise; Scalar & entry : pull_) entry = static_cast<Scalar>(noise());
+      detail::FixedNoise().fill(pull_);
       shift_.setZero(x.size());
       product(pull_, rhs_);
       rhs_.setConstant(pull_.dot(rhs_) / pull_.squaredNorm());

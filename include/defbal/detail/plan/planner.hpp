@@ -114,8 +114,10 @@ bool Planner<Scalar>::renew_fingerprints() {
     const ErasedMap<Scalar>& A = terms_->opened[k].map;
     image.swap(earlier);
     image.resize(A.rows());
-    probe_.resize(terms_->cols());
-    FixedNoise().fill(probe_);
+    if (probe_.size() != terms_->cols()) {
+      probe_.resize(terms_->cols());
+      FixedNoise().fill(probe_);
+    }
     A.apply(probe_, image);
     are_same &= image.size() == earlier.size() && image == earlier;
   }

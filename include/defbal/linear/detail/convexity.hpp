@@ -97,8 +97,7 @@ template <std::floating_point Scalar, LinearMap<Scalar> Square>
 Scalar mean_eigenvalue(Square& square, Vector<Scalar>& probe, Vector<Scalar>& image) {
   probe.resize(square.cols());
   image.resize(square.cols());
-  FixedNoise noise;
-  for (Scalar& entry : probe) entry = static_cast<Scalar>(noise());
+  FixedNoise().fill(probe);
   square.apply(VectorIn<Scalar>(probe), VectorOut<Scalar>(image));
   return probe.dot(image) / probe.squaredNorm();
 }

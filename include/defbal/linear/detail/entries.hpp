@@ -76,9 +76,9 @@ using PlainEntries =
     std::conditional_t<Kind == Storage::sparse, Eigen::SparseMatrix<Scalar>, Matrix<Scalar>>;
 
 /// The entries of a Hessian or a map, in a plain matrix.
-template <std::floating_point Scalar, std::floating_point Own = Scalar, Stored T>
+template <std::floating_point Scalar, Stored T>
 PlainEntries<Scalar, storage_of<T>()> plain_entries(const T& operand) {
-  return entries_of<Own>(operand).template cast<Scalar>();
+  return entries_of<Scalar>(operand).template cast<Scalar>();
 }
 
 template <std::floating_point Scalar>

@@ -145,8 +145,8 @@ class InteriorProcess {
     for (Vector<Scalar>* v : {&work_->hessian_image, &work_->last_hessian_image})
       v->setConstant(problem.cols(), not_a_number<Scalar>);
     work_->earlier.x.resize(problem.cols());
-    // Testing a warm start borrows four and two, while the earlier result still holds its z, p and
-    // x.
+    // `starts_solved` and `verify_complementarity` borrow four vectors like z and two like x, at a
+    // time when the earlier result still holds its z, p and x.
     internals_of(problem).pool.add_spare(problem.rows(), 4 + 2);
     internals_of(problem).pool.add_spare(problem.cols(), 2 + 1);
   }
